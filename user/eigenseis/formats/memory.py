@@ -1,0 +1,33 @@
+"""Arrays as a source and as a sink."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from eigenseis.arrays import Array
+from eigenseis.errors import require
+from eigenseis.formats.traces import Axis, GridSource, Sink, Traces
+
+
+class ArraySource(GridSource):
+    def __init__(self, data: Array) -> None:
+        require(data.dtype.kind in "biufc", f"the data must be numbers, not {data.dtype}")
+        require(data.ndim and data.size, f"the data has no samples: its shape is {data.shape}")
+        self.axes = [Axis(size) for size in reversed(data.shape)]
+        self.is_complex = data.dtype.kind == "c"
+        self._traces = data.reshape(-1, data.shape[-1])
+
+    def take(self, start: int, count: int) -> Array:
+        return self._traces[start : start + count]
+
+
+class ArraySink(Sink):
+    def __init__(self, axes: Callable[[], list[Axis]]) -> None:
+        self._axes = axes
+        self._parts: list[Array] = []
+
+    def write(self, values: Array, runs: Sequence[Traces]) -> None:
+        self._parts.append(values.reshape(-1))
+
+    def array(self) -> Array:
+        return np.concatenate(self._parts).reshape([axis.n for axis in reversed(self._axes())])

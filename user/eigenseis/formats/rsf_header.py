@@ -1,0 +1,145 @@
+"""The text of an RSF header."""
+
+import getpass
+import math
+import os
+import re
+import time
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from eigenseis.errors import require
+from eigenseis.formats.stream import Stream
+from eigenseis.formats.text import MAX_TEXT_BYTES, decode, one_line, pairs, quoted
+from eigenseis.formats.traces import Axis
+from eigenseis.version import VERSION
+
+END_OF_HEADER = b"\x0c\x0c\x04"
+MAX_AXES = 9
+TYPES = {
+    "float": "f4",
+    "double": "f8",
+    "complex": "c8",
+    "int": "i4",
+    "short": "i2",
+    "long": "i8",
+    "char": "i1",
+    "uchar": "u1",
+}
+
+
+class Header:
+    def __init__(self, text: str, packed: bool = False) -> None:
+        self.text = text
+        self.packed = packed
+        self.keys = dict(pairs(text))
+
+    @classmethod
+    def read(cls, stream: Stream) -> "Header":
+        """Read up to the samples of a packed file, or to the end."""
+        size = 4096
+        while True:
+            raw = stream.peek(size)
+            end = raw.find(END_OF_HEADER)
+            length = end if end >= 0 else len(raw)
+            require(
+                length <= MAX_TEXT_BYTES, f"the header of {stream.name} is over the limit of 16 MiB"
+            )
+            if end >= 0 or len(raw) < size:
+                stream.read(length + len(END_OF_HEADER) * (end >= 0))
+                return cls(decode(raw[:length]), packed=end >= 0)
+            size = min(4 * size, MAX_TEXT_BYTES + 4096)
+
+    def axes(self) -> list[Axis]:
+        require("n1" in self.keys, "the header has no n1: is the input RSF, SEG-Y or SU?")
+        axes = [self._axis(number) for number in range(1, MAX_AXES + 1)]
+        while len(axes) > 1 and axes[-1].n == 1 and (len(axes) > 2 or "n2" not in self.keys):
+            axes.pop()
+        return axes
+
+    def _axis(self, number: int) -> Axis:
+        size = self.keys.get(f"n{number}", "1")
+        require(
+            re.fullmatch(r"\+?[0-9]{1,30}(\.0*)?", size) and int(size.partition(".")[0]) > 0,
+            f"n{number}={size[:40]} in the header is not a positive whole number",
+        )
+        return Axis(
+            int(size.partition(".")[0]),
+            self._number(f"o{number}"),
+            self._number(f"d{number}"),
+            self.keys.get(f"label{number}"),
+            self.keys.get(f"unit{number}"),
+        )
+
+    def _number(self, key: str) -> float | None:
+        text = self.keys.get(key)
+        if not text:
+            return None
+        try:
+            value = float(text)
+        except ValueError:
+            value = math.nan
+        require(math.isfinite(value), f"{key}={text[:40]} in the header is not a number")
+        return value
+
+    def sample_format(self) -> tuple[str, "np.dtype[np.generic]"]:
+        """The form (native, xdr or ascii) and the type of the stored samples."""
+        is_text = self.keys.get("esize") == "0"
+        name = self.keys.get("data_format") or ("ascii_float" if is_text else "")
+        require(name, "the header has no data_format, such as data_format=native_float")
+        form, _, kind = name.partition("_")
+        kind = {"byte": "uchar"}.get(kind, kind)
+        require(
+            form in ("native", "xdr", "ascii") and kind in TYPES,
+            f"data_format={name[:40]} is not native_, xdr_ or ascii_ and one of {', '.join(TYPES)}",
+        )
+        return form, np.dtype((">" if form == "xdr" else "=") + TYPES[kind])
+
+
+def axis_keys(axes: Sequence[Axis], inherited: Mapping[str, str]) -> dict[str, object]:
+    """The keys that describe `axes` and override whatever the inherited header says of them."""
+    require(len(axes) <= MAX_AXES, f"the output would have more than {MAX_AXES} axes")
+    keys: dict[str, object] = {}
+    for number, axis in enumerate([*axes, *[Axis(1)] * (MAX_AXES - len(axes))], 1):
+        if number <= len(axes) or f"n{number}" in inherited:
+            keys[f"n{number}"] = axis.n
+        for name, value, blank in zip(Axis._fields[1:], axis[1:], (0, 1, "", ""), strict=True):
+            key = f"{name}{number}"
+            if value is not None:
+                keys[key] = value
+            elif inherited.get(key) and number <= len(axes):
+                keys[key] = blank
+    return keys
+
+
+def format_keys(keys: Mapping[str, object]) -> list[str]:
+    return [f"{key}={format_value(value)}" for key, value in keys.items()]
+
+
+def format_value(value: object) -> str:
+    if isinstance(value, bool):
+        return "y" if value else "n"
+    if isinstance(value, float | np.floating):
+        return f"{float(str(value)):.12g}"
+    if isinstance(value, tuple):
+        return ",".join(map(format_value, value))
+    return str(value) if isinstance(value, int | np.integer) else quoted(str(value))
+
+
+def append_history(history: str, program: str, lines: Iterable[str]) -> bytes:
+    """The inherited text, then a line that says who wrote, where and when, then `lines`."""
+    try:
+        user = getpass.getuser()
+    except (KeyError, OSError):
+        user = "unknown"
+    # An = in a folder's name must not become a key.
+    where = one_line(f"{os.getcwd()}: {user}@{host_name()}").replace("=", ":").replace('"', "'")
+    stamp = f"eigenseis-{VERSION}\t{program}\t{where}\t{time.ctime()}"
+    text = history.rstrip() + "\n\n" if history.strip() else ""
+    text += stamp + "\n\n" + "".join(f"\t{line}\n" for line in lines) + "\n"
+    return text.encode(errors="surrogateescape")
+
+
+def host_name() -> str:
+    return os.uname().nodename if hasattr(os, "uname") else os.environ.get("COMPUTERNAME", "")

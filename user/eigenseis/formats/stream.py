@@ -1,0 +1,71 @@
+"""Bytes from a file or a pipe, with look-ahead."""
+
+import os
+import stat
+import sys
+from typing import IO, Any
+
+
+class Stream:
+    def __init__(self, file: IO[bytes], name: str, path: str | None = None) -> None:
+        self.file: Any = file
+        self.name = name
+        self.path = path
+        self._ahead = b""
+
+    @classmethod
+    def open(cls, path: str) -> "Stream":
+        return cls(open(path, "rb"), path, path)
+
+    def peek(self, count: int) -> bytes:
+        """The next `count` bytes, left unread; fewer at the end."""
+        if len(self._ahead) < count:
+            self._ahead += self.file.read(count - len(self._ahead))
+        return self._ahead[:count]
+
+    def read(self, count: int) -> bytes:
+        data = self.peek(count)
+        self._ahead = self._ahead[count:]
+        return data
+
+    def read_into(self, buffer: memoryview) -> int:
+        held = self.read(min(len(self._ahead), len(buffer)))
+        buffer[: len(held)] = held
+        return len(held) + int(self.file.readinto(buffer[len(held) :]))
+
+    def position(self) -> int:
+        return int(self.file.tell()) - len(self._ahead)
+
+    def bytes_left(self) -> int | None:
+        """None for a pipe."""
+        status = os.fstat(self.file.fileno())
+        return status.st_size - self.position() if stat.S_ISREG(status.st_mode) else None
+
+    def close(self) -> None:
+        self.file.close()
+
+
+def path_of(descriptor: int) -> str | None:
+    """The regular file that the shell opened on a descriptor, if it has a name."""
+    status = os.fstat(descriptor)
+    if not stat.S_ISREG(status.st_mode):
+        return None
+    for path in _candidate_paths(descriptor):
+        if os.path.exists(path) and os.path.samestat(status, os.stat(path)):
+            return os.path.abspath(path)
+    return None
+
+
+def _candidate_paths(descriptor: int) -> list[str]:
+    if sys.platform == "darwin":
+        import fcntl
+
+        return [os.fsdecode(fcntl.fcntl(descriptor, fcntl.F_GETPATH, bytes(1024)).rstrip(b"\0"))]
+    link = f"/proc/self/fd/{descriptor}"
+    return [os.readlink(link)] if os.path.islink(link) else os.listdir()
+
+
+def same_file(first: str, second: str) -> bool:
+    if os.path.exists(first) and os.path.exists(second):
+        return os.path.samefile(first, second)
+    return os.path.realpath(first) == os.path.realpath(second)

@@ -1,0 +1,77 @@
+"""Where bytes go: a named file that appears only when whole, or standard output."""
+
+import contextlib
+import os
+import stat
+from collections.abc import Iterator
+from typing import IO
+
+from eigenseis.errors import require
+from eigenseis.formats.stream import path_of
+
+
+class Target:
+    file: IO[bytes]
+    name: str
+    #: Where the bytes end up, if that is a regular file with a name.
+    path: str | None
+    is_regular: bool
+
+    def write(self, data: bytes | memoryview) -> None:
+        with self.naming_errors():
+            view = memoryview(data).cast("B")
+            while view:
+                view = view[self.file.write(view) :]
+
+    @contextlib.contextmanager
+    def naming_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise OSError(error.errno, error.strerror, self.name) from None
+
+    def commit(self) -> None:
+        """Put the bytes in place."""
+
+    def discard(self) -> None:
+        """Take the bytes back, where that is possible."""
+
+
+class NamedFile(Target):
+    """Written under a temporary name, so that a failed run spares an earlier result."""
+
+    def __init__(self, name: str) -> None:
+        require(not os.path.isdir(name), f"{name} is a folder")
+        self.name = name
+        self.is_regular = os.path.isfile(name) or not os.path.exists(name)
+        self.path = os.path.abspath(name) if self.is_regular else None
+        self._final = os.path.realpath(name)
+        self._draft = f"{self._final}.{os.urandom(4).hex()}.part" if self.is_regular else name
+        with self.naming_errors():
+            self.file = open(self._draft, "wb", buffering=0)  # noqa: SIM115
+
+    def commit(self) -> None:
+        with self.naming_errors():
+            self.file.close()
+            if self.is_regular:
+                os.replace(self._draft, self._final)
+
+    def discard(self) -> None:
+        with contextlib.suppress(OSError):
+            self.file.close()
+            if self.is_regular:
+                os.unlink(self._draft)
+
+
+class StandardOutput(Target):
+    def __init__(self) -> None:
+        self.file = open(1, "wb", buffering=0, closefd=False)  # noqa: SIM115
+        self._before = os.fstat(1)
+        self.is_regular = stat.S_ISREG(self._before.st_mode)
+        self.path = path_of(1)
+        self.name = self.path or "standard output"
+
+    def discard(self) -> None:
+        if self.is_regular:
+            with contextlib.suppress(OSError):
+                os.ftruncate(1, self._before.st_size)

@@ -1,0 +1,61 @@
+"""Text as people save it, and Madagascar's `key=value` words."""
+
+import codecs
+import os
+import re
+from collections.abc import Iterator
+
+from eigenseis.errors import require
+
+MAX_TEXT_BYTES = 16 << 20
+UTF16_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
+
+_WORD = re.compile(r'(?:[^\s"]+|"[^"\n]*"?)+')
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
+
+
+def decode(raw: bytes) -> str:
+    """Decode UTF-8, UTF-16 with its mark, or Latin-1, and end every line with a newline."""
+    if raw.startswith(UTF16_MARKS):
+        raw = raw.decode("utf-16", "replace").encode()
+    # Line by line, because the programs in a history may have run under different locales.
+    text = "\n".join(_decode_line(line) for line in raw.splitlines())
+    return text.replace("\ufeff", "").replace("\x1a", "")
+
+
+def _decode_line(line: bytes) -> str:
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        return line.decode("latin-1")
+
+
+def read_text(path: str | os.PathLike[str]) -> str:
+    with open(path, "rb") as file:
+        raw = file.read(MAX_TEXT_BYTES + 1)
+    require(len(raw) <= MAX_TEXT_BYTES, f"{path} is over the limit of 16 MiB for a text file")
+    text = decode(raw)
+    require("\0" not in text, f"{path} is not text in UTF-8, Latin-1, or UTF-16 with its mark")
+    return text
+
+
+def words(text: str) -> list[str]:
+    """Split at white space outside double quotes."""
+    return _WORD.findall(text)
+
+
+def pairs(text: str) -> Iterator[tuple[str, str]]:
+    """Every `key=value` word in order, without its quotes."""
+    for word in words(text):
+        key, equals, value = word.partition("=")
+        if key and equals and '"' not in key:
+            yield key, value.replace('"', "")
+
+
+def one_line(text: str) -> str:
+    return _CONTROL.sub(" ", text)
+
+
+def quoted(text: str) -> str:
+    """One word that cannot end early or start another key. RSF has no escape for a quote."""
+    return '"' + one_line(text).replace('"', "'") + '"'

@@ -1,0 +1,143 @@
+"""What every format turns into: axes, and runs of traces."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from eigenseis.arrays import Array
+from eigenseis.errors import require
+
+MAX_TRACE_SAMPLES = 1 << 24
+MAX_GATHER_TRACES = 1 << 27
+MAX_HELD_SAMPLES = 1 << 29
+MAX_FILE_SAMPLES = 1 << 44
+
+_SECONDS = {"ms": 1e-3, "msec": 1e-3, "millisecond": 1e-3, "us": 1e-6, "µs": 1e-6, "μs": 1e-6}
+
+
+class Axis(NamedTuple):
+    n: int
+    o: float | None = None
+    d: float | None = None
+    label: str | None = None
+    unit: str | None = None
+
+    def in_seconds(self) -> "Axis":
+        factor = _SECONDS.get((self.unit or "").strip().lower().replace("seconds", "second"))
+        if factor is None:
+            return self
+        return self._replace(o=(self.o or 0.0) * factor, d=self.d and self.d * factor, unit="s")
+
+    def values(self) -> Array:
+        return (self.o or 0.0) + (self.d or 1.0) * np.arange(self.n)
+
+
+class Traces(NamedTuple):
+    """Consecutive traces of one gather (or one line of a cube)."""
+
+    samples: Array  # (trace, time)
+    gather: int  # from 0, through the file
+    first: int  # the first trace's place in its gather
+    start: int  # the first trace's place in the file
+    cube: int = 0
+    offsets: Array | None = None
+    delays: Array | None = None  # each trace's start time, where it has its own
+    crosslines: Array | None = None
+    headers: Array | None = None  # (trace, byte)
+
+
+class Source(ABC):
+    """A stream of gathers."""
+
+    #: Time first. Until a SEG-Y stream ends, these describe only its beginning.
+    axes: list[Axis]
+    sized = True
+    is_complex = False
+    #: The RSF header to carry through, and the files that no output may replace.
+    history = ""
+    files: Sequence[str] = ()
+
+    @abstractmethod
+    def runs(self, most: int | None) -> Iterator[Traces]:
+        """Each gather in runs of up to `most` traces; whole if None."""
+
+    def close(self) -> None:  # noqa: B027 (arrays hold nothing to close)
+        """Release the files."""
+
+    def axis(self, number: int) -> Axis:
+        return self.axes[number - 1] if number <= len(self.axes) else Axis(1)
+
+    def is_cube(self) -> bool:
+        return self.axis(3).n > 1
+
+    def trace_count(self) -> int | None:
+        return math.prod(axis.n for axis in self.axes[1:])
+
+
+class GridSource(Source):
+    """Gathers of one size on regular axes."""
+
+    @abstractmethod
+    def take(self, start: int, count: int) -> Array:
+        """The next `count` traces, of which the first is number `start` of the file."""
+
+    def runs(self, most: int | None) -> Iterator[Traces]:
+        size, lines = self.axis(2).n, self.axis(3).n
+        step = min(most or size, size)
+        check_held(step, self.axis(1).n)
+        for gather in range(math.prod(axis.n for axis in self.axes[2:])):
+            for first in range(0, size, step):
+                start = gather * size + first
+                samples = self.take(start, min(step, size - first))
+                yield Traces(samples, gather, first, start, gather // lines)
+
+
+class Sink(ABC):
+    """An output. Nothing looks whole before `commit`."""
+
+    @abstractmethod
+    def write(self, values: Array, runs: Sequence[Traces]) -> None:
+        """Append the values computed for these input traces."""
+
+    def note(self, line: str) -> None:  # noqa: B027 (only RSF has a history)
+        """Add a line to the history, while that is still possible."""
+
+    def finish(self) -> None:  # noqa: B027
+        """Do all that may still fail, so that the outputs of a run appear together or not at all."""
+
+    def commit(self) -> None:  # noqa: B027
+        """Put the output in place."""
+
+    def discard(self) -> None:  # noqa: B027
+        """Remove what was written."""
+
+
+def check_axes(axes: Sequence[Axis]) -> None:
+    sizes = [axis.n for axis in axes]
+    for number, limit in ((1, MAX_TRACE_SAMPLES), (2, MAX_GATHER_TRACES)):
+        size = sizes[number - 1] if number <= len(sizes) else 1
+        require(size <= limit, f"n{number}={size} is over the limit of {limit}")
+    total = math.prod(sizes)
+    require(total <= MAX_FILE_SAMPLES, f"{total} samples are over the limit of {MAX_FILE_SAMPLES}")
+
+
+def check_held(traces: int, samples: int) -> None:
+    require(
+        traces * samples <= MAX_HELD_SAMPLES,
+        f"a gather of {traces} traces x {samples} samples is over the limit of "
+        f"{MAX_HELD_SAMPLES} samples held at once",
+    )
+
+
+def check_finite(samples: Array, start: int) -> None:
+    """`start` is the first trace's place in the file."""
+    traces = samples.reshape(-1, samples.shape[-1])
+    trace, sample = divmod(int(np.argmin(np.isfinite(traces))), traces.shape[1])
+    kind = "NaN" if np.isnan(traces[trace, sample]) else "Inf"
+    require(
+        np.isfinite(traces[trace, sample]),
+        f"the input has {kind} at trace {start + trace + 1}, sample {sample + 1} (from 1)",
+    )

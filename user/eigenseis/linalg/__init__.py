@@ -1,0 +1,1 @@
+"""What the methods share: embedding, eigenproblems, windows, tiles and threads."""

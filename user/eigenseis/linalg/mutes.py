@@ -1,0 +1,33 @@
+"""Dead traces and muted zones."""
+
+import numpy as np
+
+from eigenseis.arrays import Array
+from eigenseis.linalg.parallel import parallel_map, spans
+
+#: Inside a trace, a run of this many zeros is a mute; a shorter one is data that crosses zero.
+SHORTEST_MUTE = 8
+
+
+def muted(samples: Array) -> Array:
+    """True in the zeros that open or close a trace, and in long runs of zeros within it."""
+    is_zero = samples == 0
+    if not is_zero.any():
+        return is_zero
+    runs = np.pad(is_zero, [(0, 0)] * (samples.ndim - 1) + [(SHORTEST_MUTE,) * 2], constant_values=1)
+    steps = [1 << power for power in range(SHORTEST_MUTE.bit_length() - 1)]
+    for step in steps:
+        runs = runs[..., step:] & runs[..., :-step]
+    for step in steps:
+        runs = runs[..., step:] | runs[..., :-step]
+    return runs[..., 1:-1]
+
+
+def restore_mutes(output: Array, samples: Array) -> None:
+    """Zero `output`, in place, wherever `samples` is muted."""
+
+    def restore(span: slice) -> None:
+        if (mute := muted(samples[span])).any():
+            np.copyto(output[span], 0, where=mute)
+
+    parallel_map(restore, spans(len(samples), (1 << 18) // samples[0].size))

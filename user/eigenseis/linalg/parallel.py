@@ -1,0 +1,131 @@
+"""Threads that serve whole gathers, and share one gather when there are too few."""
+
+import contextlib
+import itertools
+import queue
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, TypeVar
+
+Item = TypeVar("Item")
+Value = TypeVar("Value")
+
+_worker = threading.local()
+
+
+class Call:
+    def __init__(self, function: Callable[[], Any]) -> None:
+        self._function: Callable[[], Any] | None = function
+        self._claim, self._done = threading.Lock(), threading.Event()
+        self._value: Any = None
+        self._error: BaseException | None = None
+
+    def cancel(self) -> bool:
+        """Whether it had not started, and now never will."""
+        is_first = self._claim.acquire(blocking=False)
+        if is_first:
+            self._function = None
+        return is_first
+
+    def run(self) -> None:
+        function = self._function
+        if function and self.cancel():
+            try:
+                self._value = function()
+            except BaseException as error:
+                self._error = error
+            self._done.set()
+
+    def result(self) -> Any:
+        self._done.wait()
+        if self._error:
+            raise self._error
+        return self._value
+
+
+class Pool:
+    """Not concurrent.futures, whose import costs start-up time and whose exit waits for work."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self.is_closed = False
+        self._calls: queue.SimpleQueue[Call | None] = queue.SimpleQueue()
+        self._threads = [threading.Thread(target=self._serve) for _ in range(size)]
+
+    def __enter__(self) -> "Pool":
+        for thread in self._threads:
+            thread.start()
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.is_closed = True
+        for _ in self._threads:
+            self._calls.put(None)
+
+    def _serve(self) -> None:
+        _worker.pool = self
+        while (call := self._calls.get()) and not self.is_closed:
+            call.run()
+            del call
+
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Call:
+        call = Call(lambda: function(*arguments))
+        self._calls.put(call)
+        return call
+
+
+def parallel_map(function: Callable[[Item], Value], items: Iterable[Item]) -> list[Value]:
+    """`map`, with the help of whichever threads of the caller's pool are idle."""
+    todo = list(items)
+    pool: Pool | None = getattr(_worker, "pool", None)
+    if pool is None or len(todo) < 2:
+        return [function(item) for item in todo]
+    values: list[Any] = [None] * len(todo)
+    places = itertools.count()
+
+    def drain() -> None:
+        while (place := next(places)) < len(todo):
+            if pool.is_closed:
+                raise RuntimeError("the run has ended")
+            values[place] = function(todo[place])
+
+    helpers = [pool.submit(drain) for _ in range(min(pool.size, len(todo)) - 1)]
+    drain()
+    for helper in helpers:
+        if not helper.cancel():
+            helper.result()
+    return values
+
+
+def spans(count: int, most: int) -> list[slice]:
+    """Nearly equal slices that cover `count` items, none longer than `most`."""
+    pieces = max(1, -(-count // max(most, 1)))
+    ends = [count * piece // pieces for piece in range(pieces + 1)]
+    return [slice(start, stop) for start, stop in itertools.pairwise(ends)]
+
+
+class _BlasLimit:
+    """The limit is global, so the last of several concurrent users lifts it."""
+
+    lock = threading.Lock()
+    users = 0
+    controller: Any = None
+    limit: Any = None
+
+
+@contextlib.contextmanager
+def single_threaded_blas() -> Iterator[None]:
+    from threadpoolctl import ThreadpoolController
+
+    with _BlasLimit.lock:
+        if not _BlasLimit.users:
+            _BlasLimit.controller = _BlasLimit.controller or ThreadpoolController()
+            _BlasLimit.limit = _BlasLimit.controller.limit(limits=1, user_api="blas")
+        _BlasLimit.users += 1
+    try:
+        yield
+    finally:
+        with _BlasLimit.lock:
+            _BlasLimit.users -= 1
+            if not _BlasLimit.users:
+                _BlasLimit.limit.restore_original_limits()

@@ -1,0 +1,101 @@
+"""Moving windows, tapers and smoothing."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from eigenseis.arrays import Array
+
+TINY = 1e-30
+
+
+def window_starts(count: int, size: int) -> Array:
+    """The first item of each item's window, which stops at an edge and keeps its size."""
+    return np.clip(np.arange(count) - size // 2, 0, count - size)
+
+
+def coverage(length: int, window: int) -> Array:
+    """How many lagged copies hold each sample: the lengths of the anti-diagonals."""
+    places = np.arange(length)
+    return np.minimum(np.minimum(places + 1, length - places), min(window, length - window + 1))
+
+
+def ramp(position: Array) -> Array:
+    """A raised cosine: 0 up to position 0, and 1 from position 1."""
+    return 0.5 - 0.5 * np.cos(np.pi * np.clip(position, 0, 1))
+
+
+def hann(length: int) -> Array:
+    """A Hann taper with no zero at its ends."""
+    return (np.sin(np.pi * (np.arange(length) + 0.5) / length) ** 2).astype(np.float32)
+
+
+def fast_length(least: int) -> int:
+    """The first length from `least` up that has no prime factor above 5."""
+    odd_parts = (3**threes * 5**fives for threes in range(6) for fives in range(4))
+    return min(odd << (-(-least // odd) - 1).bit_length() for odd in odd_parts)
+
+
+def smooth(values: Array, radius: int, axis: int = -1) -> Array:
+    """The mean under a triangle that reaches `radius` to each side; at an edge, of what is there."""
+    length = values.shape[axis]
+    radius = min(radius, length - 1)
+    if radius < 1:
+        return values
+    # As matrix products, not running sums, which lose weak samples that follow strong ones.
+    axis %= values.ndim
+    folded = np.ascontiguousarray(values).reshape(-1, length, int(np.prod(values.shape[axis + 1 :])))
+    if folded.dtype.kind == "c":
+        folded = folded.view(folded.real.dtype)
+    out = np.empty_like(folded)
+    step = max(64, 2 * radius)
+    for start in range(0, length, step):
+        stop = min(start + step, length)
+        low, high = max(start - radius, 0), min(stop + radius, length)
+        distance = np.abs(np.arange(start, stop)[:, None] - np.arange(low, high))
+        weights = np.maximum(radius + 1 - distance, 0).astype(folded.dtype)
+        weights /= weights.sum(axis=1, keepdims=True)
+        if folded.shape[2] == 1:
+            out[:, start:stop, 0] = folded[:, low:high, 0] @ weights.T
+        else:
+            out[:, start:stop] = weights @ folded[:, low:high]
+    return out.view(values.dtype).reshape(values.shape)
+
+
+def moving_quantile(values: Array, size: int, fraction: float, axis: int) -> Array:
+    """A quantile of the `size` values around each, along one axis."""
+    length = values.shape[axis]
+    size = min(size, length)
+    rank = round(fraction * (size - 1))
+    ranked = np.sort(sliding_window_view(values, size, axis), axis=-1)[..., rank]
+    return ranked.take(window_starts(length, size), axis)
+
+
+def stretch(values: Array, places: Array, length: int, axis: int = -1) -> Array:
+    """Interpolate values known at increasing `places` onto 0..length-1; constant outside."""
+    position = np.interp(np.arange(length), places, np.arange(len(places)))
+    below = position.astype(int)
+    shape = [1] * values.ndim
+    shape[axis] = length
+    part = (position - below).astype(values.real.dtype).reshape(shape)
+    lower = values.take(below, axis)
+    return lower + part * (values.take(np.minimum(below + 1, len(places) - 1), axis) - lower)
+
+
+def rounded(value: float) -> float:
+    """Three digits: a choice is used as it is reported, so that giving it repeats the run."""
+    return float(f"{value:.3g}")
+
+
+def mean_period(data: Array) -> float:
+    """The dominant period in samples, with the amplitudes evened out first."""
+    traces = data.reshape(-1, data.shape[-1])
+    traces, length = traces[:: max(1, len(traces) // 128)], data.shape[-1]
+    power = np.square(traces)
+    level = smooth(power, length // 8) + 1e-3 * power.mean(axis=-1, keepdims=True) + TINY
+    spectra = np.abs(np.fft.rfft(traces / np.sqrt(level), norm="ortho")) ** 2
+    spectrum = spectra.mean(axis=0, dtype=float)
+    # Squared, so that a broad floor of noise counts for little.
+    weights = np.square(np.maximum(spectrum - np.quantile(spectrum, 0.2), 0))
+    if not weights[1:].any():
+        return 8.0
+    return float(np.clip(weights.sum() / (weights @ np.fft.rfftfreq(length)), 3, max(length / 8, 3)))

@@ -1,0 +1,1 @@
+"""Parameters, manuals, and the read-compute-write loop that every program shares."""

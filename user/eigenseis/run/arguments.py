@@ -1,0 +1,65 @@
+"""A Madagascar command line: `key=value` words and `par=` files, of which the last wins."""
+
+import os
+from collections.abc import Collection, Iterable
+from typing import NamedTuple
+
+from eigenseis.errors import require
+from eigenseis.formats.text import pairs, read_text, words
+
+#: Keys that any Madagascar program takes, or that its drivers add.
+FRAMEWORK_KEYS = ("par", "datapath", "out", "--out", "--readwrite", "--dryrun", "icpu", "ncpu")
+
+
+class Arguments(NamedTuple):
+    values: dict[str, str]
+    #: Keys from the command line itself; a par file often serves several programs.
+    typed: list[str]
+    files: list[str]
+
+
+def parse(command_line: Iterable[str]) -> Arguments:
+    arguments = Arguments({}, [], [])
+    for word in command_line:
+        key, equals, value = word.partition("=")
+        require(key and equals, f"{word!r} is not key=value; the input comes on stdin, with <")
+        arguments.typed.append(key)
+        is_quoted = len(value) > 1 and value[0] == value[-1] == '"'
+        _enter(arguments, key, value[1:-1] if is_quoted else value, ())
+    return arguments
+
+
+def _enter(arguments: Arguments, key: str, value: str, reading: tuple[str, ...]) -> None:
+    if key != "par":
+        arguments.values[key] = value
+        return
+    path = os.path.realpath(value)
+    require(path not in reading, f"par={value} includes itself")
+    require(len(arguments.files) < 100, "par= files are over the limit of 100")
+    arguments.files.append(value)
+    for line in read_text(value).split("\n"):
+        for inner_key, inner_value in pairs(_tidied(line)):
+            _enter(arguments, inner_key, inner_value, (*reading, path))
+
+
+def _tidied(line: str) -> str:
+    """Without its comment, and with `key = value` closed up: Madagascar would pass over that."""
+    text, is_open = "", False
+    for word in words(line):
+        if word.startswith("#"):
+            break
+        joins = word.startswith("=") or (is_open and "=" not in word)
+        text += word if joins else f" {word}"
+        is_open = word.endswith("=")
+    return text
+
+
+def unknown_key_warnings(arguments: Arguments, known: Collection[str]) -> list[str]:
+    warnings = []
+    for key in dict.fromkeys(arguments.typed):
+        if key not in known and key not in FRAMEWORK_KEYS:
+            import difflib
+
+            nearest = difflib.get_close_matches(key.lower(), known, 1, 0)[0]
+            warnings.append(f"unknown parameter {key}= is ignored; the nearest is {nearest}=")
+    return warnings

@@ -1,0 +1,69 @@
+"""The work on one block, the same on a thread and on a cluster."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from eigenseis.arrays import Array
+from eigenseis.errors import require
+from eigenseis.formats.traces import check_finite
+from eigenseis.linalg.mutes import restore_mutes
+from eigenseis.run.blocks import Block
+from eigenseis.run.program import Program
+
+
+class Outcome(NamedTuple):
+    arrays: dict[str, Array]
+    chosen: dict[str, Any]
+
+
+class Task(NamedTuple):
+    program: Program
+    degree: int
+    keeps_shape: bool
+    wants_noise: bool
+
+    def __call__(self, block: Block) -> Outcome:
+        samples, exponent = _normalised(block)
+        result = self.program.compute(block._replace(samples=samples, scale=2.0**exponent))
+        out = result.out
+        if self.keeps_shape:
+            like = samples if result.muted_like is None else result.muted_like
+            restore_mutes(out, like[block.core])
+        if exponent and self.degree:
+            with np.errstate(over="ignore"):
+                out = _times_power_of_2(out, exponent * self.degree)
+            require(np.isfinite(out).all(), "the result is too large for single precision")
+        arrays = {"out": out, **result.sides}
+        if self.wants_noise:
+            arrays["noise"] = block.samples[block.core].astype(np.float32, copy=False) - out
+        if block.present is not None:
+            arrays = {name: array[block.present[block.core]] for name, array in arrays.items()}
+        return Outcome(arrays, dict(result.chosen))
+
+
+def _normalised(block: Block) -> tuple[Array, int]:
+    """Single-precision samples whose powers cannot overflow or vanish, and their exponent."""
+    samples = block.samples
+    is_complex = samples.dtype.kind == "c"
+    parts = np.abs(samples) if is_complex else samples
+    low, high = float(parts.min()), float(parts.max())
+    if not (math.isfinite(low) and math.isfinite(high)):
+        check_finite(samples if block.present is None else samples[block.present], block.start)
+    exponent = math.frexp(max(-low, high))[1]
+    require(exponent <= 128, "the input holds numbers too large for single precision")
+    exponent = exponent if abs(exponent) > 4 else 0
+    if samples.dtype.kind in "biu":
+        samples = samples.astype(np.float32)
+    if exponent:
+        samples = _times_power_of_2(samples, -exponent)
+    return np.ascontiguousarray(samples, np.complex64 if is_complex else np.float32), exponent
+
+
+def _times_power_of_2(values: Array, exponent: int) -> Array:
+    """Exact, so that a result does not depend on the data's scale."""
+    while exponent:
+        step = max(-120, min(120, exponent))
+        values, exponent = values * np.float32(2.0**step), exponent - step
+    return values

@@ -1,0 +1,118 @@
+"""Opening a run's outputs, each in the right format, and none on top of an input."""
+
+import itertools
+from collections.abc import Callable
+from typing import NamedTuple
+
+from eigenseis.errors import require
+from eigenseis.formats.datapath import binary_name
+from eigenseis.formats.memory import ArraySink
+from eigenseis.formats.rsf_header import format_keys
+from eigenseis.formats.rsf_sink import RsfSink
+from eigenseis.formats.stream import same_file
+from eigenseis.formats.targets import NamedFile, Target
+from eigenseis.formats.traces import Axis, Sink, Source
+from eigenseis.run.parameters import parameters_of
+from eigenseis.run.program import Plan, Program
+
+#: These say how a run was done, and not what it computed.
+_NOT_IN_HISTORY = ("verb", "nthreads", "scheduler")
+
+
+class Destination(NamedTuple):
+    """Where the main output goes; an array if `target` is None."""
+
+    target: Target | None = None
+    out: str | None = None
+    datapath: str | None = None
+    #: Files read for parameters.
+    files: tuple[str, ...] = ()
+
+
+class Outputs:
+    def __init__(self, program: Program, source: Source, plan: Plan, to: Destination) -> None:
+        self._program, self._source, self._plan, self._to = program, source, plan, to
+        self.sinks: dict[str, Sink] = {}
+        given = {name: getattr(program, name) for name in (*program.side_outputs, "qc")}
+        self._sides = {name: value for name, value in given.items() if value is not None}
+        named = {f"{n}=": value for n, value in self._sides.items() if isinstance(value, str)}
+        if to.target and to.target.path:
+            named["standard output"] = to.target.path
+        if to.out not in (None, "stdout"):
+            named["out="] = str(to.out)
+        inputs = [*source.files, *to.files, *plan.files]
+        inputs += [path for companion in plan.companions.values() for path in companion.files]
+        for (name, path), taken in itertools.product(named.items(), inputs):
+            require(not same_file(path, taken), f"{name} would overwrite the input {taken}")
+        for (name, path), (other, taken) in itertools.combinations(named.items(), 2):
+            is_shared = same_file(path, taken) and path != "/dev/null"
+            require(not is_shared, f"{name} and {other} are the same file, {path}")
+        self._spared = [*inputs, *named.values()]
+
+    def open(self) -> None:
+        """Apart from the constructor, so that a caller can discard what a failure leaves."""
+        target = self._to.target
+        self.sinks["out"] = self._file("out", target) if target else ArraySink(self._axes("out"))
+        for name, value in self._sides.items():
+            if name == "qc":
+                from eigenseis.run.quality import QualitySink
+
+                self.sinks[name] = QualitySink(value, self._program, self._source, self._plan)
+            elif value is True:
+                self.sinks[name] = ArraySink(self._axes(name))
+            else:
+                self.sinks[name] = self._file(name, NamedFile(value))
+
+    def _axes(self, name: str) -> Callable[[], list[Axis]]:
+        program, source = self._program, self._source
+
+        def axes() -> list[Axis]:
+            time = source.axis(1)
+            if program.dt is not None or program.t0 is not None:
+                time = program.time_axis(source)
+            return self._plan.shapes.get(name, list)([time, *source.axes[1:]])
+
+        return axes
+
+    def _file(self, name: str, target: Target) -> Sink:
+        source = self._source
+        is_named_rsf = name != "out" and target.name.endswith((".rsf", ".H"))
+        if not (source.sized or name in self._plan.shapes or is_named_rsf):
+            from eigenseis.formats.segy import SegySink, SegySource
+
+            assert isinstance(source, SegySource)
+            return SegySink(target, source.layout)
+        try:
+            sink = RsfSink(
+                target,
+                self._binary(name, target),
+                self._axes(name),
+                program=self._program.name(),
+                history=source.history,
+                keys=self._plan.keys,
+                sized=source.sized,
+            )
+        except BaseException:
+            target.discard()
+            raise
+        if given := self._given():
+            sink.note("given: " + " ".join(format_keys(given)))
+        return sink
+
+    def _binary(self, name: str, target: Target) -> str | None:
+        out = self._to.out if name == "out" else None
+        if out == "stdout" or not target.is_regular:
+            return None
+        if not out and target.path:
+            out = binary_name(target.path, self._to.datapath, self._spared)
+            self._spared.append(out)
+        return out
+
+    def _given(self) -> dict[str, object]:
+        given: dict[str, object] = {}
+        for name, parameter in parameters_of(type(self._program)).items():
+            value = getattr(self._program, name)
+            is_plain = isinstance(value, str | int | float | tuple)
+            if is_plain and value != parameter.default and name not in _NOT_IN_HISTORY:
+                given[name] = value
+        return given

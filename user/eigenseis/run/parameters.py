@@ -1,0 +1,155 @@
+"""Declaring a parameter once: its kind, default, range and help."""
+
+import dataclasses
+import math
+import numbers
+import re
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from eigenseis.errors import InputError, require
+
+_TRUTHS = {"y": True, "yes": True, "true": True, "1": True}
+_TRUTHS |= {"n": False, "no": False, "false": False, "0": False}
+
+
+class Parameter(NamedTuple):
+    kind: str  # as Madagascar's manuals name it
+    default: Any
+    help: str
+    expects: str
+    #: From text or a Python value; raises ValueError or TypeError for anything out of range.
+    convert: Callable[[Any], Any]
+    range: str = ""
+
+    def checked(self, name: str, value: Any) -> Any:
+        if value is None:
+            return self.default
+        try:
+            return self.convert(value)
+        except (ValueError, TypeError, OverflowError):
+            shown = " ".join(str(value).split())[:60]
+            raise InputError(f"{name}={shown} is not valid: it must be {self.expects}") from None
+
+
+def parameters_of(program: Any) -> dict[str, Parameter]:
+    """The program's own parameters first, then those it inherits."""
+    declared = {field.name: field.metadata["parameter"] for field in dataclasses.fields(program)}
+    order = [name for kind in program.__mro__ for name in getattr(kind, "__annotations__", ())]
+    return {name: declared[name] for name in order if name in declared}
+
+
+def _field(*facts: Any) -> Any:
+    parameter = Parameter(*facts)
+    return dataclasses.field(default=parameter.default, metadata={"parameter": parameter})
+
+
+def _accept(value: Any, condition: bool) -> Any:
+    if not condition:
+        raise ValueError(value)
+    return value
+
+
+def number(value: Any) -> float:
+    is_text = isinstance(value, str) and value.isascii() and "_" not in value
+    _accept(value, is_text or (isinstance(value, numbers.Real) and not isinstance(value, bool)))
+    return float(_accept(value, math.isfinite(float(value))))
+
+
+def _bounds(low: float, high: float) -> str:
+    if high < math.inf:
+        return f" from {low:g} to {high:g}"
+    return f" from {low:g} up" if low > -math.inf else ""
+
+
+def integer(default: int | None, help: str, low: int, high: float = math.inf) -> Any:
+    def convert(value: Any) -> int:
+        exact = number(value)
+        return int(_accept(exact, exact.is_integer() and low <= exact <= high))
+
+    return _field("int", default, help, "a whole number" + _bounds(low, high), convert)
+
+
+def real(default: float | None, help: str, low: float = -math.inf, high: float = math.inf) -> Any:
+    def convert(value: Any) -> float:
+        return float(_accept(number(value), low <= number(value) <= high))
+
+    return _field("float", default, help, "a number" + _bounds(low, high), convert)
+
+
+def positive(default: float | None, help: str) -> Any:
+    def convert(value: Any) -> float:
+        return float(_accept(number(value), number(value) > 0))
+
+    return _field("float", default, help, "a number above 0", convert)
+
+
+def real_or_word(word: str, help: str, low: float, high: float) -> Any:
+    def convert(value: Any) -> float | str:
+        return word if value == word else float(_accept(number(value), low <= number(value) <= high))
+
+    return _field("string", None, help, f"{word} or a number{_bounds(low, high)}", convert)
+
+
+def reals(help: str) -> Any:
+    def convert(value: Any) -> tuple[float, ...]:
+        items = value.split(",") if isinstance(value, str) else value
+        values = tuple(map(number, [items] if isinstance(items, numbers.Real) else items))
+        return tuple(_accept(values, min(values) >= 0))
+
+    return _field("floats", None, help, "numbers from 0 up, with commas between", convert)
+
+
+def switch(default: bool | None, help: str) -> Any:
+    def convert(value: Any) -> bool:
+        word = str(value).lower()
+        return _TRUTHS[_accept(word, word in _TRUTHS)]
+
+    return _field("bool", default, help, "y or n", convert, "[y/n]")
+
+
+def choice(options: tuple[str, ...], help: str) -> Any:
+    """The first option is the default."""
+
+    def convert(value: Any) -> str:
+        return str(_accept(value, value in options))
+
+    listed = f"[{','.join(options)}]"
+    return _field("string", options[0], help, f"one of {', '.join(options)}", convert, listed)
+
+
+def word(help: str) -> Any:
+    def convert(value: Any) -> str:
+        return str(_accept(value, bool(re.fullmatch(r"\S+", str(value)))))
+
+    return _field("string", None, help, "one word", convert)
+
+
+def input_file(help: str) -> Any:
+    """A path or, in Python, an array."""
+
+    def convert(value: Any) -> Any:
+        return _accept(value, not (isinstance(value, str) and not value))
+
+    return _field("file", None, help, "a file name", convert)
+
+
+def output_file(help: str) -> Any:
+    """A path or, in Python, True to have the array returned."""
+
+    def convert(value: Any) -> Any:
+        if isinstance(value, bool):
+            return value or None
+        _accept(value, isinstance(value, str) or hasattr(value, "__fspath__"))
+        return _accept(str(value), bool(str(value)))
+
+    return _field("file", None, help, "a file name", convert)
+
+
+def within(name: str, value: float | None, low: float, high: float, reason: str) -> None:
+    """Refuse a value outside a range that depends on the data or on other parameters."""
+    if value is not None:
+        require(
+            low <= value <= high * (1 + 1e-9),
+            f"{name}={value:g} is out of range: it must be from {low:g} to {high:g} ({reason})",
+        )

@@ -1,0 +1,142 @@
+"""What a program tells the shared loop: its parameters, a plan, and how to compute one block."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from eigenseis.arrays import Array
+from eigenseis.errors import InputError
+from eigenseis.formats.traces import Axis, Source
+from eigenseis.run import parameters as par
+from eigenseis.run.blocks import Block, Job, Reach, cut
+from eigenseis.run.companions import Companion
+
+Reshape = Callable[[list[Axis]], list[Axis]]
+
+
+class Plan(NamedTuple):
+    reach: Reach = Reach()
+    #: For each output that is not shaped like the input ("out" is the main one), its axes.
+    shapes: Mapping[str, Reshape] = {}
+    companions: Mapping[str, Companion] = {}
+    #: The output scales as this power of the input.
+    degree: int = 1
+    takes_complex: bool = False
+    #: False if the output is an attribute, and not the input less some noise.
+    is_filter: bool = True
+    #: Keys for the main output's header.
+    keys: Mapping[str, object] = {}
+    #: Files that the program has read, apart from its companions.
+    files: tuple[str, ...] = ()
+
+
+class Result(NamedTuple):
+    """Arrays for the core of a block: `out` in the block's scale, `sides` in the file's."""
+
+    out: Array
+    chosen: Mapping[str, object] = {}
+    sides: Mapping[str, Array] = {}
+    #: Samples whose dead traces and mutes the output takes, if not the input's.
+    muted_like: Array | None = None
+
+
+@dataclass(kw_only=True, repr=False, eq=False)
+class Program(ABC):
+    """A subclass's docstring is its manual."""
+
+    #: The outputs beside the main one, in the order in which a function returns them.
+    side_outputs: ClassVar[tuple[str, ...]] = ()
+
+    qc: Any = par.output_file("picture of the first gather: input, output, removed part, spectra")
+    dt: float | None = par.positive(None, "sample interval in s (default: from the headers)")
+    t0: float | None = par.real(None, "time of the first sample in s (default: from the headers)")
+    key: str | None = par.word(
+        "SEG-Y and SU: the header field whose runs are gathers (default: fldr, or a cube's lines)"
+    )
+    verb: bool = par.switch(False, "say on stderr what was chosen from the data")
+    nthreads: int | None = par.integer(
+        None, "threads (default: OMP_NUM_THREADS, else all usable cores)", 1, 1024
+    )
+    scheduler: str | None = par.word("address of a Dask scheduler to send the gathers to")
+
+    def __post_init__(self) -> None:
+        for name, parameter in par.parameters_of(type(self)).items():
+            setattr(self, name, parameter.checked(name, getattr(self, name)))
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A worker gets its share of an input array with each block, so the whole stays here.
+        given = vars(self)
+        files = [n for n, p in par.parameters_of(type(self)).items() if p.kind == "file"]
+        return given | {name: True for name in files if given[name] is not None}
+
+    @classmethod
+    def name(cls) -> str:
+        return "sf" + cls.__name__.lower()
+
+    @abstractmethod
+    def plan(self, source: Source) -> Plan:
+        """Check the parameters against the data, and say how to cut it."""
+
+    @abstractmethod
+    def compute(self, block: Block) -> Result:
+        """Apply the method. Called on several threads at once."""
+
+    def jobs(self, source: Source, plan: Plan) -> Iterator[Job]:
+        for runs, core in cut(source, plan.reach):
+            yield Job(runs, core, plan, self.time_axis(source), self.t0 is None)
+
+    def time_axis(self, source: Source) -> Axis:
+        axis = source.axis(1).in_seconds()
+        return axis._replace(o=axis.o if self.t0 is None else self.t0, d=self.dt or axis.d)
+
+    def interval(self, source: Source, needed_by: str) -> float:
+        """The sample interval, which is never guessed."""
+        interval = self.time_axis(source).d
+        if not interval or interval < 0:
+            raise InputError(
+                f"{needed_by} needs the sample interval, and the input has no d1 above 0: give dt="
+            )
+        return interval
+
+    @staticmethod
+    def check_band(flo: float | None, fhi: float | None, dt: float) -> None:
+        par.within("flo", flo, 0, 0.5 / dt, "Nyquist")
+        par.within("fhi", fhi, flo or 0, 0.5 / dt, "flo to Nyquist")
+
+
+@dataclass(kw_only=True, repr=False, eq=False)
+class Filter(Program):
+    """A program that removes something."""
+
+    side_outputs: ClassVar[tuple[str, ...]] = ("noise",)
+
+    noise: Any = par.output_file("the removed part: input minus output")
+
+
+@dataclass(kw_only=True, repr=False, eq=False)
+class ShotFilter(Filter):
+    """A filter that can use offsets."""
+
+    offset: Any = par.input_file(
+        "each trace's offset, for one gather or for all (default: axis 2, or the trace headers)"
+    )
+    dx: float | None = par.real(None, "offset step, in place of d2")
+    x0: float | None = par.real(None, "offset of the first trace, in place of o2")
+
+    def offset_companion(self, source: Source) -> dict[str, Companion]:
+        """Empty if only the trace headers can tell the offsets."""
+        if self.offset is not None:
+            return {"offset": Companion.per_trace("offset", self.offset, source)}
+        axis = source.axis(2)
+        step = axis.d if self.dx is None else self.dx
+        if not step:
+            return {}
+        origin = (axis.o or 0.0) if self.x0 is None else self.x0
+        return {"offset": Companion(lambda run: origin + step * _places(run.first, run.samples))}
+
+
+def _places(first: int, samples: Array) -> Array:
+    return np.arange(first, first + len(samples))
