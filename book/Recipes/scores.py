@@ -1,0 +1,48 @@
+"""Measures of a result."""
+
+import numpy as np
+
+from eigenseis.arrays import Array
+
+
+def decibels(numerator: Array, denominator: Array) -> float:
+    """The ratio of two arrays' energies."""
+    energies = [np.sum(np.square(part, dtype=float)) + 1e-300 for part in (numerator, denominator)]
+    return float(10 * np.log10(energies[0] / energies[1]))
+
+
+def snr(clean: Array, output: Array) -> float:
+    return decibels(clean, clean - output)
+
+
+def correlation(first: Array, second: Array) -> float:
+    first, second = first.ravel().astype(float), second.ravel().astype(float)
+    return float(first @ second / np.sqrt((first @ first) * (second @ second)))
+
+
+def continuity(section: Array) -> float:
+    """The correlation of each trace with the next."""
+    return correlation(section[..., 1:, :], section[..., :-1, :])
+
+
+def bandwidth(section: Array, dt: float) -> float:
+    """In Hz: the width of the flat spectrum that has the same spread of power."""
+    power = np.mean(np.abs(np.fft.rfft(section.reshape(-1, section.shape[-1]))) ** 2, axis=0)
+    power = power.astype(float)
+    return float(power.sum() ** 2 / (power**2).sum() / (section.shape[-1] * dt))
+
+
+def lag(before: Array, after: Array, most: int = 20) -> Array:
+    """For each trace, the lag of the strongest correlation, and its sign: (2, trace)."""
+    size = 2 * before.shape[-1]
+    cross = np.fft.irfft(np.fft.rfft(after, size) * np.fft.rfft(before, size).conj(), size)
+    near = np.roll(cross, most, axis=-1)[..., : 2 * most + 1].reshape(-1, 2 * most + 1)
+    best = np.abs(near).argmax(axis=1)
+    return np.stack([best - most, np.sign(near[np.arange(len(near)), best])])
+
+
+def roc_area(attribute: Array, fault_distance: Array, near: float = 1.0, far: float = 3.0) -> float:
+    """The chance that a sample within `near` traces of a fault outranks one beyond `far`."""
+    on, off = attribute[fault_distance <= near], np.sort(attribute[fault_distance > far])
+    below = np.searchsorted(off, on, "left") + np.searchsorted(off, on, "right")
+    return float(below.mean() / (2 * len(off)))

@@ -1,0 +1,29 @@
+"""Eigenimage and singular-spectrum filters for seismic data.
+
+Each program is a function here, on arrays shaped ``(..., trace, time)``::
+
+    data, header = eigenseis.read("shots.rsf")
+    clean = eigenseis.ftx(data, dt=header["d1"])
+    eigenseis.write("clean.rsf", clean, header)
+
+The names in ``__all__`` and ``eigenseis.proj`` are the public interface; the rest may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from eigenseis.version import VERSION as __version__
+
+__all__ = ["eigfilt", "eigmag", "ftx", "lpdecon", "read", "slssa", "ssatx", "svdfd", "write"]
+
+if TYPE_CHECKING:
+    from eigenseis.api import eigfilt, eigmag, ftx, lpdecon, read, slssa, ssatx, svdfd, write
+else:
+    # Loaded on first use, so that a program in a pipe imports only its own method.
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module 'eigenseis' has no attribute {name!r}")
+        return getattr(import_module("eigenseis.api"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

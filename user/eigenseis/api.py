@@ -1,0 +1,21 @@
+"""The Python interface: one function for each program, and `read` and `write`."""
+
+from eigenseis.formats.whole import read, write
+from eigenseis.programs.eigfilt import Eigfilt
+from eigenseis.programs.eigmag import Eigmag
+from eigenseis.programs.ftx import Ftx
+from eigenseis.programs.lpdecon import Lpdecon
+from eigenseis.programs.slssa import Slssa
+from eigenseis.programs.ssatx import Ssatx
+from eigenseis.programs.svdfd import Svdfd
+from eigenseis.run.function import as_function
+
+__all__ = ["eigfilt", "eigmag", "ftx", "lpdecon", "read", "slssa", "ssatx", "svdfd", "write"]
+
+eigfilt = as_function(Eigfilt)
+eigmag = as_function(Eigmag)
+ftx = as_function(Ftx)
+lpdecon = as_function(Lpdecon)
+slssa = as_function(Slssa)
+ssatx = as_function(Ssatx)
+svdfd = as_function(Svdfd)

@@ -1,0 +1,47 @@
+"""Space-lagged SSA: each time slice alone, across the traces (Tiwari et al. 2014)."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from eigenseis.arrays import Array
+from eigenseis.linalg.eigen import decompose, projector
+from eigenseis.linalg.hankel import lag_covariance, reconstruct
+from eigenseis.linalg.parallel import parallel_map, spans
+from eigenseis.linalg.windows import coverage
+
+#: Up to this many columns for each row, forming the trajectory matrix is the quicker way.
+_MOST_COLUMNS_PER_ROW = 8
+
+
+def filter_slices(gather: Array, window: int, rank: int) -> Array:
+    """Each time slice of (trace, time) from its first `rank` eigentriplets."""
+    count, length = gather.shape
+    # A trajectory matrix and its transpose have the same triplets.
+    window = min(window, count - window + 1)
+    if rank >= window:
+        return gather.copy()
+    out = np.empty_like(gather)
+    is_short = count < _MOST_COLUMNS_PER_ROW * window
+
+    def work(span: slice) -> None:
+        slices = np.ascontiguousarray(gather[:, span].T, np.float64)
+        out[:, span] = (_by_matrices if is_short else _by_diagonals)(slices, window, rank).T
+
+    parallel_map(work, spans(length, (1 << 18) // (window * (count if is_short else 4 * window) + count)))
+    return out
+
+
+def _by_diagonals(slices: Array, window: int, rank: int) -> Array:
+    vectors = decompose(lag_covariance(slices, window))[1]
+    return reconstruct(slices, projector(vectors[..., :rank]))
+
+
+def _by_matrices(slices: Array, window: int, rank: int) -> Array:
+    transposed = sliding_window_view(slices, window, axis=1).copy()
+    trajectory = transposed.swapaxes(1, 2).copy()
+    vectors = decompose(trajectory @ transposed)[1]
+    kept = projector(vectors[..., :rank]) @ trajectory
+    sums = np.zeros_like(slices)
+    for lag in range(window):
+        sums[:, lag : lag + kept.shape[2]] += kept[:, lag]
+    return sums / coverage(slices.shape[1], window)

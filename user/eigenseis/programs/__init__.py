@@ -1,0 +1,26 @@
+"""One module for each program: its manual, its parameters, and its call of a method."""
+
+from functools import partial
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from eigenseis.run.program import Program
+
+NAMES = ("ssatx", "slssa", "svdfd", "lpdecon", "ftx", "eigmag", "eigfilt")
+
+
+def load(name: str) -> "type[Program]":
+    program: type[Program] = getattr(import_module(f"{__name__}.{name}"), name.capitalize())
+    return program
+
+
+def main(name: str) -> int:
+    from eigenseis.run.cli import command
+
+    return command(f"sf{name}", partial(load, name))
+
+
+sfssatx, sfslssa, sfsvdfd, sflpdecon, sfftx, sfeigmag, sfeigfilt = (
+    partial(main, name) for name in NAMES
+)

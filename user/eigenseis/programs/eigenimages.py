@@ -1,0 +1,59 @@
+"""What sfeigfilt and sfeigmag share."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from eigenseis.arrays import Array
+from eigenseis.errors import require
+from eigenseis.formats.traces import Source
+from eigenseis.linalg.windows import mean_period, rounded
+from eigenseis.methods.dips import REACH
+from eigenseis.methods.eigenimages import CROSS, Windows
+from eigenseis.run import parameters as par
+from eigenseis.run.blocks import Block, Reach
+from eigenseis.run.program import Program
+
+_USUAL_WINDOW = 5
+
+
+@dataclass(kw_only=True, repr=False, eq=False)
+class EigenimageProgram(Program):
+    dim: int | None = par.integer(
+        None, "2 for each gather or line alone, 3 for a cube (default: 3 if the input is one)", 2, 3
+    )
+    window: int | None = par.integer(
+        None, "traces in the moving window in 2-D (default: 5); 3-D uses a cross of five", 2, 512
+    )
+    twin: float | None = par.real(
+        None, "length of the window in s; 0 is the whole trace (default: from the data)", 0
+    )
+    steer: bool = par.switch(True, "follow the local dip")
+
+    def geometry(self, source: Source, passes: int = 1) -> tuple[Reach, int]:
+        """How far `passes` of the window reach, and the traces in it."""
+        dim = self.dim or (3 if source.is_cube() else 2)
+        if self.twin:
+            dt = self.interval(source, "twin=")
+            par.within("twin", self.twin, 4 * dt, np.inf, "4 samples, or 0 for the whole trace")
+        if dim == 3:
+            require(self.window in (None, CROSS), "in 3-D the window is a cross of 5: give dim=2")
+        else:
+            par.within("window", self.window, 2, source.axis(2).n, "the traces of a gather")
+        size = self.window or _USUAL_WINDOW
+        return Reach(dim, passes * ((1 if dim == 3 else size) + REACH * self.steer)), size
+
+    def windows(self, block: Block, data: Array, periods: float) -> tuple[Windows, dict[str, object]]:
+        """The window, which lasts this many periods of the data unless `twin` says otherwise."""
+        size = self.window or _USUAL_WINDOW
+        if self.twin == 0 and not self.steer:
+            return Windows(size), {}
+        period, chosen = mean_period(data), {}
+        if self.twin is None:
+            samples = max(round(periods * period), 8)
+            if block.dt:
+                chosen["twin"] = rounded(samples * block.dt)
+                samples = round(chosen["twin"] / block.dt)
+        else:
+            samples = round(self.twin / block.dt) if self.twin else 0
+        return Windows(size, samples, period if self.steer else 0), dict(chosen)

@@ -1,0 +1,149 @@
+"""sfftx."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from eigenseis.arrays import Array
+from eigenseis.errors import InputError, require
+from eigenseis.formats.picks import read_picks
+from eigenseis.formats.traces import Source
+from eigenseis.formats.whole import file_name
+from eigenseis.methods.ftx import Cone, apply_mask, mute_cone
+from eigenseis.methods.sections import drop_above
+from eigenseis.programs import ftx_transform as transform
+from eigenseis.run import parameters as par
+from eigenseis.run.blocks import Block, Job
+from eigenseis.run.companions import Companion, Table
+from eigenseis.run.program import Plan, Result, ShotFilter
+
+
+@dataclass(kw_only=True, repr=False, eq=False)
+class Ftx(ShotFilter):
+    """Ground roll out by muting single-frequency sections (Radad 2018).
+
+    The mute is a cone of velocities, a table of picks, or a mask. With none of them, the band and
+    the mute are found from the data, and no offsets are needed. mode=forward writes the sections
+    (complex; time, trace, frequency), and mode=inverse turns them back into traces.
+    """
+
+    mode: str = par.choice(("filter", "forward", "inverse"), "what to do")
+    vmin: float | None = par.real(None, "slowest velocity of the cone (default: 0)", 0)
+    vmax: float | None = par.positive(None, "fastest velocity of the cone")
+    fmax: float | None = par.positive(
+        None, "highest section to mute, in Hz (default: from the picks, the mask or the data)"
+    )
+    picks: Any = par.input_file("text table of frequency, slowest and fastest velocity")
+    mask: Any = par.input_file(
+        "1 keeps and 0 mutes: shaped like a gather, or like its sections from mode=forward"
+    )
+    fhi: float | None = par.positive(None, "drop the sections above this frequency, in Hz")
+    freqs: tuple[float, ...] | None = par.reals("the sections that mode=forward writes, in Hz")
+    width: float | str | None = par.real_or_word(
+        "gini",
+        "a section's window in periods: 1 is the S-transform, and gini picks the sparsest for "
+        "each frequency (default: gini, or 1 for a mute from the data)",
+        0.1,
+        20,
+    )
+
+    def plan(self, source: Source) -> Plan:
+        mutes = [name for name in ("vmax", "picks", "mask") if getattr(self, name) is not None]
+        require(self.vmin is None or self.vmax, "vmin= needs vmax=")
+        require(len(mutes) < 2, f"{'= and '.join(mutes)}= each give a mute: choose one")
+        if self.mode != "filter":
+            for name in ("vmax", "fmax", "picks", "mask", "noise"):
+                require(getattr(self, name) is None, f"{name}= needs mode=filter")
+        if self.mode == "inverse":
+            return transform.inverse_plan(self, source)
+        dt = self.interval(source, "a section in Hz")
+        par.within("fmax", self.fmax, 0, 0.5 / dt, "Nyquist")
+        if self.mode == "forward":
+            return transform.forward_plan(self, source)
+        require(self.freqs is None, "freqs= needs mode=forward; to filter, give fmax= or fhi=")
+        if self.mask is not None:
+            return Plan(companions={"mask": self._load_mask(source, dt)})
+        companions = self.offset_companion(source)
+        if self.vmax:
+            par.within("vmin", self.vmin, 0, self.vmax, "up to vmax")
+        elif self.picks is not None:
+            self._cone = self._load_picks()
+        path = file_name(self.picks)
+        return Plan(companions=companions, files=(path,) if path else ())
+
+    def _load_picks(self) -> Cone:
+        path = file_name(self.picks)
+        rows = read_picks(path, 3) if path else np.atleast_2d(np.asarray(self.picks, float))
+        require(rows.shape[1:] == (3,) and np.isfinite(rows).all(), "picks= needs rows of 3 numbers")
+        rows = rows[np.argsort(rows[:, 0])]
+        for (frequency, slowest, fastest), before in zip(rows, [-1, *rows[:-1, 0]], strict=True):
+            require(
+                frequency >= 0 and 0 <= slowest <= fastest and fastest > 0,
+                f"the pick {frequency:g} {slowest:g} {fastest:g} must be a frequency, then the "
+                "slowest velocity, then the fastest",
+            )
+            require(frequency > before, f"picks= has {frequency:g} Hz twice")
+        cone = Cone(*rows.T)
+        return cone.up_to(self.fmax) if self.fmax else cone
+
+    def _load_mask(self, source: Source, dt: float) -> Companion:
+        table = Table.load("mask", self.mask)
+        length, traces = source.axis(1).n, source.axis(2).n
+        sizes = [axis.n for axis in table.axes]
+        require(
+            [*sizes, 1][:2] == [length, traces] and len(sizes) <= 3,
+            f"mask= has sizes {' x '.join(map(str, sizes))}, and needs {length} x {traces}, "
+            "with or without a third axis of frequency",
+        )
+        mask = table.finite(table.values.reshape(-1, traces, length))
+        require(mask.min() >= 0 and mask.max() <= 1, "mask= must hold values from 0 to 1")
+        if len(mask) == 1:
+            mask, self._bands = np.broadcast_to(mask, (2, traces, length)), np.array([0, 0.5 / dt])
+        else:
+            self._bands = transform.section_frequencies(table.axes[2], table.history, length * dt)
+        return Companion(lambda run: mask.swapaxes(0, 1)[: len(run.samples)], table.files)
+
+    def jobs(self, source: Source, plan: Plan) -> Iterator[Job]:
+        if self.mode == "inverse":
+            return transform.inverse_jobs(self, source, plan)
+        whole = super().jobs(source, plan)
+        return transform.forward_jobs(self, whole) if self.mode == "forward" else whole
+
+    def fixed_width(self) -> float | None:
+        return self.width if isinstance(self.width, float) else None
+
+    def compute(self, block: Block) -> Result:
+        if self.mode != "filter":
+            return Result(transform.compute(self, block))
+        out, chosen = self._muted(block)
+        if self.fhi and self.fhi * block.dt < 0.5:
+            out = drop_above(out, block.dt, self.fhi)
+        return Result(out, chosen)
+
+    def _muted(self, block: Block) -> tuple[Array, dict[str, float]]:
+        gather, dt, width = block.samples, block.dt, self.fixed_width()
+        if self.mask is not None:
+            mask = block.extras["mask"].swapaxes(0, 1)
+            require(mask.shape[1] == len(gather), "mask= has fewer traces than a gather")
+            return apply_mask(gather, dt, mask, self._bands, self.fmax, width), {}
+        if self.vmax is None and self.picks is None:
+            from eigenseis.methods.groundroll import WIDTH, separate
+
+            signal, top = separate(gather, dt, self.fmax, width if self.width else WIDTH)
+            return signal, {"fmax": top}
+        if "offset" not in block.extras:
+            raise InputError(
+                "a mute by velocity needs offsets, and the input has none: give offset=, or dx= "
+                "and x0=, or leave the mute to the data"
+            )
+        if self.vmax is None:
+            return mute_cone(gather, dt, block.t0, block.extras["offset"], self._cone, width), {}
+        if (top := self.fmax) is None:
+            from eigenseis.methods.groundroll import find_top
+
+            top = find_top(gather, dt)
+        cone = Cone(*np.array([[top], [self.vmin or 0], [self.vmax]]))
+        out = mute_cone(gather, dt, block.t0, block.extras["offset"], cone, width) if top else gather.copy()
+        return out, {} if self.fmax else {"fmax": top}

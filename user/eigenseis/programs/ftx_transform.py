@@ -1,0 +1,117 @@
+"""The forward and inverse modes of sfftx, whose sections are too many to hold at once."""
+
+import copy
+import itertools
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from eigenseis.arrays import Array
+from eigenseis.errors import InputError, require
+from eigenseis.formats.text import pairs
+from eigenseis.formats.traces import Axis, Source, check_finite
+from eigenseis.linalg.parallel import spans
+from eigenseis.methods import sections
+from eigenseis.run import parameters as par
+from eigenseis.run.blocks import Block, Job
+from eigenseis.run.program import Plan
+
+if TYPE_CHECKING:
+    from eigenseis.programs.ftx import Ftx
+
+#: The header key that lists the frequencies when they are not evenly spaced.
+_LIST_KEY = "ftx_freqs"
+_SAMPLES_IN_JOB = 1 << 21
+
+
+def section_frequencies(axis: Axis, history: str, duration: float) -> Array:
+    """Of a stack of sections; those of `forward` if nothing says otherwise."""
+    listed = dict(pairs(history)).get(_LIST_KEY)
+    if listed:
+        frequencies = np.array(par.reals("").metadata["parameter"].checked(_LIST_KEY, listed))
+        require(len(frequencies) == axis.n, f"{_LIST_KEY}= in the header does not match n3")
+    else:
+        frequencies = axis._replace(d=axis.d or 1 / duration).values()
+    require(
+        frequencies[0] >= 0 and (np.diff(frequencies) > 0).all(),
+        "the sections' frequencies on axis 3 must rise from 0 or more",
+    )
+    return frequencies
+
+
+def _wanted(program: "Ftx", length: int, dt: float) -> Array:
+    frequencies = np.array(program.freqs) if program.freqs else np.fft.rfftfreq(length, dt)
+    return frequencies[frequencies <= (program.fhi or np.inf) * (1 + 1e-9)]
+
+
+def forward_plan(program: "Ftx", source: Source) -> Plan:
+    length, dt = source.axis(1).n, program.interval(source, "a section in Hz")
+    par.within("freqs", max(program.freqs or [0]), 0, 0.5 / dt, "Nyquist")
+    frequencies = _wanted(program, length, dt)
+    require(len(frequencies), "fhi= drops every section of freqs=")
+    steps = np.diff(frequencies) if len(frequencies) > 1 else np.array([1 / (length * dt)])
+    is_even = steps[0] > 0 and np.allclose(steps, steps[0], rtol=1e-6, atol=0)
+    axis = Axis(len(frequencies), float(frequencies[0]), float(steps[0]), "Frequency", "Hz")
+    axis = axis if is_even else Axis(axis.n, 1, 1, "Section", "")
+    return Plan(
+        shapes={"out": lambda axes: [*[*axes, Axis(1)][:2], axis, *axes[2:]]},
+        keys={_LIST_KEY: "" if is_even else tuple(frequencies.tolist())},
+    )
+
+
+def forward_jobs(program: "Ftx", gathers: Iterator[Job]) -> Iterator[Job]:
+    shape = None
+    for whole in gathers:
+        block = whole.block
+        shape = shape or block.samples.shape
+        require(block.samples.shape == shape, "mode=forward needs gathers of one size")
+        count = len(_wanted(program, shape[1], block.dt))
+        for part in spans(count, _SAMPLES_IN_JOB // block.samples.size):
+            job = copy.copy(whole)
+            job.block, job.done = block._replace(part=part), whole.done * (part.stop == count)
+            yield job
+
+
+def inverse_plan(program: "Ftx", source: Source) -> Plan:
+    require(source.is_complex, "mode=inverse needs the complex sections of mode=forward")
+    _bins(program, source)
+    return Plan(shapes={"out": lambda axes: [*axes[:2], *axes[3:]]}, takes_complex=True)
+
+
+def _bins(program: "Ftx", source: Source) -> Array:
+    """The Fourier coefficient that each section holds."""
+    length, axis = source.axis(1).n, source.axis(3)
+    has_hertz = program.freqs or program.fhi or axis.d or axis.o
+    duration = length * (program.interval(source, "a section in Hz") if has_hertz else 1)
+    given = program.freqs or section_frequencies(axis, source.history, duration)
+    places = np.array(given) * duration
+    require(len(places) == axis.n, f"freqs= must list the {axis.n} sections of the input")
+    bins = np.round(places).astype(int)
+    for place in places[(np.abs(places - bins) > 0.05) | (bins > length // 2)][:1]:
+        raise InputError(
+            f"mode=inverse needs sections at multiples of {1 / duration:g} Hz up to Nyquist, and "
+            f"one is at {place / duration:g} Hz"
+        )
+    return bins
+
+
+def inverse_jobs(program: "Ftx", source: Source, plan: Plan) -> Iterator[Job]:
+    """Each section is summed over time as it is read, which leaves the gather's spectrum."""
+    bins, length, time = _bins(program, source), source.axis(1).n, program.time_axis(source)
+    top = program.fhi * length * (time.d or 0) * (1 + 1e-9) if program.fhi else length
+    for _, runs in itertools.groupby(source.runs(None), lambda run: run.cube):
+        spectra = np.zeros((source.axis(2).n, length // 2 + 1), complex)
+        for place, run in zip(bins, runs, strict=True):
+            check_finite(run.samples, run.start)
+            spectra[:, place] = run.samples.sum(axis=1, dtype=complex) * (place <= top)
+        job = Job([run._replace(samples=spectra)], slice(0, 1), plan, time, False)
+        job.block, job.done = job.block._replace(part=slice(length)), len(spectra) * len(bins)
+        yield job
+
+
+def compute(program: "Ftx", block: Block) -> Array:
+    if program.mode == "inverse":
+        return np.fft.irfft(block.samples, block.part.stop).astype(np.float32)
+    frequencies = _wanted(program, block.samples.shape[1], block.dt)[block.part]
+    return sections.forward(block.samples, block.dt, frequencies, program.fixed_width())

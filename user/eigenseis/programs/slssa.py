@@ -1,0 +1,118 @@
+"""sfslssa."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from eigenseis.arrays import Array
+from eigenseis.errors import require
+from eigenseis.formats.traces import Source
+from eigenseis.linalg.windows import rounded
+from eigenseis.methods.slssa import filter_slices
+from eigenseis.run import parameters as par
+from eigenseis.run.blocks import Block, Reach
+from eigenseis.run.companions import Companion
+from eigenseis.run.program import Filter, Plan, Result
+
+#: With rank= and no window=: the window of the paper's synthetic, and its like for a cube.
+_PAPER_WINDOW = {2: 12, 3: 4}
+#: The eigenproblem of a patch grows as the cube of its size.
+_LARGEST_PATCH = 4096
+
+
+@dataclass(kw_only=True, repr=False, eq=False)
+class Slssa(Filter):
+    """Space-lagged SSA: random noise out of gathers, stacks and cubes (Tiwari et al. 2014).
+
+    With rank=, this is the paper: each time slice is embedded across the traces and rebuilt from
+    its first eigentriplets. Without it, the band and the noise's level and spectrum come from the
+    data, the lags run in space and time, and each eigen-component is shrunk against the noise.
+    """
+
+    window: int | None = par.integer(
+        None, "traces in a lagged copy (default: 16, or 6 in a cube; with rank=, 12 or 4)", 2
+    )
+    rank: int | None = par.integer(None, "eigentriplets to keep (default: from the data)", 1)
+    tlag: int | None = par.integer(
+        None, "samples in a lagged copy (default: from the data; with rank=, 1)", 1
+    )
+    dim: int = par.integer(2, "2 for each gather or line alone, 3 for a cube", 2, 3)
+    mask: Any = par.input_file("0 marks a trace (or a sample) to rebuild")
+    robust: bool = par.switch(False, "find bursts and wild traces, and rebuild them")
+    fhi: float | None = par.positive(
+        None, "without rank=: top of the band to keep, in Hz (default: from the data)"
+    )
+    level: float | None = par.positive(
+        None, "without rank=: the noise's RMS; less removes less (default: from the data)"
+    )
+
+    def plan(self, source: Source) -> Plan:
+        length, traces = source.axis(1).n, source.axis(2).n
+        if self.rank:
+            require(not (self.fhi or self.level), "fhi= and level= do not go with rank=")
+        if self.fhi:
+            self.interval(source, "fhi=")
+        if self.dim == 3:
+            require(source.axis(3).n > 1, "dim=3 needs a cube, and the input has one line")
+        par.within("window", self.window, 2, traces, "the traces of a gather")
+        par.within("tlag", self.tlag, 1, (length + 1) // 2, "half the trace")
+        window = self.window or min(_PAPER_WINDOW[self.dim], (traces + 1) // 2)
+        patch = window ** (self.dim - 1) * (self.tlag or (1 if self.rank else 12))
+        par.within("rank", self.rank, 1, patch, "the size of a lagged copy")
+        require(
+            patch <= _LARGEST_PATCH,
+            f"window= and tlag= give lagged copies of {patch} samples, over the limit of "
+            f"{_LARGEST_PATCH}",
+        )
+        companions = {}
+        if self.mask is not None:
+            companions["mask"] = Companion.per_trace("mask", self.mask, source, or_sample=True)
+        if self.dim == 3:
+            reach = Reach(3, max(window, 6), 1 << 22)
+        else:
+            reach = Reach(2, None if self._is_by_slices() else max(2 * window, 32))
+        return Plan(reach, companions=companions)
+
+    def _is_by_slices(self) -> bool:
+        return self.rank is not None and self.dim == 2 and (self.tlag or 1) == 1
+
+    def compute(self, block: Block) -> Result:
+        data = block.samples
+        if self._is_by_slices() and self.mask is None and not self.robust:
+            return Result(self._of_rank(data))
+
+        from eigenseis.methods import gaps
+        from eigenseis.methods.denoise import Choices, around_erratic, denoise
+
+        mask = block.extras.get("mask", np.ones(1))
+        missing = np.broadcast_to(mask == 0 if mask.ndim == data.ndim else mask[..., None] == 0, data.shape)
+        top, level = self.fhi and self.fhi * block.dt, self.level and self.level / block.scale
+        chosen: dict[str, object] = {}
+
+        def estimate(missing: Array) -> Array:
+            if self.rank:
+                return gaps.reinsert(data, missing, self._of_rank)
+            signal, made = denoise(data, missing, Choices(self.window, self.tlag, top, level))
+            if made.top and made.level is not None:
+                chosen.update(window=made.window, tlag=made.tlag)
+                chosen.update({"fhi": rounded(made.top / block.dt)} if block.dt else {})
+                chosen.update(level=rounded(made.level * block.scale))
+            return signal
+
+        if self.robust:
+            out, erratic = around_erratic(data, missing, estimate)
+            chosen["erratic_traces"] = int(erratic[block.core].any(axis=-1).sum())
+        else:
+            out = estimate(missing)
+        return Result(out[block.core], chosen, muted_like=gaps.lend_mutes(data, missing))
+
+    def _of_rank(self, data: Array) -> Array:
+        assert self.rank
+        window = self.window or min(_PAPER_WINDOW[self.dim], (data.shape[-2] + 1) // 2)
+        if self._is_by_slices():
+            return filter_slices(data, min(window, len(data)), self.rank)
+
+        from eigenseis.methods.patches import fit_lags, truncate
+
+        return truncate(data, fit_lags(data.shape, window, self.tlag or 1), self.rank)

@@ -1,0 +1,88 @@
+"""sfssatx."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from eigenseis.errors import require
+from eigenseis.formats.traces import Axis, Source
+from eigenseis.methods.ssatx import Grouping, filter_traces
+from eigenseis.run import parameters as par
+from eigenseis.run.blocks import Block, Reach
+from eigenseis.run.program import Filter, Plan, Result
+
+#: The window when no frequency sets it.
+_USUAL_WINDOW = 64
+#: One eigenproblem of this size takes half a minute and a gigabyte.
+_LONGEST_WINDOW = 4096
+
+
+@dataclass(kw_only=True, repr=False, eq=False)
+class Ssatx(Filter):
+    """SSA frequency filter, trace by trace (Rekapalli et al. 2014).
+
+    Each trace is embedded in a trajectory matrix and rebuilt from some of its eigentriplets:
+    those whose eigenvectors peak from flo to fhi, or those numbered first to last. With neither,
+    each triplet is weighted by how far it stands above the white noise.
+    """
+
+    side_outputs: ClassVar[tuple[str, ...]] = ("noise", "eig")
+
+    flo: float | None = par.real(None, "lowest frequency to keep, in Hz (default: 0)", 0)
+    fhi: float | None = par.positive(None, "highest frequency to keep, in Hz (default: Nyquist)")
+    first: int | None = par.integer(None, "first eigentriplet to keep (default: 1)", 1)
+    last: int | None = par.integer(None, "last eigentriplet to keep (default: window)", 1)
+    window: int | None = par.integer(
+        None,
+        "samples in a lagged copy (default: two periods of flo, else four of fhi, else 64; "
+        "at most half the trace)",
+        2,
+        _LONGEST_WINDOW,
+    )
+    eig: Any = par.output_file(
+        "for each trace, its singular values and their frequencies in Hz (n1=window, n2=2)"
+    )
+
+    def plan(self, source: Source) -> Plan:
+        length = source.axis(1).n
+        require(length >= 3, f"SSA needs traces of 3 samples or more, and these have {length}")
+        require(
+            not (self._by_band() and (self.first or self.last)),
+            "give flo= and fhi=, or first= and last=, and not both",
+        )
+        dt = 0.0
+        if self._by_band() or self.eig:
+            dt = self.interval(source, "a band in Hz" if self._by_band() else "eig=")
+            self.check_band(self.flo, self.fhi, dt)
+        par.within("window", self.window, 2, (length + 1) // 2, "half the trace")
+        window = self._window(length, dt)
+        par.within("first", self.first, 1, window, "the window")
+        par.within("last", self.last, self.first or 1, window, "first to the window")
+        spectrum = [Axis(window, 1, 1, "Eigentriplet"), Axis(2, 0, 1, "Singular value, frequency")]
+        return Plan(
+            Reach(halo=0, samples=min(max(1, (1 << 23) // window**2) * length, 1 << 20)),
+            shapes={"eig": lambda axes: [*spectrum, *axes[1:]]},
+        )
+
+    def _by_band(self) -> bool:
+        return self.flo is not None or self.fhi is not None
+
+    def _window(self, length: int, dt: float) -> int:
+        lowest = self.flo or (self.fhi or 0) / 2
+        wanted = 2 / max(lowest * dt, 1e-9) if lowest else _USUAL_WINDOW
+        return self.window or max(2, min(round(wanted), length // 2, _LONGEST_WINDOW))
+
+    def compute(self, block: Block) -> Result:
+        window = self._window(block.samples.shape[1], block.dt)
+        grouping = Grouping()
+        if self._by_band():
+            high = self.fhi * block.dt if self.fhi else 0.5
+            grouping = Grouping(band=((self.flo or 0) * block.dt, high))
+        elif self.first or self.last:
+            grouping = Grouping(indices=(self.first or 1, self.last or window))
+        out, spectrum = filter_traces(block.samples, window, grouping, bool(self.eig))
+        sides = {}
+        if self.eig:
+            sides["eig"] = (spectrum * [[block.scale], [1 / block.dt]]).astype(np.float32)
+        return Result(out, {"window": window}, sides)
