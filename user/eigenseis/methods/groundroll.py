@@ -8,197 +8,200 @@ It is parted from the reflections beneath it by the way each continues from trac
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from eigenseis.arrays import Array
+from eigenseis.linalg.markov import Process, second_term
 from eigenseis.linalg.mutes import muted
 from eigenseis.linalg.parallel import parallel_map
-from eigenseis.linalg.windows import TINY, hann, moving_quantile, ramp, smooth
+from eigenseis.linalg.windows import TINY, moving_quantile, ramp, rounded, smooth
 from eigenseis.methods.sections import Frame
+from eigenseis.methods.shot_bands import power_spectrum, reference_band, search_limit
 
 WIDTH = 1.0
 FEWEST_TRACES, FEWEST_SAMPLES = 6, 32
-#: The shares of the coherent spectrum that lie below and within the reference band.
-_REFERENCE_SHARES = (0.7, 0.95)
-#: Power counts as ground roll from the first of these times the background, fully from the second.
-_EXCESS = (3.0, 8.0)
-#: A section holds ground roll if that is this share of its evened-out energy.
-_LEAST_SHARE = 0.15
-_SIGNAL_MEMORY, _MOST_ROLL_MEMORY = 0.9, 0.98
-_LATERAL_QUANTILE = 0.4
-_RX = 1
-_RT = 1.0
-_SIG = 1.0
+#: Power counts as ground roll from the background up, and fully from this many times it.
+_FULL_EXCESS = 6.0
+#: A gather holds ground roll if that is clearly this share of some low section's energy.
+_LEAST_SHARE = 0.001
+#: How much of a trace carries over to the next, in reflections and at most in ground roll.
+_SIGNAL_MEMORY, _ROLL_MEMORY = 0.94, 0.98
+#: The background is this many times higher where the section dips as the reflections do.
+_DIP_BENEFIT = 3.0
+#: The ground roll's band ends where this share of its energy lies below.
+_BAND_SHARE = 0.99
 
 
 class Separation(NamedTuple):
     signal: Array
-    top: float  # of the ground roll's band in Hz; 0 if there is none
+    top: float  # the highest section that was searched, in Hz; 0 if there is no ground roll
 
 
-def reference_band(gather: Array, dt: float) -> tuple[float, float]:
-    """The upper part of the coherent band, with each place in the gather counted alike."""
-    length = gather.shape[1]
-    power = np.square(np.abs(np.fft.rfft(gather, norm="ortho"))).sum(axis=0, dtype=float)
-    median = np.fft.rfftfreq(length)[np.searchsorted(np.cumsum(power), power.sum() / 2)]
-    size = int(np.clip(2 / max(median, 1e-9), 16, max(length // 8, 16)))
-    spectra = np.fft.rfft(
-        sliding_window_view(gather, size, axis=1)[:, :: size // 2] * hann(size), norm="ortho"
-    )
-    cells = np.square(np.abs(spectra))
-    around = smooth(smooth(cells[1:] + cells[:-1], 4, 0), 1, 2) / 2
-    coherent = smooth(np.abs(smooth(spectra[1:] * spectra[:-1].conj(), 4, 0)), 1, 2)
-    total = around.sum(axis=2, keepdims=True)
-    # An empty place in a synthetic is coherent too, but must not count.
-    floor = 1e-4 * smooth(total.mean(axis=0, keepdims=True), 4, 1) + TINY
-    weights = coherent * ramp((coherent / (around + TINY) - 0.6) / 0.3) / (total + floor)
-    shares = np.cumsum(weights.sum(axis=(0, 1), dtype=float) + TINY)
-    edges = (np.arange(len(shares)) + 0.5) / (size * dt)
-    low, high = np.interp(_REFERENCE_SHARES, shares / shares[-1], edges)
-    return float(low), float(max(high, 1.3 * low))
-
-
-K=dict(k=2.3,rx=1,rt=1.0,cap=4.0,e0=2.0,e1=6.0,q=0.35,sig=1.0,ref=2.0,rq=0.5,g0=0.05,lat=1.0,mem=0.9,rm=0.98,rs=0.0)
-DEBUG={}
-def search_top(traces: Array, dt: float) -> float:
-    length = traces.shape[1]
-    power = np.square(np.abs(np.fft.rfft(traces, norm="ortho"))).sum(axis=0, dtype=float)[1:]
-    bins = np.arange(1, len(power) + 1)
-    weights = power * bins / (bins**2 + 64) + TINY
-    centre = np.exp(weights @ np.log(bins) / weights.sum()) / (length * dt)
-    low = reference_band(traces, dt)[0]
-    DEBUG.update(low=low,c=centre)
-    return float(f"{np.clip(K['k'] * centre, 0.4 * low, low):.4g}")
-
-
-def separate(gather: Array, dt: float, top: float | None = None, width: float = WIDTH) -> Separation:
-    """Remove the ground roll below `top` Hz, or as far up as it is found."""
+def separate(
+    gather: Array, dt: float, top: float | None = None, width: float | None = WIDTH
+) -> Separation:
+    """Remove the ground roll below `top` Hz, or as far up as it is likely."""
     is_live = gather.any(axis=1)
     if is_live.sum() < FEWEST_TRACES or gather.shape[1] < FEWEST_SAMPLES:
         return Separation(gather.copy(), 0.0)
     traces = gather[is_live]
-    top = top or search_top(traces, dt)
-    survey = _Survey(Frame(traces, dt, K['ref'] * top, width), traces, dt, top)
-    places = range(survey.first_reference)
-    found = parallel_map(survey.examine, places)
-    shares=[f.share for f in found]
-    DEBUG.update(top=top, share=max(smooth(np.array(shares),2)))
-    if DEBUG['share']<K['g0']:
+    low, high = reference_band(traces, dt)
+    top = top or search_limit(traces, dt, low)
+    low, high = min(max(low, top), 0.35 / dt), max(high, 1.5 * top)
+    frame = Frame(traces, dt, max(1.1 * high, top), width)
+    centres = np.maximum(frame.centres[: frame.count], 1e-9)
+    # Every edge is eased, so that a small change in the data makes a small one in the result.
+    reference = ramp(5 * (centres / low - 0.9)) * ramp(5 * (1.1 - centres / high))
+    weights = ramp(5 * (top / centres - 1)).astype(np.float32)
+    if not reference.any():
         return Separation(gather.copy(), 0.0)
-    weights = ramp((top / survey.frame.centres[1:] - 1) / 0.2 )
-    parts = parallel_map(lambda place: survey.ground_roll(place, found[place]) * np.float32(weights[max(place-1,0)]), places)
+    survey, places = _Survey(frame, traces, dt, reference), range(np.count_nonzero(weights))
+    found = parallel_map(survey.examine, places)
+    if not found or smooth(np.array([part.share for part in found]), 2).max() < _LEAST_SHARE:
+        return Separation(gather.copy(), 0.0)
+    parts = parallel_map(lambda at: survey.ground_roll(at, found[at]) * weights[at], places)
     signal = gather.copy()
-    signal[is_live] = survey.frame.subtract(
+    signal[is_live] = frame.subtract(
         lambda place, span: parts[place][span] if place < len(parts) else None
     )
     return Separation(signal, top)
+
+
+def band_top(roll: Array, dt: float) -> float:
+    """In Hz, of the ground roll that `separate` took out; 0 if it took none."""
+    energy = np.cumsum(power_spectrum(roll))
+    return rounded(np.searchsorted(energy, _BAND_SHARE * energy[-1]) / (roll.shape[1] * dt))
+
+
+def find_top(gather: Array, dt: float) -> float:
+    return band_top(gather - separate(gather, dt).signal, dt)
 
 
 class _Powers(NamedTuple):
     signal: Array
     roll: Array
     share: float
+    signal_step: Array
 
 
 class _Survey:
     """The sections of one gather, with time turned so that the padding lies at both ends."""
 
-    def __init__(self, frame: Frame, traces: Array, dt: float, low: float) -> None:
-        self.frame = frame
+    def __init__(self, frame: Frame, traces: Array, dt: float, reference: Array) -> None:
+        self._frame = frame
         times = frame.times()
         self._turn = (len(times) - frame.inside) // 2
         self._live = np.roll(~muted(traces)[:, np.round(times / dt).astype(int)], self._turn, 1)
         self._inside = np.roll(np.arange(len(times)) < frame.inside, self._turn) & self._live
-        self.first_reference = min(int(np.searchsorted(frame.centres, low)), frame.count - 1)
-        places = range(self.first_reference, frame.count)
-        sections = [self._section(place) for place in places]
-        self._reference = sum(np.square(np.abs(section)) for section in sections)
-        self._lagged = sum(section[1:] * section[:-1].conj() for section in sections)
-        self._frequency = float(np.mean(frame.centres[places]))
+        shares, places = reference / reference.sum(), np.flatnonzero(reference)
+        self._frequency = float(shares @ frame.centres[: frame.count])
+        self._reference = np.zeros(self._live.shape, np.float32)
+        lagged = np.zeros(self._reference[1:].shape, np.complex64)
+        for place in places:
+            section = self._section(place) * np.float32(np.sqrt(shares[place]))
+            self._reference += np.square(np.abs(section))
+            lagged += section[1:] * section[:-1].conj()
+        self._lagged = lagged / (self._reference[1:] + self._reference[:-1] + TINY)
+        envelope = self._blurred(self._reference, places[0], 2, 1)
+        picks = (envelope > 0.03 * envelope.max(axis=1, keepdims=True)).argmax(axis=1)
+        onsets = moving_quantile(picks, 5, 0.5, 0) - self._turn
+        #: Indices that line the first breaks up at time zero.
+        self._by_onset = (
+            np.arange(len(traces))[:, None],
+            (np.arange(len(times)) + onsets[:, None]) % len(times),
+        )
 
     def _section(self, place: int) -> Array:
-        return np.roll(self.frame.section(place), self._turn, 1)
+        return np.roll(self._frame.section(place), self._turn, 1)
 
     def _blurred(self, values: Array, place: int, spread: float, across: int) -> Array:
-        radius = round(2.45 * spread * self.frame.seconds_of(place) / self.frame.step)
+        """Over `spread` times the section's own window, and `across` traces to each side."""
+        radius = round(2.45 * spread * self._frame.seconds_of(place) / self._frame.step)
         return smooth(smooth(values, radius), across, 0)
 
     def examine(self, place: int) -> _Powers:
-        power = self._blurred(np.square(np.abs(self._section(place))), place, K['rt'], K['rx'])
-        pattern = self._blurred(self._reference, place, 1.5 * K['rt'], K['rx']) + TINY
-        lateral = K['lat']*_lateral_level(power, self._live) + 1e-10 * power.max() + TINY
+        section = self._section(place)
+        power = self._blurred(np.square(np.abs(section)), place, 1, 1)
+        pattern = self._blurred(self._reference, place, 1.5, 1) + TINY
+        lateral = self._lateral_background(place, power, pattern)
         # Judged where the reference band is strongest, for its time and against this section.
-        weights = self._inside * pattern / (pattern + power + pattern.mean(axis=0))
-        ratio = _weighted_median(power[:, ::4] / pattern[:, ::4], weights[:, ::4])
-        expected = ratio * pattern
-        ceiling = K['cap'] * np.maximum.accumulate(lateral[::-1])[::-1]
-        onset, full = np.log([K['e0'],K['e1']])
+        weights = self._inside * pattern / (pattern + power / 3 + pattern.mean(axis=0))
+        expected = pattern * _weighted_quantile((power / pattern)[:, ::4], weights[:, ::4], 0.3)
+        step = self._reflection_step(place)
+        likeness = self._likeness(place, section, step)
+        # Near the source all bands are strong. There the pattern is of reflections only if the
+        # section continues as it does.
+        ceiling = 4 * np.maximum.accumulate(lateral[::-1])[::-1]
+        expected *= np.minimum(ceiling / (expected + TINY), 1) ** (1 - likeness**4)
+        background = np.maximum(lateral, expected) * (1 + _DIP_BENEFIT * likeness)
+        clear_roll = power * _excess(power, 5 * background) * (1 - likeness)
+        is_low = self._frame.centres[place] < 0.5 * self._frequency
+        share = self._share(clear_roll, power + 3 * pattern) if is_low else 0.0
+        first_breaks = self._first_breaks(place, power, pattern)
+        certainty = _excess(power, np.maximum(background, first_breaks))
+        beneath = np.minimum(np.maximum(moving_quantile(expected, 15, 0.4, 0), lateral), power)
+        signal = certainty * beneath + (1 - certainty + 1e-9) * power + TINY
+        return _Powers(signal, power * certainty, share, _SIGNAL_MEMORY * step)
 
-        def excess(background):
-            return ramp((np.log(power / background + TINY) - onset) / (full - onset))
-        everything = (power + pattern).mean(axis=0) + 1e-4 * smooth((power + pattern).mean(axis=0), 99)
-        share = float((power*excess(2*np.maximum(lateral, expected)) / everything)[self._inside].sum() / ((power + pattern) / everything)[self._inside].sum())
-        is_smooth = self._flat
-        expected = np.minimum(expected, ceiling*(1+K['rs']*self._flat))
-        certainty = excess(np.maximum(lateral, expected))
-        roll = (power * certainty).astype(np.float32)
-        usual = moving_quantile(expected, 15, 0.4, 0)
-        signal = np.minimum(np.maximum(usual, lateral) * K['sig'],power) * certainty + (1 - certainty) * power
-        return _Powers(signal + 1e-9 * power + TINY, roll, share)
-    _flat=0
+    def _lateral_background(self, place: int, power: Array, pattern: Array) -> Array:
+        """The quieter traces' power, held down at times when ground roll covers them all."""
+        level = _across_traces(power, self._live, 0.35) + TINY
+        usual = _across_traces(self._blurred(pattern, place, 2, 0), self._live, 0.35) + TINY
+        ratio = float(np.quantile((level / usual)[self._inside.any(axis=0)], 0.3))
+        return np.minimum(level, min(100 * ratio, 1e30) * usual) + 1e-10 * power.max() + TINY
+
+    def _share(self, part: Array, total: Array) -> float:
+        """By energy, or with every time counted alike if that gives more."""
+        level = total.mean(axis=0)
+        evened = self._inside / (level + 1e-4 * smooth(level, 99))
+        return max(float((part * by).sum() / (total * by).sum()) for by in (evened, self._inside))
+
+    def _reflection_step(self, place: int) -> Array:
+        """The change of phase from trace to trace that the reference band's dip would give."""
+        ratio = np.float32(self._frame.centres[place] / self._frequency)
+        angle = ratio * np.angle(self._blurred(self._lagged, place, 1, 4))
+        return np.cos(angle) + 1j * np.sin(angle)
+
+    def _likeness(self, place: int, section: Array, step: Array) -> Array:
+        """1 where the section continues from trace to trace by this step."""
+        products = section[1:] * section[:-1].conj()
+        agreement = (self._blurred(products, place, 1, 3) * step.conj()).real
+        likeness = ramp((agreement / (self._blurred(np.abs(products), place, 1, 3) + TINY) - 0.6) / 0.35)
+        return np.concatenate([likeness[:1], likeness])
+
+    def _first_breaks(self, place: int, power: Array, pattern: Array) -> Array:
+        """Their usual power. They stand above the other traces too, and must be kept."""
+        aligned = _across_traces(power[self._by_onset], self._live[self._by_onset], 0.6)
+        since = (np.arange(len(aligned)) - self._turn) * self._frame.step
+        level = np.empty_like(power)
+        level[self._by_onset] = 2 * aligned * ramp(2 - since / (4 * self._frame.seconds_of(place)))
+        return np.minimum(level, 3 * self._blurred(pattern, place, 1, 0))
 
     def ground_roll(self, place: int, powers: _Powers) -> Array:
         section = self._section(place)
         unit = section / np.sqrt(powers.signal + powers.roll)
-        lagged = self._blurred(unit[1:] * unit[:-1].conj(), place, 1, 3)
         energy = np.square(np.abs(unit))
-        roll_step = K['rm'] * lagged / (self._blurred(energy[1:] + energy[:-1], place, 1, 3) / 2 + TINY)
-        dip = np.angle(self._blurred(self._lagged / (self._reference[1:] + self._reference[:-1] + TINY), place, 1, 4))
-        signal_step = K['mem'] * np.exp(1j * dip * self.frame.centres[place] / self._frequency)
-        roll = _second_of_two(section, powers.signal, signal_step, powers.roll + 1e-6 * powers.signal, roll_step)
+        lagged = self._blurred(unit[1:] * unit[:-1].conj(), place, 1, 3)
+        step = lagged / (self._blurred(energy[1:] + energy[:-1], place, 1, 3) / 2 + TINY)
+        roll = second_term(
+            section,
+            Process(powers.signal, powers.signal_step),
+            Process(powers.roll + 1e-6 * powers.signal, _ROLL_MEMORY * step),
+        )
         return np.roll(roll, -self._turn, 1).astype(np.complex64)
 
 
-def _lateral_level(power: Array, live: Array) -> Array:
-    """At each time, the power of a quieter than usual live trace."""
+def _excess(power: Array, background: Array) -> Array:
+    return ramp(np.log(power / background + TINY) / np.float32(np.log(_FULL_EXCESS)))
+
+
+def _across_traces(power: Array, live: Array, fraction: float) -> Array:
+    """At each time, a quantile of the live traces."""
     ordered = np.sort(np.where(live, power, np.inf), axis=0)
-    rank = (K['q'] * live.sum(axis=0)).astype(int)
+    rank = (fraction * live.sum(axis=0)).astype(int)
     return np.nan_to_num(ordered[rank, np.arange(power.shape[1])], posinf=0)
 
 
-def _weighted_median(values: Array, weights: Array) -> float:
+def _weighted_quantile(values: Array, weights: Array, fraction: float) -> float:
     order = np.argsort(values, axis=None)
     shares = np.cumsum(weights.ravel()[order], dtype=float)
-    return float(values.ravel()[order[np.searchsorted(shares, shares[-1] *K['rq'])]])
-
-
-def _precision(power: Array, step: Array) -> tuple[Array, Array]:
-    """The diagonal and subdiagonal of the inverse covariance of a process along the traces.
-
-    Each trace is `step` times the one before, plus something new, and scaled to its `power`.
-    """
-    inverse = 1 / np.sqrt(power, dtype=float)
-    gain = 1 / (1 - np.square(np.abs(step), dtype=float))
-    diagonal = np.ones(power.shape)
-    diagonal[1:] = gain
-    diagonal[:-1] += gain - 1
-    return diagonal * inverse**2, -step * (gain * inverse[1:] * inverse[:-1])
-
-
-def _second_of_two(total: Array, power: Array, step: Array, other_power: Array, other_step: Array) -> Array:
-    """The most probable second term of a sum of two such processes: one tridiagonal solve."""
-    diagonal, lower = _precision(power, step)
-    right = diagonal * total
-    right[1:] += lower * total[:-1]
-    right[:-1] += lower.conj() * total[1:]
-    other_diagonal, other_lower = _precision(other_power, other_step)
-    diagonal, lower = diagonal + other_diagonal, lower + other_lower
-    upper, size = lower.conj(), np.square(np.abs(lower))
-    for trace in range(1, len(total)):
-        diagonal[trace] -= size[trace - 1] / diagonal[trace - 1]
-        right[trace] -= lower[trace - 1] / diagonal[trace - 1] * right[trace - 1]
-    right /= diagonal
-    upper /= diagonal[:-1]
-    for trace in range(len(total) - 2, -1, -1):
-        right[trace] -= upper[trace] * right[trace + 1]
-    return right
+    return float(values.ravel()[order[np.searchsorted(shares, fraction * shares[-1])]])

@@ -45,10 +45,13 @@ class Svdfd(ShotFilter):
     def compute(self, block: Block) -> Result:
         gather, top = block.samples, self.fhi
         window = min(self.window or _PAPER_WINDOW, len(gather))
-        if top is None:
-            from eigenseis.methods.groundroll import find_top
+        if top is None or self.steer:
+            from eigenseis.methods.groundroll import band_top, separate
 
-            top = find_top(gather, block.dt)
+            signal, searched = separate(gather, block.dt)
+            roll = gather - signal
+            # Steering spares the reflections, so its band can take in the ground roll's weak top.
+            top = top or (searched if self.steer else band_top(roll, block.dt))
         chosen = {"window": window, "fhi": top}
         if top <= self.flo:
             return Result(gather.copy(), chosen)
@@ -58,7 +61,7 @@ class Svdfd(ShotFilter):
             from eigenseis.methods.dispersion import subtract_steered
 
             offsets = block.extras.get("offset")
-            out = subtract_steered(gather, block.dt, offsets, band, window, self.niter)
+            out = subtract_steered(gather, roll, block.dt, offsets, band, window, self.niter)
         else:
             of_amplitude = self.spectrum == "amplitude"
             out = subtract_eigenimages(gather, block.dt, band, window, self.niter, of_amplitude)

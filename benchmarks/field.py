@@ -1,0 +1,94 @@
+"""The outside field data, where it is present, and the measures that need no clean answer."""
+
+import os
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from noises import rms
+from rivals import bandpass
+from scores import decibels, snr
+from shots import hyperbolas
+
+import eigenseis
+from eigenseis.arrays import Array
+
+DATA = Path(os.environ.get("EIGENSEIS_DATA") or Path(__file__).parents[2] / "shared" / "data")
+
+
+class FieldShot(NamedTuple):
+    name: str
+    samples: Array
+    dt: float
+    offsets: Array
+    #: The slowest and fastest ground roll, read off the picture.
+    cone: tuple[float, float]
+
+    def times(self) -> Array:
+        return self.dt * np.arange(self.samples.shape[1])
+
+    def in_cone(self) -> Array:
+        distance, times = np.abs(self.offsets)[:, None], self.times()
+        return (times >= distance / self.cone[1]) & (times <= distance / self.cone[0] + 0.1)
+
+    def gained(self) -> "FieldShot":
+        gain = np.square(self.times() + 0.1).astype(np.float32)
+        return self._replace(name=f"{self.name}, t² gain", samples=self.samples * gain)
+
+
+def load(name: str) -> Array:
+    return eigenseis.read(DATA / name)[0].astype(np.float32)
+
+
+def shots() -> Iterator[FieldShot]:
+    if not DATA.is_dir():
+        return
+    split = -2375 + 50.0 * np.arange(96)
+    for shot in (
+        FieldShot("oz25", load("field/oz25.rsf"), 0.002, split, (350, 700)),
+        FieldShot("oz10", load("field/oz10.rsf"), 0.004, 300 + 25.0 * np.arange(77), (300, 650)),
+    ):
+        yield from (shot, shot.gained())
+    for line in (2, 5):
+        offsets, gather = np.hypot(split, 200 * line - 1180), load("field/dune3D.H")[line]
+        yield FieldShot(f"dune3D line {line + 1}", gather, 0.004, offsets, (300, 750))
+    traces, header = eigenseis.read(DATA / "field/east-texas.sgy")
+    for record in np.unique(header["fldr"])[[4, 12]]:
+        chosen = header["fldr"] == record
+        name, offsets = f"east-texas shot {record}", 1.0 * header["offset"][chosen]
+        yield FieldShot(name, traces[chosen], header["d1"], offsets, (100, 600))
+
+
+def stacks() -> Iterator[tuple[str, Array]]:
+    """All at 4 ms."""
+    if DATA.is_dir():
+        yield "F3", load("field/f3-inline362.rsf")[300:600, 100:420]
+        yield "Teapot Dome", load("rsf/teapot/seis.rsf")
+        yield "a line of cube.rsf", load("field/cube.rsf")[4]
+
+
+def taken_from_cone(shot: FieldShot, output: Array) -> float:
+    """In dB, below 20 Hz."""
+    before, after = (bandpass(data, shot.dt, 0, 20)[shot.in_cone()] for data in (shot.samples, output))
+    return decibels(before, after)
+
+
+def known_reflections(shot: FieldShot, seed: int, strength: float = 1.0) -> Array:
+    """Hyperbolas of a 20 Hz wavelet, with `strength` times the RMS of the shot outside the cone."""
+    known = hyperbolas(shot.offsets, shot.samples.shape[1], shot.dt, seed, 20, "ricker", 5)
+    return known * np.float32(strength * rms(shot.samples[~shot.in_cone()]) / rms(known))
+
+
+def kept(shot: FieldShot, method: Callable[[Array], Array], known: Array) -> float:
+    return snr(known, method(shot.samples + known) - method(shot.samples))
+
+
+def matching_low_cut(shot: FieldShot, taken: float) -> Callable[[Array], Array]:
+    """The Butterworth low-cut, of order 8, that takes as much out of the cone."""
+    low, high = 0.0, 60.0
+    for _ in range(12):
+        corner = (low + high) / 2
+        is_weak = taken_from_cone(shot, bandpass(shot.samples, shot.dt, corner, 0, 8)) < taken
+        low, high = (corner, high) if is_weak else (low, corner)
+    return lambda data: bandpass(data, shot.dt, corner, 0, 8)

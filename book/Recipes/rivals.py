@@ -1,0 +1,115 @@
+"""The conventional filters that the papers, and our defaults, are compared with."""
+
+import itertools
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scores import snr
+
+from eigenseis.arrays import Array
+from eigenseis.linalg.tiles import tile_starts
+from eigenseis.linalg.windows import coverage, fast_length, hann, ramp
+
+
+def best_of(
+    clean: Array, method: Callable[..., Array], **choices: Iterable[Any]
+) -> tuple[Array, dict[str, Any]]:
+    """The result with the best SNR over all combinations of `choices`, and its settings."""
+    trials = (dict(zip(choices, row, strict=True)) for row in itertools.product(*choices.values()))
+    return max(((method(**trial), trial) for trial in trials), key=lambda pair: snr(clean, pair[0]))
+
+
+def bandpass(data: Array, dt: float, flo: float = 0, fhi: float = 0, order: int = 0) -> Array:
+    """Zero-phase: a Butterworth response of this order, or a boxcar if that is 0."""
+    length = data.shape[-1]
+    size = fast_length(2 * length)
+    frequencies = np.maximum(np.fft.rfftfreq(size, dt), 1e-6)
+    below, above = flo / frequencies, frequencies / (fhi or np.inf)
+    gain = 1.0 * (below <= 1) * (above <= 1)
+    if order:
+        gain = ((1 + below ** (2 * order)) * (1 + above ** (2 * order))) ** -0.5
+    return np.fft.irfft(np.fft.rfft(data, size) * gain, size)[..., :length].astype(np.float32)
+
+
+def fk_fan(gather: Array, dt: float, dx: float, velocity: float, ease: float, fmax: float) -> Array:
+    """Reject what is slower than `velocity` below `fmax`; all is kept from 1 + `ease` times it."""
+    shape = (fast_length(2 * len(gather)), fast_length(2 * gather.shape[1]))
+    frequencies, wavenumbers = np.fft.rfftfreq(shape[1], dt), np.fft.fftfreq(shape[0], dx)
+    apparent = frequencies / (np.abs(wavenumbers[:, None]) + 1e-12)
+    rejected = ramp(1 - (apparent / velocity - 1) / ease) * ramp((fmax - frequencies) / 2 + 1)
+    out = np.fft.irfft2(np.fft.rfft2(gather, shape) * (1 - rejected), shape)
+    return out[: len(gather), : gather.shape[1]].astype(np.float32)
+
+
+def _by_frequency(
+    section: Array, dt: float, fhi: float, tile: Sequence[int], of_slices: Callable[[Array], Array]
+) -> Array:
+    """Filter (frequency, trace) slices up to `fhi`, in tapered tiles that overlap by half."""
+    traces, samples = (min(size, most) for size, most in zip(tile, section.shape, strict=True))
+    size = fast_length(samples + samples // 2)
+    count = min(int(fhi * size * dt) + 1, size // 2 + 1)
+    weights = hann(traces)[:, None] * hann(samples)
+    sums, cover = np.zeros(section.shape), np.zeros(section.shape)
+    starts = tile_starts(len(section), traces), tile_starts(section.shape[1], samples)
+    for first, top in itertools.product(*starts):
+        box = slice(first, first + traces), slice(top, top + samples)
+        slices = np.fft.rfft(section[box].astype(float), size)[:, :count].T
+        sums[box] += weights * np.fft.irfft(of_slices(slices).T, size)[:, :samples]
+        cover[box] += weights
+    return (sums / cover).astype(np.float32)
+
+
+def fx_mssa(section: Array, dt: float, fhi: float, rank: int, traces: int, samples: int) -> Array:
+    """Rank reduction of each frequency's Hankel matrix (Oropeza and Sacchi 2011)."""
+
+    def reduce(slices: Array) -> Array:
+        count = slices.shape[1]
+        rows = (count + 1) // 2
+        hankel = sliding_window_view(slices, count - rows + 1, axis=1)
+        vectors = np.linalg.eigh(hankel @ hankel.conj().swapaxes(1, 2))[1][..., -rank:]
+        kept = vectors @ (vectors.conj().swapaxes(1, 2) @ hankel)
+        sums = np.zeros_like(slices)
+        for row in range(rows):
+            sums[:, row : row + kept.shape[2]] += kept[:, row]
+        return sums / coverage(count, rows)
+
+    return _by_frequency(section, dt, fhi, (traces, samples), reduce)
+
+
+def fx_decon(
+    section: Array, dt: float, fhi: float, terms: int, traces: int, samples: int, pnoise: float = 0.01
+) -> Array:
+    """Forward and backward prediction along each frequency slice (Canales 1984)."""
+
+    def predict(slices: Array) -> Array:
+        # A wave read backward and conjugated obeys the same filter.
+        both = np.stack([slices, slices[:, ::-1].conj()], axis=1)
+        rows = sliding_window_view(both, terms + 1, axis=2).reshape(len(slices), -1, terms + 1)
+        normal = rows[..., :-1].conj().swapaxes(1, 2) @ rows
+        level = np.einsum("fii->f", normal[..., :-1]).real[:, None, None] / terms
+        damped = normal[..., :-1] + (pnoise * level + 1e-30) * np.eye(terms)
+        predicted = rows[..., :-1] @ np.linalg.solve(damped, normal[..., -1:])
+        forward, backward = predicted.reshape(len(slices), 2, -1).swapaxes(0, 1)
+        sums, counts = np.zeros_like(slices), np.zeros(slices.shape[1])
+        sums[:, terms:] += forward
+        sums[:, :-terms] += backward[:, ::-1].conj()
+        counts[terms:] += 1
+        counts[:-terms] += 1
+        return sums / np.maximum(counts, 1)
+
+    return _by_frequency(section, dt, fhi, (traces, samples), predict)
+
+
+def wiener_levinson(traces: Array, terms: int, pnoise: float) -> Array:
+    """Spiking deconvolution of each trace, from the Toeplitz normal equations."""
+    length = traces.shape[-1]
+    size = fast_length(length + terms)
+    spectra = np.fft.rfft(traces.astype(float), size)
+    lags = np.fft.irfft(np.abs(spectra) ** 2, size)[..., : terms + 1]
+    toeplitz = lags[..., np.abs(np.subtract.outer(np.arange(terms), np.arange(terms)))]
+    toeplitz += (pnoise * lags[..., :1, None] + 1e-30) * np.eye(terms)
+    prediction = np.linalg.solve(toeplitz, lags[..., 1:, None])[..., 0]
+    filters = np.concatenate([np.ones_like(lags[..., :1]), -prediction], axis=-1)
+    return np.fft.irfft(spectra * np.fft.rfft(filters, size), size)[..., :length].astype(np.float32)

@@ -1,0 +1,122 @@
+"""sflpdecon."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from eigenseis.arrays import Array
+from eigenseis.errors import require
+from eigenseis.formats.traces import Axis, Source
+from eigenseis.linalg.windows import TINY, mean_period
+from eigenseis.methods.guard import guarded, reach_of
+from eigenseis.methods.lpdecon import ANTICAUSAL, CAUSAL, Design, apply_filters, design_filters
+from eigenseis.run import parameters as par
+from eigenseis.run.blocks import Block, Reach
+from eigenseis.run.program import Filter, Plan, Result
+
+_SIDES = {"both": (CAUSAL, ANTICAUSAL), "causal": (CAUSAL,), "anticausal": (ANTICAUSAL,)}
+_USUAL_NF, _USUAL_PNOISE = 10, 0.001
+#: Past this many traces, an even sample of them designs the guarded filter.
+_DESIGN_TRACES = 256
+
+
+@dataclass(kw_only=True, repr=False, eq=False)
+class Lpdecon(Filter):
+    """Lp deconvolution of mixed-phase wavelets (Lima and Porsani 2015).
+
+    A causal and an anti-causal prediction-error filter minimise the sum of |error|^p, by reweighted
+    least squares. With nf= or pnoise=, this is the paper, trace by trace, and p=2 side=causal
+    pnoise=0 is Wiener-Levinson spiking deconvolution. Without them, one guarded filter serves each
+    gather: it widens the band only as far as the traces stay as continuous as they were, changes
+    the phase only if that makes them clearly sparser, and keeps their RMS.
+    """
+
+    side_outputs: ClassVar[tuple[str, ...]] = ("noise", "filt")
+
+    p: float = par.real(1.3, "the norm: 2 is least squares, and less favours spikes", 0.1, 10)
+    nf: int | None = par.integer(
+        None, "coefficients a side (default: 10; with the guard, from the data)", 1, 1000
+    )
+    side: str = par.choice(tuple(_SIDES), "which filters to design")
+    niter: int = par.integer(10, "reweightings of each filter", 1, 10000)
+    pnoise: float | None = par.real(None, "prewhitening, as a fraction (default: 0.001)", 0, 1)
+    shared: bool | None = par.switch(None, "one filter for a whole gather (default: as guard)")
+    guard: bool | None = par.switch(
+        None, "keep the continuity and the RMS (default: y, unless nf, pnoise, side or shared=n)"
+    )
+    slack: float = par.real(
+        0.0, "correlation between neighbours that the guard may give up for a wider band", 0, 1
+    )
+    tmin: float | None = par.real(None, "start of the design gate, in s (default: the trace's)")
+    tmax: float | None = par.real(None, "end of the design gate, in s (default: the trace's)")
+    filt: Any = par.output_file("each trace's filter, with lag 0 in the middle")
+
+    def _is_guarded(self) -> bool:
+        is_bare = self.nf is None and self.pnoise is None and self.side == "both"
+        return is_bare and self.shared is not False if self.guard is None else self.guard
+
+    def plan(self, source: Source) -> Plan:
+        length, time = source.axis(1).n, self.time_axis(source)
+        require(not (self.guard and self.shared is False), "guard=y needs shared=y")
+        require(length >= 3, f"deconvolution needs 3 samples or more, and the traces have {length}")
+        par.within("nf", self.nf, 1, (length - 1) // 2, "half the trace")
+        if self.tmin is not None or self.tmax is not None:
+            dt, start = self.interval(source, "a design gate"), time.o or 0
+            end, shortest = start + (length - 1) * dt, 2 * self._plain_nf(length) * dt
+            par.within("tmin", self.tmin, min(start, 0), end - shortest, "the gate needs 2 nf samples")
+            first = max(start, start if self.tmin is None else self.tmin)
+            par.within("tmax", self.tmax, first + shortest, np.inf, "the gate needs 2 nf samples")
+        reach = reach_of(length) if self._is_guarded() else self._plain_nf(length)
+        step = time.d or 1.0
+        lags = Axis(2 * reach + 1, -reach * step, step, "Lag", "s" if time.d else "")
+        return Plan(
+            Reach() if self.shared or self._is_guarded() else Reach(halo=0, samples=1 << 18),
+            shapes={"filt": lambda axes: [lags, *axes[1:]]},
+        )
+
+    def _plain_nf(self, length: int) -> int:
+        return self.nf or min(_USUAL_NF, (length - 1) // 2)
+
+    def compute(self, block: Block) -> Result:
+        gated = self._gated(block)
+        pnoise = _USUAL_PNOISE if self.pnoise is None else self.pnoise
+        nf = self._plain_nf(gated.shape[1])
+        design = Design(self.p, nf, self.niter, pnoise, _SIDES[self.side])
+        if self._is_guarded():
+            filters, design = self._guarded_filter(gated, design)
+        else:
+            filters = design_filters(gated, design, bool(self.shared))
+        sides = {}
+        if self.filt:
+            sides["filt"] = np.broadcast_to(filters, (len(gated), filters.shape[1])).astype("f4")
+        chosen = {"nf": design.nf, "pnoise": pnoise, "guard": self._is_guarded()}
+        # The gaps between the wavelets of a sparse synthetic are no mutes.
+        tops = None if self._is_guarded() else np.logical_or.accumulate(block.samples != 0, axis=1)
+        return Result(apply_filters(block.samples, filters), chosen, sides, tops)
+
+    def _gated(self, block: Block) -> Array:
+        if self.tmin is None and self.tmax is None:
+            return block.samples
+        places = np.arange(block.samples.shape[1])
+        first = (-np.inf if self.tmin is None else self.tmin) - block.t0[:, None]
+        last = (np.inf if self.tmax is None else self.tmax) - block.t0[:, None]
+        return block.samples * ((places >= first / block.dt - 1e-3) & (places <= last / block.dt + 1e-3))
+
+    def _guarded_filter(self, gather: Array, design: Design) -> tuple[Array, Design]:
+        length, live = gather.shape[1], np.flatnonzero(gather.any(axis=1))
+        if not len(live):
+            return np.eye(1, 2 * reach_of(length) + 1, reach_of(length)), design
+        places = np.arange(0, max(len(live) - 1, 1), -(-len(live) // _DESIGN_TRACES))
+        traces = _balanced(gather[live[places]])
+        neighbours = _balanced(gather[live[places + 1]]) if len(live) > 1 else traces
+        if self.nf is None:
+            nf = int(np.clip(round(1.5 * mean_period(traces)), _USUAL_NF, 40))
+            design = design._replace(nf=min(nf, (length - 1) // 2))
+        error_filter = design_filters(traces, design, shared=True)[0]
+        return guarded(traces, neighbours, error_filter, self.slack)[None], design
+
+
+def _balanced(traces: Array) -> Array:
+    """So that one loud trace does not design the filter for all."""
+    return traces / np.sqrt(np.square(traces).mean(axis=1, keepdims=True) + TINY)
