@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+
+import eigenseis
+from eigenseis.arrays import Array
 from noises import rms
 from rivals import bandpass
 from scores import decibels, snr
 from shots import hyperbolas
-
-import eigenseis
-from eigenseis.arrays import Array
 
 DATA = Path(os.environ.get("EIGENSEIS_DATA") or Path(__file__).parents[2] / "shared" / "data")
 
@@ -70,7 +70,9 @@ def stacks() -> Iterator[tuple[str, Array]]:
 
 def taken_from_cone(shot: FieldShot, output: Array) -> float:
     """In dB, below 20 Hz."""
-    before, after = (bandpass(data, shot.dt, 0, 20)[shot.in_cone()] for data in (shot.samples, output))
+    before, after = (
+        bandpass(data, shot.dt, 0, 20)[shot.in_cone()] for data in (shot.samples, output)
+    )
     return decibels(before, after)
 
 

@@ -39,7 +39,9 @@ def mixed(shape: tuple[int, ...], seed: int) -> Array:
 def banded(shape: tuple[int, ...], seed: int) -> Array:
     """Noise that shares the band of typical reflections: a hump at a tenth of the sampling rate."""
     ratio = np.fft.rfftfreq(shape[-1]) / 0.1
-    return np.fft.irfft(np.fft.rfft(white(shape, seed)) * (ratio * np.exp(-ratio) + 0.02), shape[-1])
+    return np.fft.irfft(
+        np.fft.rfft(white(shape, seed)) * (ratio * np.exp(-ratio) + 0.02), shape[-1]
+    )
 
 
 KINDS = {"white": white, "red": autoregressive, "mixed": mixed, "banded": banded}

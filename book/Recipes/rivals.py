@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scores import snr
 
 from eigenseis.arrays import Array
 from eigenseis.linalg.tiles import tile_starts
 from eigenseis.linalg.windows import coverage, fast_length, hann, ramp
+from scores import snr
 
 
 def best_of(
@@ -79,7 +79,13 @@ def fx_mssa(section: Array, dt: float, fhi: float, rank: int, traces: int, sampl
 
 
 def fx_decon(
-    section: Array, dt: float, fhi: float, terms: int, traces: int, samples: int, pnoise: float = 0.01
+    section: Array,
+    dt: float,
+    fhi: float,
+    terms: int,
+    traces: int,
+    samples: int,
+    pnoise: float = 0.01,
 ) -> Array:
     """Forward and backward prediction along each frequency slice (Canales 1984)."""
 

@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-from noises import add_at
-from wavelets import events
 
 from eigenseis.arrays import Array
 from eigenseis.linalg.windows import ramp
+from noises import add_at
+from wavelets import events
 
 
 class Mode(NamedTuple):

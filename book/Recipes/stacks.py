@@ -3,16 +3,18 @@
 from typing import NamedTuple
 
 import numpy as np
-from wavelets import events
 
 from eigenseis.arrays import Array
+from wavelets import events
 
 
 def _layers(count: int, first: float, last: float, seed: int) -> tuple[Array, Array]:
     """Times and reflection coefficients."""
     random = np.random.default_rng([seed, 7])
     places = (np.arange(count) + random.uniform(0, 0.8, count)) / count
-    return first + (last - first) * places, random.uniform(0.3, 1, count) * random.choice([-1, 1], count)
+    return first + (last - first) * places, random.uniform(0.3, 1, count) * random.choice(
+        [-1, 1], count
+    )
 
 
 def fault_section(seed: int, dip: float = 0.0, traces: int = 100, length: int = 300) -> Array:
@@ -24,7 +26,9 @@ def fault_section(seed: int, dip: float = 0.0, traces: int = 100, length: int = 
     times, strength = _layers(7, 0.1 * length * dt, 0.9 * length * dt, seed)
     across = np.arange(traces) - traces / 2
     is_down = fault_distance(times[:, None] / dt, across, length) > 0
-    return events(times[:, None] + dt * (dip * across + 7 * is_down), strength[:, None], length, dt, 30)
+    return events(
+        times[:, None] + dt * (dip * across + 7 * is_down), strength[:, None], length, dt, 30
+    )
 
 
 def fault_distance(sample: Array, across: Array, length: int) -> Array:

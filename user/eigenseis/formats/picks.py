@@ -20,7 +20,9 @@ def read_picks(path: str, columns: int) -> Array:
         if not cells or not (rows or any(are_numbers)):
             continue
         if len(cells) != columns or not all(are_numbers):
-            raise InputError(f"{path}, line {number}: {line.strip()[:60]!r} is not {columns} numbers")
+            raise InputError(
+                f"{path}, line {number}: {line.strip()[:60]!r} is not {columns} numbers"
+            )
         rows.append([float(cell) for cell in cells])
     require(rows, f"{path} holds no picks")
     return np.array(rows)

@@ -17,7 +17,7 @@ from eigenseis.formats.rsf_sink import RsfSink
 from eigenseis.formats.rsf_source import RsfSource
 from eigenseis.formats.stream import Stream
 from eigenseis.formats.targets import NamedFile
-from eigenseis.formats.traces import Source
+from eigenseis.formats.traces import Axis, Source
 
 _TRACE_FIELDS = ("fldr", "tracf", "ep", "cdp", "offset", "iline", "xline")
 _STORAGE_KEY = re.compile(r"in|esize|data_format|history|n[1-9]")
@@ -95,8 +95,8 @@ def write(
         if not _STORAGE_KEY.fullmatch(key) and np.isscalar(value)
     }
     for number, axis in enumerate(axes, 1):
-        described = (kept.pop(f"{field}{number}", None) for field in axis._fields[1:])
-        axes[number - 1] = axis._make([axis.n, *described])
+        described: Any = (kept.pop(f"{field}{number}", None) for field in axis._fields[1:])
+        axes[number - 1] = Axis(axis.n, *described)
     binary = binary_name(os.path.abspath(name), None, ())
     target = NamedFile(name)
     history = str(given.get("history", ""))

@@ -16,7 +16,9 @@ def decompose(matrices: Array) -> tuple[Array, Array]:
 def projector(vectors: Array, weights: Array | None = None) -> Array:
     """V diag(weights) V', for real V."""
     # Two separate contiguous arrays: NumPy's other routes are several times slower when small.
-    left = vectors.copy() if weights is None else np.ascontiguousarray(vectors * weights[..., None, :])
+    left = (
+        vectors.copy() if weights is None else np.ascontiguousarray(vectors * weights[..., None, :])
+    )
     return left @ np.ascontiguousarray(vectors.swapaxes(-1, -2))
 
 

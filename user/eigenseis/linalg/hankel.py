@@ -13,7 +13,9 @@ from eigenseis.linalg.windows import coverage, fast_length
 def _diagonals(padded: Array, first: int, count: int) -> Array:
     """A view whose [b, i, d] is padded[b, i, first + i + d]."""
     batch, row, column = padded.strides
-    return as_strided(padded[..., first:], (*padded.shape[:2], count), (batch, row + column, column))
+    return as_strided(
+        padded[..., first:], (*padded.shape[:2], count), (batch, row + column, column)
+    )
 
 
 def lag_covariance(series: Array, window: int) -> Array:

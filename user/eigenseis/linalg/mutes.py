@@ -14,7 +14,9 @@ def muted(samples: Array) -> Array:
     is_zero = samples == 0
     if not is_zero.any():
         return is_zero
-    runs = np.pad(is_zero, [(0, 0)] * (samples.ndim - 1) + [(SHORTEST_MUTE,) * 2], constant_values=1)
+    runs = np.pad(
+        is_zero, [(0, 0)] * (samples.ndim - 1) + [(SHORTEST_MUTE,) * 2], constant_values=1
+    )
     steps = [1 << power for power in range(SHORTEST_MUTE.bit_length() - 1)]
     for step in steps:
         runs = runs[..., step:] & runs[..., :-step]

@@ -31,15 +31,15 @@ def boxes(pieces: Sequence[Sequence[slice]]) -> Iterator[Box]:
 
 def grown(box: Box, lags: Sequence[int]) -> Box:
     """The samples that the patches starting in `box` cover."""
-    return tuple(slice(side.start, side.stop + lag - 1) for side, lag in zip(box, lags, strict=True))
+    return tuple(
+        slice(side.start, side.stop + lag - 1) for side, lag in zip(box, lags, strict=True)
+    )
 
 
-def embed(tile: Array, lags: Sequence[int], strides: Sequence[int] | None = None) -> Array:
+def embed(tile: Array, lags: Sequence[int]) -> Array:
     """The trajectory matrix: a row for each combination of lags, a column for each patch."""
     places = [size - lag + 1 for size, lag in zip(tile.shape, lags, strict=True)]
     view = sliding_window_view(tile, tuple(places))
-    if strides:
-        view = view[(..., *(slice(None, None, stride) for stride in strides))]
     return view.reshape(math.prod(lags), -1)
 
 

@@ -43,7 +43,9 @@ def smooth(values: Array, radius: int, axis: int = -1) -> Array:
         return values
     # As matrix products, not running sums, which lose weak samples that follow strong ones.
     axis %= values.ndim
-    folded = np.ascontiguousarray(values).reshape(-1, length, int(np.prod(values.shape[axis + 1 :])))
+    folded = np.ascontiguousarray(values).reshape(
+        -1, length, int(np.prod(values.shape[axis + 1 :]))
+    )
     if folded.dtype.kind == "c":
         folded = folded.view(folded.real.dtype)
     out = np.empty_like(folded)
@@ -98,4 +100,6 @@ def mean_period(data: Array) -> float:
     weights = np.square(np.maximum(spectrum - np.quantile(spectrum, 0.2), 0))
     if not weights[1:].any():
         return 8.0
-    return float(np.clip(weights.sum() / (weights @ np.fft.rfftfreq(length)), 3, max(length / 8, 3)))
+    return float(
+        np.clip(weights.sum() / (weights @ np.fft.rfftfreq(length)), 3, max(length / 8, 3))
+    )

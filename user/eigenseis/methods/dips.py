@@ -32,7 +32,9 @@ class Steering:
         """(trace, member, time): each member at the times that match those of the first."""
         length, own = self._traces.shape[1], members[:, :1]
         is_along = members // self._width == own // self._width
-        along, across = (delays[members] - delays[own] for delays in (self._delays[-1], self._delays[0]))
+        along, across = (
+            delays[members] - delays[own] for delays in (self._delays[-1], self._delays[0])
+        )
         shifts = np.where(is_along[..., None], along, across)[:, 1:].astype(np.float32)
         times = stretch(shifts, self._times, length) + np.arange(length, dtype=np.float32)
         needed, rows = np.unique(members[:, 1:], return_inverse=True)
@@ -79,7 +81,7 @@ def _dips(data: Array, axis: int, cell: int) -> Array:
             part = padded[rows, ..., margin + shift : margin + shift + cells * cell]
             return part.reshape(*part.shape[:-1], cells, cell)
 
-        for place, lag in enumerate(step * np.arange(-most, most + 1)):
+        for place, lag in enumerate(range(-most * step, most * step + 1, step)):
             first, second = cut(slice(None, -1), -(lag // 2)), cut(slice(1, None), lag - lag // 2)
             products = [(first, second), (first, first), (second, second)]
             cross, *energies = (smooth(np.einsum("...t,...t", *pair), 1) for pair in products)

@@ -26,7 +26,13 @@ _DOUBT = 30
 
 
 def subtract_steered(
-    gather: Array, guide: Array, dt: float, offsets: Array | None, band: Band, window: int, niter: int
+    gather: Array,
+    guide: Array,
+    dt: float,
+    offsets: Array | None,
+    band: Band,
+    window: int,
+    niter: int,
 ) -> Array:
     """`offsets` may be None, or an even axis with any origin."""
     size = fast_length(gather.shape[1] * 3 // 2)
@@ -34,7 +40,9 @@ def subtract_steered(
     bins = np.flatnonzero(weights)
     if not (len(bins) and guide.any()):
         return gather.copy()
-    spectra, guides = (band_spectra(part, bins, size).astype(np.complex64) for part in (gather, guide))
+    spectra, guides = (
+        band_spectra(part, bins, size).astype(np.complex64) for part in (gather, guide)
+    )
     windows = []
     for traces, distances in _sides(guide, offsets, np.flatnonzero(gather.any(axis=1))):
         count = min(window, len(traces))

@@ -92,7 +92,9 @@ def _taper(length: int) -> Array:
     return np.sqrt(hann(length))
 
 
-def _sweep(data: Array, core: slice, windows: Windows, of_frames: Callable[[Array], Array]) -> Array:
+def _sweep(
+    data: Array, core: slice, windows: Windows, of_frames: Callable[[Array], Array]
+) -> Array:
     """`of_frames` turns (..., member, time) into (..., time); frames in time are then summed."""
     length = data.shape[-1]
     traces, members = data.reshape(-1, length), _members(data, core, windows.traces)

@@ -90,5 +90,7 @@ def lend_mutes(data: Array, missing: Array) -> Array:
     before = np.maximum.accumulate(np.where(is_known, places, 0), axis=-2)
     after = np.minimum.accumulate(np.where(is_known, places, places[-1])[..., ::-1, :], axis=-2)
     is_live = (data != 0) & is_known
-    lent = np.take_along_axis(is_live, before, -2) | np.take_along_axis(is_live, after[..., ::-1, :], -2)
+    lent = np.take_along_axis(is_live, before, -2) | np.take_along_axis(
+        is_live, after[..., ::-1, :], -2
+    )
     return np.where(missing, lent | ~is_known.any(axis=-2, keepdims=True), data)

@@ -92,7 +92,7 @@ class _Survey:
         self._turn = (len(times) - frame.inside) // 2
         self._live = np.roll(~muted(traces)[:, np.round(times / dt).astype(int)], self._turn, 1)
         self._inside = np.roll(np.arange(len(times)) < frame.inside, self._turn) & self._live
-        shares, places = reference / reference.sum(), np.flatnonzero(reference)
+        shares, places = reference / reference.sum(), np.flatnonzero(reference).tolist()
         self._frequency = float(shares @ frame.centres[: frame.count])
         self._reference = np.zeros(self._live.shape, np.float32)
         lagged = np.zeros(self._reference[1:].shape, np.complex64)
@@ -165,7 +165,9 @@ class _Survey:
         """1 where the section continues from trace to trace by this step."""
         products = section[1:] * section[:-1].conj()
         agreement = (self._blurred(products, place, 1, 3) * step.conj()).real
-        likeness = ramp((agreement / (self._blurred(np.abs(products), place, 1, 3) + TINY) - 0.6) / 0.35)
+        likeness = ramp(
+            (agreement / (self._blurred(np.abs(products), place, 1, 3) + TINY) - 0.6) / 0.35
+        )
         return np.concatenate([likeness[:1], likeness])
 
     def _first_breaks(self, place: int, power: Array, pattern: Array) -> Array:

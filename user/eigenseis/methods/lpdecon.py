@@ -63,7 +63,9 @@ def _iterate(traces: Array, batches: list[slice], design: Design, count: int) ->
             filters[side, :, 1:] = -np.linalg.solve(matrices, normal[:, :, :1])[..., 0]
     combined = np.zeros((count, 2 * nf + 1))
     for lead in range(nf + 1):
-        combined[:, nf - lead : 2 * nf + 1 - lead] += filters[ANTICAUSAL, :, lead, None] * filters[CAUSAL]
+        combined[:, nf - lead : 2 * nf + 1 - lead] += (
+            filters[ANTICAUSAL, :, lead, None] * filters[CAUSAL]
+        )
     return combined
 
 

@@ -5,7 +5,7 @@ wavenumber is the noise. It is modelled as a level that varies in space and time
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -47,7 +47,7 @@ def local_spectra(data: Array, live: Array, length: int) -> LocalSpectra:
     axes = tuple(range(-data.ndim, 0))
 
     def row(start: int) -> tuple[Array, Array]:
-        pick = (start, *np.ix_(*starts[1:]))
+        pick: Any = (start, *np.ix_(*starts[1:]))
         share = (sliding_window_view(live, sizes)[pick] * window**2).mean(axes, keepdims=True)
         tiles = sliding_window_view(data, sizes)[pick] * window
         power = np.abs(np.fft.rfftn(tiles, axes=axes, norm="ortho")).astype(np.float32) ** 2
@@ -119,7 +119,9 @@ def estimate_noise(data: Array, live: Array) -> NoiseModel:
     field = _blurred(_filled(np.log(level * spectrum.mean() + TINY), usable.reshape(tiles)), 1)
     for axis, centres in enumerate(spectra.centres):
         field = stretch(field, centres, data.shape[axis], axis)
-    return NoiseModel(np.exp(field / 2), np.fft.rfftfreq(spectra.length), spectrum / spectrum.mean())
+    return NoiseModel(
+        np.exp(field / 2), np.fft.rfftfreq(spectra.length), spectrum / spectrum.mean()
+    )
 
 
 def _floored(spectrum: Array) -> Array:
@@ -132,7 +134,9 @@ def _filled(values: Array, usable: Array) -> Array:
     field[usable] = values
     for radius in (64, 8, 2) if not usable.all() else ():
         weights = usable + np.float32(1e-4)
-        field = np.where(usable, field, _blurred(field * weights, radius) / _blurred(weights, radius))
+        field = np.where(
+            usable, field, _blurred(field * weights, radius) / _blurred(weights, radius)
+        )
     return field
 
 

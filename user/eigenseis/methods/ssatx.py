@@ -47,7 +47,9 @@ def filter_traces(
         used = weights.any(axis=0)
         out[span] = reconstruct(series, projector(vectors[..., used], weights[:, used]))
 
-    parallel_map(work, spans(len(traces), min((1 << 17) // window**2, (1 << 16) // traces.shape[1])))
+    parallel_map(
+        work, spans(len(traces), min((1 << 17) // window**2, (1 << 16) // traces.shape[1]))
+    )
     return out, spectrum
 
 

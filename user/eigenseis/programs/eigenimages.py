@@ -43,7 +43,9 @@ class EigenimageProgram(Program):
         size = self.window or _USUAL_WINDOW
         return Reach(dim, passes * ((1 if dim == 3 else size) + REACH * self.steer)), size
 
-    def windows(self, block: Block, data: Array, periods: float) -> tuple[Windows, dict[str, object]]:
+    def windows(
+        self, block: Block, data: Array, periods: float
+    ) -> tuple[Windows, dict[str, object]]:
         """The window, which lasts this many periods of the data unless `twin` says otherwise."""
         size = self.window or _USUAL_WINDOW
         if self.twin == 0 and not self.steer:

@@ -12,6 +12,7 @@ from eigenseis.formats.picks import read_picks
 from eigenseis.formats.traces import Source
 from eigenseis.formats.whole import file_name
 from eigenseis.methods.ftx import Cone, apply_mask, mute_cone
+from eigenseis.methods.groundroll import WIDTH, find_top, separate
 from eigenseis.methods.sections import drop_above
 from eigenseis.programs import ftx_transform as transform
 from eigenseis.run import parameters as par
@@ -76,7 +77,9 @@ class Ftx(ShotFilter):
     def _load_picks(self) -> Cone:
         path = file_name(self.picks)
         rows = read_picks(path, 3) if path else np.atleast_2d(np.asarray(self.picks, float))
-        require(rows.shape[1:] == (3,) and np.isfinite(rows).all(), "picks= needs rows of 3 numbers")
+        require(
+            rows.shape[1:] == (3,) and np.isfinite(rows).all(), "picks= needs rows of 3 numbers"
+        )
         rows = rows[np.argsort(rows[:, 0])]
         for (frequency, slowest, fastest), before in zip(rows, [-1, *rows[:-1, 0]], strict=True):
             require(
@@ -129,8 +132,6 @@ class Ftx(ShotFilter):
             require(mask.shape[1] == len(gather), "mask= has fewer traces than a gather")
             return apply_mask(gather, dt, mask, self._bands, self.fmax, width), {}
         if self.vmax is None and self.picks is None:
-            from eigenseis.methods.groundroll import WIDTH, separate
-
             signal, top = separate(gather, dt, self.fmax, width if self.width else WIDTH)
             return signal, {"fmax": top}
         if "offset" not in block.extras:
@@ -140,10 +141,11 @@ class Ftx(ShotFilter):
             )
         if self.vmax is None:
             return mute_cone(gather, dt, block.t0, block.extras["offset"], self._cone, width), {}
-        if (top := self.fmax) is None:
-            from eigenseis.methods.groundroll import find_top
-
-            top = find_top(gather, dt)
+        top = self.fmax or find_top(gather, dt)
         cone = Cone(*np.array([[top], [self.vmin or 0], [self.vmax]]))
-        out = mute_cone(gather, dt, block.t0, block.extras["offset"], cone, width) if top else gather.copy()
+        out = (
+            mute_cone(gather, dt, block.t0, block.extras["offset"], cone, width)
+            if top
+            else gather.copy()
+        )
         return out, {} if self.fmax else {"fmax": top}

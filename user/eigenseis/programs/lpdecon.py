@@ -64,7 +64,9 @@ class Lpdecon(Filter):
         if self.tmin is not None or self.tmax is not None:
             dt, start = self.interval(source, "a design gate"), time.o or 0
             end, shortest = start + (length - 1) * dt, 2 * self._plain_nf(length) * dt
-            par.within("tmin", self.tmin, min(start, 0), end - shortest, "the gate needs 2 nf samples")
+            par.within(
+                "tmin", self.tmin, min(start, 0), end - shortest, "the gate needs 2 nf samples"
+            )
             first = max(start, start if self.tmin is None else self.tmin)
             par.within("tmax", self.tmax, first + shortest, np.inf, "the gate needs 2 nf samples")
         reach = reach_of(length) if self._is_guarded() else self._plain_nf(length)
@@ -101,7 +103,9 @@ class Lpdecon(Filter):
         places = np.arange(block.samples.shape[1])
         first = (-np.inf if self.tmin is None else self.tmin) - block.t0[:, None]
         last = (np.inf if self.tmax is None else self.tmax) - block.t0[:, None]
-        return block.samples * ((places >= first / block.dt - 1e-3) & (places <= last / block.dt + 1e-3))
+        return block.samples * (
+            (places >= first / block.dt - 1e-3) & (places <= last / block.dt + 1e-3)
+        )
 
     def _guarded_filter(self, gather: Array, design: Design) -> tuple[Array, Design]:
         length, live = gather.shape[1], np.flatnonzero(gather.any(axis=1))

@@ -86,7 +86,9 @@ class Slssa(Filter):
         from eigenseis.methods.denoise import Choices, around_erratic, denoise
 
         mask = block.extras.get("mask", np.ones(1))
-        missing = np.broadcast_to(mask == 0 if mask.ndim == data.ndim else mask[..., None] == 0, data.shape)
+        missing = np.broadcast_to(
+            mask == 0 if mask.ndim == data.ndim else mask[..., None] == 0, data.shape
+        )
         top, level = self.fhi and self.fhi * block.dt, self.level and self.level / block.scale
         chosen: dict[str, object] = {}
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from eigenseis.formats.traces import Source
 from eigenseis.errors import require
+from eigenseis.formats.traces import Source
 from eigenseis.methods.svdfd import Band, subtract_eigenimages
 from eigenseis.run import parameters as par
 from eigenseis.run.blocks import Block

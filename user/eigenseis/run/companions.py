@@ -52,12 +52,14 @@ class Companion(NamedTuple):
     files: Sequence[str] = ()
 
     @classmethod
-    def per_trace(cls, name: str, given: Any, source: Source, or_sample: bool = False) -> "Companion":
+    def per_trace(
+        cls, name: str, given: Any, source: Source, or_sample: bool = False
+    ) -> "Companion":
         """One value a trace (or a sample), for one gather, one cube, or the whole file."""
         table = Table.load(name, given)
         length, size, total = source.axis(1).n, source.axis(2).n, source.trace_count()
         counts = {size, size * source.axis(3).n, total}
-        rows = table.values.reshape(-1)
+        rows: Array = table.values.reshape(-1)
         is_sampled = table.axes[0].n == length and rows.size // length in counts
         if or_sample and is_sampled and table.values.ndim > 1:
             rows = rows.reshape(-1, length)

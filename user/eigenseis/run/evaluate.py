@@ -1,6 +1,7 @@
 """The work on one block, the same on a thread and on a cluster."""
 
 import math
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,7 +19,8 @@ class Outcome(NamedTuple):
     chosen: dict[str, Any]
 
 
-class Task(NamedTuple):
+@dataclass(repr=False, eq=False)
+class Task:
     program: Program
     degree: int
     keeps_shape: bool

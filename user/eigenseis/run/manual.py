@@ -42,7 +42,9 @@ def terminal_page(program: type[Program]) -> str:
         "PARAMETERS": "\n".join([*entries, "", _MADAGASCAR_PARAMETERS]),
         "VERSION": f"eigenseis {VERSION}",
     }
-    return "\n".join(f"{head}\n{textwrap.indent(body, '    ')}\n" for head, body in sections.items())
+    return "\n".join(
+        f"{head}\n{textwrap.indent(body, '    ')}\n" for head, body in sections.items()
+    )
 
 
 def docstring(program: type[Program]) -> str:
@@ -53,7 +55,7 @@ def docstring(program: type[Program]) -> str:
     data = "data : array shaped (..., trace, time), path, or m8r file"
     returns = (
         "The result, in single precision. An input file may be given as an array. An output file\n"
-        f"({', '.join(program.side_outputs)}) given as True is returned after the result, in a tuple."
+        f"({', '.join(program.side_outputs)}) given as True follows the result in a tuple."
     )
     parameters = "\n".join(["Parameters", "----------", data, *entries])
     return "\n\n".join([*_description(program), parameters, f"Returns\n-------\n{returns}"])

@@ -86,7 +86,9 @@ def positive(default: float | None, help: str) -> Any:
 
 def real_or_word(word: str, help: str, low: float, high: float) -> Any:
     def convert(value: Any) -> float | str:
-        return word if value == word else float(_accept(number(value), low <= number(value) <= high))
+        return (
+            word if value == word else float(_accept(number(value), low <= number(value) <= high))
+        )
 
     return _field("string", None, help, f"{word} or a number{_bounds(low, high)}", convert)
 

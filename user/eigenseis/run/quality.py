@@ -1,6 +1,5 @@
 """The `qc=` picture, as one more output of the loop."""
 
-import io
 import os
 from collections.abc import Sequence
 
@@ -40,25 +39,28 @@ class QualitySink(Sink):
         if not any(run.samples.any() for run, _ in self._kept):
             self._kept, self._notes = [], self._latest
         for run, result in pairs:
-            if not self._kept or (run.gather == self._kept[0][0].gather and run.first < MOST_TRACES):
+            if not self._kept or (
+                run.gather == self._kept[0][0].gather and run.first < MOST_TRACES
+            ):
                 shown = run._replace(samples=run.samples[:MOST_TRACES].copy())
                 self._kept.append((shown, result[:MOST_TRACES].copy()))
 
     def finish(self) -> None:
-        from eigenseis.plot.qc import quality_figure
+        from eigenseis.plot.qc import quality_picture
 
         first = self._kept[0][0]
         before = np.concatenate([run.samples for run, _ in self._kept]).astype(np.float64)
         after = np.concatenate([result for _, result in self._kept]).astype(np.float64)
         across = self._source.axis(2)._replace(n=len(before))
-        if across.d:
-            across = across._replace(o=(across.o or 0) + first.first * across.d)
+        if not across.d:
+            across = across._replace(o=1, d=1, label="Trace", unit=None)
         title = "\n".join([f"{self._program.name()}, gather {first.gather + 1}", *self._notes])
         time = self._program.time_axis(self._source)
-        figure = quality_figure(before, after, time, across, title, self._plan.is_filter)
-        picture = io.BytesIO()
-        figure.savefig(picture, format=self._format, dpi=110)
-        self._target.write(picture.getbuffer())
+        if first.delays is not None and self._program.t0 is None:
+            time = time._replace(o=float(first.delays[0]))
+        is_filter = self._plan.is_filter
+        picture = quality_picture(before, after, time, across, title, is_filter, self._format)
+        self._target.write(picture)
 
     def commit(self) -> None:
         self._target.commit()
