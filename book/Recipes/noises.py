@@ -22,7 +22,7 @@ def autoregressive(shape: tuple[int, ...], seed: int, memory: float = 0.8) -> Ar
 
 
 def logistic(shape: tuple[int, ...], seed: int, growth: float = 3.9) -> Array:
-    """The chaotic map a[n+1] = growth a[n] (1 - a[n]) along time (Tiwari et al. 2014), less its mean."""
+    """a[n+1] = growth a[n] (1 - a[n]) along time (Tiwari et al. 2014), less its mean."""
     noise = np.empty((*shape[:-1], shape[-1] + 50))
     noise[..., 0] = np.random.default_rng([seed, 3]).uniform(0.1, 0.9, shape[:-1])
     for sample in range(1, noise.shape[-1]):

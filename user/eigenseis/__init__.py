@@ -12,8 +12,9 @@ The names in ``__all__`` and ``eigenseis.proj`` are the public interface; the re
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from eigenseis.version import VERSION as __version__
+from eigenseis.version import VERSION
 
+__version__ = VERSION
 __all__ = ["eigfilt", "eigmag", "ftx", "lpdecon", "read", "slssa", "ssatx", "svdfd", "write"]
 
 if TYPE_CHECKING:

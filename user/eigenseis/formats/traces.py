@@ -106,7 +106,7 @@ class Sink(ABC):
         """Add a line to the history, while that is still possible."""
 
     def finish(self) -> None:  # noqa: B027
-        """Do all that may still fail, so that the outputs of a run appear together or not at all."""
+        """Do all that may still fail, so that a run's outputs appear together or not at all."""
 
     def commit(self) -> None:  # noqa: B027
         """Put the output in place."""

@@ -36,7 +36,7 @@ def fast_length(least: int) -> int:
 
 
 def smooth(values: Array, radius: int, axis: int = -1) -> Array:
-    """The mean under a triangle that reaches `radius` to each side; at an edge, of what is there."""
+    """The mean under a triangle of `radius` to each side; at an edge, of what is there."""
     length = values.shape[axis]
     radius = min(radius, length - 1)
     if radius < 1:

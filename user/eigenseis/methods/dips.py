@@ -12,7 +12,7 @@ _OVERSAMPLING = 4
 
 
 class Steering:
-    """Dips are medians across the traces, so that they run on through a fault and leave it showing."""
+    """Dips are medians across the traces, so they run on through a fault and leave it showing."""
 
     def __init__(self, data: Array, period: float) -> None:
         self._traces = data.reshape(-1, data.shape[-1])
@@ -65,7 +65,7 @@ def _oversampled(traces: Array) -> Array:
 
 
 def _dips(data: Array, axis: int, cell: int) -> Array:
-    """Samples a trace, between each trace and the next along `axis`, for cells of about a period."""
+    """Samples a trace, from each trace to the next along `axis`, in cells of about a period."""
     length, step = data.shape[-1], max(1, round(cell / 8))
     most = max(4, round(0.6 * cell / step))
     cells = -(-length // cell)

@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import as_strided
 from eigenseis.arrays import Array
 from eigenseis.linalg.eigen import top_eigenvector
 from eigenseis.linalg.parallel import parallel_map, spans
-from eigenseis.linalg.windows import TINY, ramp, window_starts
+from eigenseis.linalg.windows import TINY, fast_length, ramp, window_starts
 
 _TRACES_AT_ONCE = 128
 
@@ -33,9 +33,12 @@ def subtract_eigenimages(
     gather: Array, dt: float, band: Band, window: int, niter: int, of_amplitude: bool
 ) -> Array:
     length = gather.shape[1]
-    weights = band.weights(np.fft.rfftfreq(length, dt))
+    # An eased edge rings for about 1 / taper seconds, which must not wrap round to the trace's end.
+    # A hard edge rings for ever, and is left as the paper has it.
+    size = fast_length(length + round(min(1.5 / band.taper / dt, length))) if band.taper else length
+    weights = band.weights(np.fft.rfftfreq(size, dt))
     bins = np.flatnonzero(weights)
-    spectra = band_spectra(gather, bins, length)
+    spectra = band_spectra(gather, bins, size)
     left = spectra
     for _ in range(niter):
         if of_amplitude:
@@ -43,7 +46,7 @@ def subtract_eigenimages(
             left = left - first_eigenimage(amplitude, window) * (left / (amplitude + TINY))
         else:
             left = left - first_eigenimage(left, window)
-    return subtract_spectra(gather, (spectra - left) * weights[bins], bins, length)
+    return subtract_spectra(gather, (spectra - left) * weights[bins], bins, size)
 
 
 def band_spectra(gather: Array, bins: Array, size: int) -> Array:
