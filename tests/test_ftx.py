@@ -57,11 +57,15 @@ def test_cone_against_fully_sampled_sections(shots, scale):
     times = 0.004 * np.where(samples > (249 + size) / 2, 0, np.minimum(samples, 249))
 
     def removed(centre, sigma):
-        outside = np.maximum(offsets / 1000 - times, times - offsets / 400)
-        return ramp(1 - outside * 2 * np.pi * sigma / 3) * (centre <= 20)
+        period = 1 / max(centre, 8)
+        outside = np.maximum(offsets / 1000 - times, times - offsets / 400 - period)
+        return ramp(1 - outside / (2 * period))
 
+    centres = centres[centres <= 23]
     sigmas = np.maximum(centres, 8) / (2 * np.pi)
-    expected = textbook.muted_sections(gather, 0.004, size, centres, sigmas, removed)
+    expected = textbook.muted_sections(
+        gather, 0.004, size, centres, sigmas, removed, lambda hertz: ramp((23 - hertz) / 4)
+    )
     assert misfit(eigenseis.ftx(gather, width=1, **CONE), expected) < 1e-3
 
 

@@ -105,7 +105,7 @@ def gini(values):
     return 1 - 2 * np.sum(ordered / ordered.sum() * (count - np.arange(1, count + 1) + 0.5) / count)
 
 
-def muted_sections(gather, dt, size, centres, sigmas, removed):
+def muted_sections(gather, dt, size, centres, sigmas, removed, gain):
     """Overlapping Gaussians on a trace padded to `size`; `removed` gives each section's mute."""
     frequencies = np.fft.rfftfreq(size, dt)
     spectra = np.fft.rfft(gather.astype(float), size)
@@ -114,7 +114,8 @@ def muted_sections(gather, dt, size, centres, sigmas, removed):
     for centre, sigma, window in zip(centres, sigmas, windows, strict=True):
         part = np.fft.ifft(spectra * window, size) * removed(centre, sigma)
         noise += np.fft.fft(part)[:, : len(frequencies)] * window
-    return gather - np.fft.irfft(noise / (windows**2).sum(axis=0), size)[:, : gather.shape[1]]
+    noise *= gain(frequencies) / ((windows**2).sum(axis=0) + 1e-100)
+    return gather - np.fft.irfft(noise, size)[:, : gather.shape[1]]
 
 
 def eigenimages(data, window=5):

@@ -6,7 +6,7 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.linalg.windows import ramp
-from eigenseis.methods.sections import Frame
+from eigenseis.methods.sections import Edge, Frame
 
 
 class Cone(NamedTuple):
@@ -28,7 +28,8 @@ def mute_cone(
     gather: Array, dt: float, t0: Array, offsets: Array, cone: Cone, width: float | None
 ) -> Array:
     """Mute from offset / fastest to offset / slowest, with a taper outside those times."""
-    frame = Frame(gather, dt, cone.frequencies[-1], width)
+    edge = Edge(cone.frequencies[-1])
+    frame = Frame(gather, dt, edge.end, width)
     times = frame.times().astype(np.float32)
 
     def part(place: int, traces: slice) -> Array:
@@ -36,15 +37,17 @@ def mute_cone(
         distance = np.abs(offsets[traces])
         slowest = max(float(np.interp(frequency, cone.frequencies, cone.slowest)), 1e-9)
         first = distance / np.interp(frequency, cone.frequencies, cone.fastest) - t0[traces]
-        last = distance / slowest - t0[traces]
+        period = frame.period_of(place)
+        # The slowest wave only starts at its time, and lasts a period or so.
+        last = distance / slowest + period - t0[traces]
         outside = np.maximum(
             first.astype(np.float32)[:, None] - times, times - last.astype(np.float32)[:, None]
         )
         # A section spreads each arrival by its window, so the taper is as long as that.
-        taper = np.float32(3 * frame.seconds_of(place))
+        taper = np.float32(2 * max(frame.seconds_of(place), period))
         return frame.section(place, traces) * ramp(1 - outside / taper)
 
-    return frame.subtract(part)
+    return frame.subtract(part, edge)
 
 
 def apply_mask(

@@ -5,6 +5,7 @@ Its window in time has a standard deviation of `width` periods; width 1 is the S
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -74,6 +75,19 @@ def drop_above(gather: Array, dt: float, top: float) -> Array:
 
     parallel_map(work, spans(len(gather), 128))
     return out
+
+
+class Edge(NamedTuple):
+    """The top of a muted band, in Hz."""
+
+    top: float
+
+    @property
+    def end(self) -> float:
+        return 1.15 * self.top
+
+    def gain(self, frequencies: Array) -> Array:
+        return ramp((self.end - frequencies) / (0.2 * self.top + TINY))
 
 
 class Frame:
@@ -151,17 +165,28 @@ class Frame:
         """The standard deviation of a section's window in time."""
         return 1 / (2 * np.pi * self._sigma(self.centres[place], self.widths[place]))
 
+    def period_of(self, place: int) -> float:
+        """In seconds; for the lowest sections, no longer than their windows."""
+        return 1 / (2 * np.pi * self._sigma(self.centres[place], 1))
+
     def times(self) -> Array:
         """Of a section's samples, from the trace's start. The padding counts as the nearer end."""
         times = np.arange(self._points) * self.step
         last = (self._gather.shape[1] - 1) * self._dt
         return np.where(times > (last + self._size * self._dt) / 2, 0, np.minimum(times, last))
 
-    def subtract(self, part_of: Callable[[int, slice], Array | None]) -> Array:
-        """The gather less `part_of(place, traces)` of each section, if that is not None."""
-        windows = [self._window(place, width) for place, width in enumerate(self.widths)]
-        total = sum(window**2 for window in windows)
-        duals = [window * np.linalg.norm(window) / total for window in windows[: self.count]]
+    def subtract(
+        self, part_of: Callable[[int, slice], Array | None], edge: Edge | None = None
+    ) -> Array:
+        """The gather less `part_of(place, traces)` of each section, if that is not None.
+
+        With an `edge`, that ends the change in frequency, however broad the last windows are.
+        """
+        widths = self.widths[: self.count] if edge else self.widths
+        windows = [self._window(place, width) for place, width in enumerate(widths)]
+        total = sum(window**2 for window in windows) + np.float32(TINY)
+        gain = edge.gain(self._frequencies).astype(np.float32) if edge else 1
+        duals = [gain * each * np.linalg.norm(each) / total for each in windows[: self.count]]
         out = np.empty_like(self._gather)
 
         def work(span: slice) -> None:
