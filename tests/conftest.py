@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from field import DATA
 from hypothesis import HealthCheck, settings
-from shots import Mode, ground_roll, hyperbolas
 
 import eigenseis
+from field import DATA
+from shots import Mode, ground_roll, hyperbolas
 
 settings.register_profile(
     "seeded",
@@ -86,3 +86,9 @@ def shots():
     data = (np.stack(gathers) + 0.05 * noise).astype(np.float32)
     eigenseis.write("in.rsf", data, d1=0.004, o1=0, d2=20, o2=20, label1="Time", unit1="s")
     return data
+
+
+@pytest.fixture
+def no_madagascar(monkeypatch):
+    for name in ("RSFROOT", "PYTHONPATH"):
+        monkeypatch.delenv(name, raising=False)

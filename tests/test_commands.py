@@ -167,7 +167,7 @@ def waiting_for_input(stderr):
 def test_a_killed_run_is_quiet_and_leaves_nothing_that_looks_whole(number):
     with waiting_for_input(subprocess.PIPE) as process:
         process.send_signal(number)
-        assert process.wait() == -number
+        assert process.wait(30) == -number
         assert process.stderr.read() == b""
     assert not Path("out.rsf").read_bytes()
     assert number == signal.SIGKILL or os.listdir() == ["out.rsf"]
@@ -180,4 +180,5 @@ def test_a_long_run_on_a_terminal_shows_progress():
     with waiting_for_input(theirs) as process:
         time.sleep(1.2)
         process.stdin.write(bytes(1_000_000))
+    os.set_blocking(ours, False)
     assert b"/800" in os.read(ours, 4096)

@@ -50,7 +50,9 @@ def test_same_output_also_when_a_worker_is_killed(sh, refused, shots, cluster):
     address, client, workers = cluster
     for name in ("ssatx", "slssa", "svdfd", "lpdecon", "ftx", "eigfilt", "eigmag"):
         function = getattr(eigenseis, name)
-        assert np.array_equal(function(shots, dt=0.004, scheduler=address), function(shots, dt=0.004))
+        assert np.array_equal(
+            function(shots, dt=0.004, scheduler=address), function(shots, dt=0.004)
+        )
 
     gathers = np.random.default_rng(0).standard_normal((24, 60, 600)).astype(np.float32)
     eigenseis.write("many.rsf", gathers, d1=0.004)
@@ -60,7 +62,7 @@ def test_same_output_also_when_a_worker_is_killed(sh, refused, shots, cluster):
         assert run.poll() is None
         assert client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks)) < 10
         workers[0].kill()
-        assert (run.wait(), run.stderr.read()) == (0, b"")
+        assert (run.wait(120), run.stderr.read()) == (0, b"")
     assert np.array_equal(eigenseis.read("out.rsf")[0], eigenseis.svdfd(gathers, dt=0.004, fhi=60))
 
     shots[1, 0, 0] = np.inf
@@ -72,4 +74,7 @@ def test_an_unreachable_scheduler(refused, shots):
     with contextlib.closing(socket.socket()) as unheard:
         unheard.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{unheard.getsockname()[1]}"
-        refused(f"< in.rsf sfssatx scheduler={address} > out.rsf", f"cannot reach a Dask scheduler at {address}")
+        refused(
+            f"< in.rsf sfssatx scheduler={address} > out.rsf",
+            f"cannot reach a Dask scheduler at {address}",
+        )

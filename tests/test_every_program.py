@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from textbook import misfit
 
 import eigenseis
 from eigenseis.errors import InputError
 from eigenseis.run import blocks
+from textbook import misfit
 
 FORMS = {
     "ssatx": {},

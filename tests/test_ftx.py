@@ -4,17 +4,17 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import textbook
 from hypothesis import given
 from hypothesis import strategies as st
+
+import eigenseis
+import textbook
+from eigenseis.linalg.windows import fast_length, ramp
+from eigenseis.methods.sections import GINI_WIDTHS, Frame
 from rivals import bandpass
 from scores import decibels, snr
 from shots import aliased_shot
 from textbook import misfit
-
-import eigenseis
-from eigenseis.linalg.windows import fast_length, ramp
-from eigenseis.methods.sections import GINI_WIDTHS, Frame
 
 CONE = {"dt": 0.004, "dx": 20, "x0": 20, "vmin": 400, "vmax": 1000, "fmax": 20}
 

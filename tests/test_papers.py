@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 import scipy.linalg
-import textbook
 from hypothesis import given
 from hypothesis import strategies as st
-from textbook import misfit
 
 import eigenseis
+import textbook
+from textbook import misfit
 
 SCALES = pytest.mark.parametrize("scale", [1e-12, 1.0, 1e12])
 SEEDS = st.integers(0, 1 << 20)
@@ -95,7 +95,9 @@ def test_svdfd_with_a_taper_does_not_wrap_round():
 def test_lpdecon(shots, scale, side, nf, pnoise):
     traces = shots[0, :6] * np.float32(scale)
     settings = {"p": 1.3, "nf": nf, "niter": 10, "pnoise": pnoise, "side": side}
-    assert misfit(eigenseis.lpdecon(traces, **settings), textbook.lpdecon(traces, **settings)) < 1e-3
+    assert (
+        misfit(eigenseis.lpdecon(traces, **settings), textbook.lpdecon(traces, **settings)) < 1e-3
+    )
 
 
 def test_lpdecon_at_p_2_is_wiener_levinson(shots):

@@ -114,7 +114,18 @@ def test_the_last_value_wins(keys):
     assert Header(f"free text {stale}\n" + "\n".join(format_keys(keys))).keys == keys
 
 
-_WORDS = ["n1=", "n2=", "d1=", "esize=0", "data_format=", "xdr_int", "in=", "stdin", '"', "\x0c\x0c\x04"]
+_WORDS = [
+    "n1=",
+    "n2=",
+    "d1=",
+    "esize=0",
+    "data_format=",
+    "xdr_int",
+    "in=",
+    "stdin",
+    '"',
+    "\x0c\x0c\x04",
+]
 
 
 @given(st.lists(st.sampled_from([*_WORDS, " ", "2", "-1", "nan", "9" * 30, "\0", "é"])))

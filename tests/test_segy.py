@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 import segyio
-from textbook import misfit
 
 import eigenseis
 from eigenseis.errors import InputError
+from textbook import misfit
 
 
 def save(name, traces, code=5, endian="big", interval=4000, **fields):
@@ -55,7 +55,9 @@ def test_su_streams_through_pipes(sh, shots, endian):
     sh("tail -c +3601 in.sgy | sfssatx flo=20 | sfslssa rank=2 > out.su")
     with segyio.su.open("out.su", ignore_geometry=True, endian=endian) as file:
         found = file.trace.raw[:]
-    assert np.array_equal(found, eigenseis.slssa(eigenseis.ssatx(shots[0], dt=0.004, flo=20), rank=2))
+    assert np.array_equal(
+        found, eigenseis.slssa(eigenseis.ssatx(shots[0], dt=0.004, flo=20), rank=2)
+    )
 
 
 @pytest.mark.parametrize("key", ["fldr", "ep"])
@@ -103,9 +105,9 @@ def test_faults_are_named(refused, shots):
 
 
 def test_outside_files_give_their_samples(shared):
-    refused = []
+    refused, f3 = [], load(shared / "segy/segyio/f3.sgy").astype(int)
     for path in sorted((shared / "segy").rglob("*")):
-        if not path.is_file() or path.suffix in (".npy", ".md", ".txt"):
+        if not path.is_file() or path.suffix in (".npy", ".json"):
             continue
         try:
             data = eigenseis.read(path)[0]
@@ -114,12 +116,17 @@ def test_outside_files_give_their_samples(shared):
             continue
         if (answer := path.with_name(path.name + ".npy")).exists():
             assert np.allclose(data.ravel(), np.load(answer).ravel(), rtol=1e-6, atol=0), path
-        elif path.suffix == ".sgy":
-            endian = "little" if "lsb" in path.name or "little" in path.name else "big"
+        elif path.name.startswith("Format"):
+            # The same numbers in every format, wrapped round in the narrow and unsigned ones.
+            assert np.array_equal(data.astype(int) % 256, f3 % 256), path
+        elif "extension" in path.name or "rev2" in path.name:
+            # Beyond segyio 1. A misplaced trace would hold header bytes, and be far from smooth.
+            assert 0 < np.abs(np.diff(data)).max() < 1, path
+        elif path.parent.name == "segyio" and path.suffix == ".sgy":
+            endian = "little" if "lsb" in path.name else "big"
             with segyio.open(path, ignore_geometry=True, endian=endian) as file:
-                if int(file.format) not in (7, 15):
-                    assert np.allclose(data, file.trace.raw[:], rtol=1e-6, atol=0), path
-    assert refused == []
+                assert np.allclose(data, file.trace.raw[:], rtol=1e-6, atol=0), path
+    assert refused == ["Format4lsb.sgy", "Format4msb.sgy"]
 
 
 def test_field_su_equals_its_rsf(shared, refused):

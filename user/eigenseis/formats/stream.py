@@ -31,7 +31,11 @@ class Stream:
     def read_into(self, buffer: memoryview) -> int:
         held = self.read(min(len(self._ahead), len(buffer)))
         buffer[: len(held)] = held
-        return len(held) + int(self.file.readinto(buffer[len(held) :]))
+        done = len(held)
+        # One read at a time: within a longer call, Ctrl-C can go unseen until more input comes.
+        while done < len(buffer) and (got := self.file.readinto1(buffer[done:])):
+            done += got
+        return done
 
     def position(self) -> int:
         return int(self.file.tell()) - len(self._ahead)

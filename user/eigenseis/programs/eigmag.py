@@ -33,7 +33,7 @@ class Eigmag(EigenimageProgram):
     norm: bool = par.switch(True, "divide by the local energy, which gives about 0 to 1")
     denoise: bool = par.switch(True, "first remove random noise, as sfslssa does")
     sigma: Any = par.output_file(
-        "the singular values of each trace's window of whole input traces (n1=window)"
+        "the singular values of each trace's window of whole traces (n1=window)"
     )
 
     def plan(self, source: Source) -> Plan:

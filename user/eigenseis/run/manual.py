@@ -75,6 +75,9 @@ def selfdoc_source(program: type[Program], folder: str) -> str:
     lines = [f"{name} = rsf.doc.rsfprog({name!r}, {f'{folder}/M{name[2:]}.py'!r}, {summary!r})"]
     for key, parameter in parameters_of(program).items():
         facts = (parameter.kind, _default(parameter), parameter.range, parameter.help)
+        if parameter.kind == "file":
+            # sfdoc learns a file's direction from these words.
+            facts = ("file", "", "", f"auxiliary {parameter.range[1:-1]} file: {parameter.help}")
         lines.append(f"{name}.par({key!r}, rsf.doc.rsfpar(*{facts!r}))")
     lines.append(f"{name}.version({VERSION!r})")
     lines.append(f"{name}.synopsis({_synopsis(program)!r}, {details!r})")

@@ -133,7 +133,7 @@ def input_file(help: str) -> Any:
     def convert(value: Any) -> Any:
         return _accept(value, not (isinstance(value, str) and not value))
 
-    return _field("file", None, help, "a file name", convert)
+    return _field("file", None, help, "a file to read", convert, "[input]")
 
 
 def output_file(help: str) -> Any:
@@ -145,7 +145,7 @@ def output_file(help: str) -> Any:
         _accept(value, isinstance(value, str) or hasattr(value, "__fspath__"))
         return _accept(str(value), bool(str(value)))
 
-    return _field("file", None, help, "a file name", convert)
+    return _field("file", None, help, "a file to write", convert, "[output]")
 
 
 def within(name: str, value: float | None, low: float, high: float, reason: str) -> None:

@@ -50,7 +50,7 @@ class Program(ABC):
     #: The outputs beside the main one, in the order in which a function returns them.
     side_outputs: ClassVar[tuple[str, ...]] = ()
 
-    qc: Any = par.output_file("picture of the first gather: input, output, removed part, spectra")
+    qc: Any = par.output_file("picture of the first gather: before, after, removed part, spectra")
     dt: float | None = par.positive(None, "sample interval in s (default: from the headers)")
     t0: float | None = par.real(None, "time of the first sample in s (default: from the headers)")
     key: str | None = par.word(
@@ -113,7 +113,7 @@ class Filter(Program):
 
     side_outputs: ClassVar[tuple[str, ...]] = ("noise",)
 
-    noise: Any = par.output_file("the removed part: input minus output")
+    noise: Any = par.output_file("the removed part")
 
 
 @dataclass(kw_only=True, repr=False, eq=False)

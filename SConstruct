@@ -1,0 +1,3 @@
+"""Builds the book: every figure, and book/index.html."""
+
+SConscript("book/SConstruct")

@@ -1,0 +1,69 @@
+"""`eigenseis.proj`, alone and, where RSFROOT is set, on Madagascar."""
+
+import os
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import eigenseis
+from eigenseis.flows.imports import PACKAGE, sources_of
+
+FLOWS = """
+from eigenseis.proj import *
+Flow("band", "in", "ssatx flo=20")
+Flow("out noise", "band", "sfslssa rank=2 | svdfd fhi=30 noise=${TARGETS[1]}")
+Flow("other", "in", "eigfilt")
+End()
+"""
+
+
+@pytest.fixture(params=["alone", "on Madagascar"])
+def either_way(request, monkeypatch):
+    if request.param == "alone":
+        request.getfixturevalue("no_madagascar")
+    elif not os.environ.get("RSFROOT"):
+        pytest.skip("RSFROOT is not set")
+
+
+def test_flows_build_once_rebuild_what_changed_and_clean(sh, shots, either_way):
+    Path("SConstruct").write_text(FLOWS)
+    sh("scons -j2")
+    expected = eigenseis.slssa(eigenseis.ssatx(shots, dt=0.004, flo=20), rank=2)
+    assert np.allclose(
+        eigenseis.read("out.rsf")[0] + eigenseis.read("noise.rsf")[0], expected, atol=1e-5
+    )
+    assert ">" not in sh("scons -Q").stdout
+    Path("SConstruct").write_text(FLOWS.replace("rank=2", "rank=3"))
+    assert sh("scons -Q").stdout.count(">") == 1
+    sh("scons -c")
+    assert sorted(path.name for path in Path().glob("*.rsf*")) == ["in.rsf", "in.rsf@"]
+
+
+def test_a_changed_method_rebuilds_only_its_flows(sh, shots, no_madagascar, monkeypatch):
+    shutil.copytree(PACKAGE, "copy/eigenseis")
+    monkeypatch.setenv("PYTHONPATH", str(Path("copy").resolve()))
+    Path("SConstruct").write_text(FLOWS)
+    sh("scons; echo '# changed' >> copy/eigenseis/methods/dips.py")
+    assert [line.split()[-1] for line in sh("scons -Q").stdout.splitlines() if ">" in line] == [
+        "other.rsf"
+    ]
+
+
+def test_imports_made_on_demand_count():
+    assert str(PACKAGE / "methods/denoise.py") in sources_of(PACKAGE / "programs/slssa.py")
+
+
+def test_plots_without_madagascar_in_an_awkward_folder(sh, shots, no_madagascar):
+    sh("mkdir 'a $b; c' data; mv in.rsf* 'a $b; c'")
+    Path("a $b; c/SConstruct").write_text(
+        FLOWS.replace(
+            "End()",
+            """Result("out", 'grey title="A & B"')\nResult("w", "in", "ftx | wiggle")\nEnd()""",
+        )
+    )
+    sh("cd 'a $b; c'; DATAPATH=$HOME/data/ scons")
+    made = {path.name for path in Path("a $b; c/Fig").iterdir()}
+    assert made >= {"out.png", "out.pdf", "w.png", "results.json"}
+    assert len(list(Path("data").glob("*/*@"))) == 4

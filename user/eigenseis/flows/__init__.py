@@ -1,0 +1,1 @@
+"""What `eigenseis.proj` is made of."""

@@ -1,0 +1,62 @@
+"""Turning the names in a flow into commands."""
+
+import re
+import shlex
+import shutil
+import sys
+import sysconfig
+from pathlib import Path
+
+from eigenseis.flows.imports import PACKAGE, sources_of
+from eigenseis.programs import NAMES
+
+#: The name that opens each stage, or that follows Madagascar's `omp` or `mpi` there.
+_STAGE = re.compile(r"((?:^|\||&&)\s*(?:(?:sf)?(?:omp|mpi)\s+(?:\S+=\S*\s+)*)?)([^\s|&]+)")
+#: Where a script is looked for, and its imports.
+SCRIPT_FOLDERS = (Path.cwd(), Path.cwd().parent / "Recipes")
+_PLOTS = ("grey", "wiggle")
+
+
+def last_name(flow: str) -> str:
+    return str(_STAGE.findall(flow)[-1][1])
+
+
+class Stages:
+    """`with_plots` adds stand-ins for Madagascar's plots."""
+
+    def __init__(self, with_plots: bool) -> None:
+        self._with_plots = with_plots
+        self._sources: dict[str, list[str]] = {}
+
+    def draws(self, flow: str) -> bool:
+        """Whether the flow ends in something that takes `png=` and `pdf=`."""
+        name = last_name(flow)
+        return name.endswith(".py") or (self._with_plots and name.removeprefix("sf") in _PLOTS)
+
+    def resolved(self, flow: str) -> str:
+        return _STAGE.sub(lambda found: found[1] + self._command(found[2]), flow)
+
+    def sources(self, resolved: str) -> list[str]:
+        used = (paths for command, paths in self._sources.items() if command in resolved)
+        return sorted({path for paths in used for path in paths})
+
+    def _command(self, word: str) -> str:
+        name = word.removeprefix("sf")
+        scripts = [folder / word for folder in SCRIPT_FOLDERS if word.endswith(".py")]
+        if name in NAMES and (program := _installed(f"sf{name}")):
+            words, entries = [program], [PACKAGE / f"programs/{name}.py", PACKAGE / "run/cli.py"]
+        elif entries := [script for script in scripts if script.is_file()][:1]:
+            words = [sys.executable, str(entries[0])]
+        elif self._with_plots and name in _PLOTS:
+            words = [sys.executable, "-m", "eigenseis.plot.command", name]
+            entries = [PACKAGE / "plot/command.py"]
+        else:
+            return word
+        command = shlex.join(words).replace("$", "$$")
+        self._sources[command] = sources_of(*entries, folders=SCRIPT_FOLDERS)
+        return command
+
+
+def _installed(program: str) -> str | None:
+    """Beside this Python first: its environment need not be active."""
+    return shutil.which(program, path=sysconfig.get_path("scripts")) or shutil.which(program)

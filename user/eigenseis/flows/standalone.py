@@ -1,0 +1,47 @@
+"""As much of a Madagascar project as flows need where there is no Madagascar."""
+
+import os
+import zlib
+from typing import Any
+
+from SCons.Script import DefaultEnvironment, Environment
+
+from eigenseis.flows.record import Files, names
+from eigenseis.formats.datapath import data_path
+
+
+class Project:
+    def __init__(self) -> None:
+        DefaultEnvironment(tools=[])
+        self.path = _binary_folder()
+        self.env = Environment(tools=[], ENV={**os.environ, "DATAPATH": self.path})
+
+    def Flow(
+        self,
+        target: Files,
+        source: Files,
+        flow: str,
+        stdout: int = 1,
+        stdin: int = 1,
+        suffix: str = ".rsf",
+        src_suffix: str = ".rsf",
+        **for_clusters: object,
+    ) -> Any:
+        """`split=` and its like are accepted, and change nothing: the programs use all cores."""
+        targets, sources = names(target, suffix), names(source, src_suffix)
+        command = " ".join(flow.split()) + {1: " > $TARGET", 0: " > /dev/null"}.get(stdout, "")
+        nodes = self.env.Command(targets, sources, "< $SOURCE " * bool(stdin and sources) + command)
+        for name in targets:
+            self.env.Clean(nodes, [f"{name}@", f"{self.path}{os.path.basename(name)}@"])
+        self.env.Default(nodes)
+        return nodes
+
+
+def _binary_folder() -> str:
+    """Under a data path each project has its own, as their files often share names."""
+    prefix, here = data_path(), os.getcwd()
+    if not prefix or not os.path.isabs(prefix):
+        return prefix or "./"
+    folder = f"{prefix}{os.path.basename(here)}-{zlib.crc32(os.fsencode(here)):08x}/"
+    os.makedirs(folder, exist_ok=True)
+    return folder
