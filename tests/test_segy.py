@@ -124,7 +124,8 @@ def test_outside_files_give_their_samples(shared):
             assert 0 < np.abs(np.diff(data)).max() < 1, path
         elif path.parent.name == "segyio" and path.suffix == ".sgy":
             endian = "little" if "lsb" in path.name else "big"
-            with segyio.open(path, ignore_geometry=True, endian=endian) as file:
+            twin = path.with_name(path.name.replace("unknown", "known"))
+            with segyio.open(twin, ignore_geometry=True, endian=endian) as file:
                 assert np.allclose(data, file.trace.raw[:], rtol=1e-6, atol=0), path
     assert refused == ["Format4lsb.sgy", "Format4msb.sgy"]
 

@@ -1,8 +1,7 @@
 """The conventional filters that the papers, and our defaults, are compared with."""
 
 import itertools
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -10,15 +9,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 from eigenseis.arrays import Array
 from eigenseis.linalg.tiles import tile_starts
 from eigenseis.linalg.windows import coverage, fast_length, hann, ramp
-from scores import snr
-
-
-def best_of(
-    clean: Array, method: Callable[..., Array], **choices: Iterable[Any]
-) -> tuple[Array, dict[str, Any]]:
-    """The result with the best SNR over all combinations of `choices`, and its settings."""
-    trials = (dict(zip(choices, row, strict=True)) for row in itertools.product(*choices.values()))
-    return max(((method(**trial), trial) for trial in trials), key=lambda pair: snr(clean, pair[0]))
 
 
 def bandpass(data: Array, dt: float, flo: float = 0, fhi: float = 0, order: int = 0) -> Array:
@@ -44,24 +34,31 @@ def fk_fan(gather: Array, dt: float, dx: float, velocity: float, ease: float, fm
 
 
 def _by_frequency(
-    section: Array, dt: float, fhi: float, tile: Sequence[int], of_slices: Callable[[Array], Array]
+    section: Array,
+    dt: float,
+    band: tuple[float, float],
+    tile: Sequence[int],
+    of_slices: Callable[[Array], Array],
 ) -> Array:
-    """Filter (frequency, trace) slices up to `fhi`, in tapered tiles that overlap by half."""
+    """Filter (frequency, trace) slices within the band, in tapered tiles that overlap by half."""
     traces, samples = (min(size, most) for size, most in zip(tile, section.shape, strict=True))
     size = fast_length(samples + samples // 2)
-    count = min(int(fhi * size * dt) + 1, size // 2 + 1)
+    low, high = (min(int(edge * size * dt), size // 2) for edge in band)
     weights = hann(traces)[:, None] * hann(samples)
     sums, cover = np.zeros(section.shape), np.zeros(section.shape)
     starts = tile_starts(len(section), traces), tile_starts(section.shape[1], samples)
     for first, top in itertools.product(*starts):
         box = slice(first, first + traces), slice(top, top + samples)
-        slices = np.fft.rfft(section[box].astype(float), size)[:, :count].T
-        sums[box] += weights * np.fft.irfft(of_slices(slices).T, size)[:, :samples]
+        slices = np.fft.rfft(section[box].astype(float), size)[:, : high + 1].T
+        slices[:low], slices[low:] = 0, of_slices(slices[low:])
+        sums[box] += weights * np.fft.irfft(slices.T, size)[:, :samples]
         cover[box] += weights
     return (sums / cover).astype(np.float32)
 
 
-def fx_mssa(section: Array, dt: float, fhi: float, rank: int, traces: int, samples: int) -> Array:
+def fx_mssa(
+    section: Array, dt: float, fhi: float, rank: int, traces: int, samples: int, flo: float = 0
+) -> Array:
     """Rank reduction of each frequency's Hankel matrix (Oropeza and Sacchi 2011)."""
 
     def reduce(slices: Array) -> Array:
@@ -75,7 +72,7 @@ def fx_mssa(section: Array, dt: float, fhi: float, rank: int, traces: int, sampl
             sums[:, row : row + kept.shape[2]] += kept[:, row]
         return sums / coverage(count, rows)
 
-    return _by_frequency(section, dt, fhi, (traces, samples), reduce)
+    return _by_frequency(section, dt, (flo, fhi), (traces, samples), reduce)
 
 
 def fx_decon(
@@ -105,7 +102,7 @@ def fx_decon(
         counts[:-terms] += 1
         return sums / np.maximum(counts, 1)
 
-    return _by_frequency(section, dt, fhi, (traces, samples), predict)
+    return _by_frequency(section, dt, (0, fhi), (traces, samples), predict)
 
 
 def wiener_levinson(traces: Array, terms: int, pnoise: float) -> Array:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from eigenseis.arrays import Array
+from eigenseis.linalg.windows import hann, smooth
 
 
 def decibels(numerator: Array, denominator: Array) -> float:
@@ -46,3 +47,17 @@ def roc_area(attribute: Array, fault_distance: Array, near: float = 1.0, far: fl
     on, off = attribute[fault_distance <= near], np.sort(attribute[fault_distance > far])
     below = np.searchsorted(off, on, "left") + np.searchsorted(off, on, "right")
     return float(below.mean() / (2 * len(off)))
+
+
+def between_events(clean: Array, output: Array) -> float:
+    """In dB: the output's energy where the clean data is silent, against the clean energy."""
+    power = smooth(np.square(clean), clean.shape[-1] // 100)
+    return decibels(output[power < 1e-4 * power.max()], clean)
+
+
+def band_change(before: Array, after: Array, dt: float, flo: float, fhi: float) -> float:
+    """In dB: how the energy in a band changed."""
+    length = before.shape[-1]
+    frequencies, taper = np.fft.rfftfreq(length, dt), np.sqrt(hann(length))
+    band = (frequencies >= flo) & (frequencies <= fhi)
+    return decibels(*(np.abs(np.fft.rfft(data * taper))[..., band] for data in (after, before)))

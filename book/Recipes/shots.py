@@ -92,3 +92,46 @@ def dense_shot(seed: int) -> Shot:
 def aliased_shot(seed: int) -> Shot:
     """96 traces at 25 m; ground roll of 5 to 26 Hz at 700 to 350 m/s."""
     return rolling_shot(25.0 * np.arange(1, 97), [Mode(5, 26, 700, 350)], seed)
+
+
+def split_shot(seed: int) -> Shot:
+    """96 traces at 12.5 m about the shot, on rough ground."""
+    offsets = 12.5 * (np.arange(96) - 47.5)
+    return rolling_shot(offsets, [Mode(5, 20, 650, 330)], seed, roughness=1.0)
+
+
+def irregular_shot(seed: int) -> Shot:
+    """As the dense shot, with each geophone up to 4 m off its peg."""
+    offsets = 10.0 * np.arange(1, 97) + np.random.default_rng([seed, 11]).uniform(-4, 4, 96)
+    return rolling_shot(offsets, [Mode(4, 18, 700, 350)], seed)
+
+
+def short_shot(seed: int) -> Shot:
+    """57 traces at 30 m and 4 ms, as the first field record of Radad (2018)."""
+    offsets = 30.0 * np.arange(2, 59)
+    clean = hyperbolas(offsets, 625, 0.004, seed, 30, count=12)
+    roll = ground_roll(offsets, 625, 0.004, [Mode(4, 19, 950, 600)], seed, 0.5)
+    return Shot(clean, add_at(clean, roll, -9), offsets, 0.004)
+
+
+def dispersive_shot(seed: int) -> Shot:
+    """80 traces at 15 m and 4 ms; two modes, of which one slows to a quarter across its band."""
+    offsets = 15.0 * np.arange(2, 82)
+    clean = hyperbolas(offsets, 750, 0.004, seed, 32, count=14)
+    modes = [Mode(3, 20, 1300, 320), Mode(11, 22, 1300, 800, 0.4)]
+    return Shot(
+        clean,
+        add_at(clean, ground_roll(offsets, 750, 0.004, modes, seed, 0.5), -11),
+        offsets,
+        0.004,
+    )
+
+
+KINDS = {
+    "dense": dense_shot,
+    "aliased": aliased_shot,
+    "split": split_shot,
+    "irregular": irregular_shot,
+    "short": short_shot,
+    "dispersive": dispersive_shot,
+}

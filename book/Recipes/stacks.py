@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eigenseis.arrays import Array
-from wavelets import events
+from wavelets import events, wavelet
 
 
 def _layers(count: int, first: float, last: float, seed: int) -> tuple[Array, Array]:
@@ -60,3 +60,11 @@ def folded_cube(
     samples = samples + throw * (distance(samples) > 0)
     cube = events(0.004 * samples, strength[:, None, None], length, 0.004, 30)
     return Cube(cube, np.abs(distance(np.arange(length)[:, None, None])).transpose(1, 2, 0))
+
+
+def sparse_traces(seed: int, count: int = 24) -> tuple[Array, Array]:
+    """Sparse reflectivity, 2 s at 4 ms, and the same under a mixed-phase wavelet."""
+    random = np.random.default_rng([seed, 12])
+    spikes = random.standard_normal((count, 500)) * (random.random((count, 500)) < 0.05)
+    spectrum = wavelet("mixed", np.fft.rfftfreq(1000, 0.004), 30, 0.004)
+    return spikes, np.fft.irfft(np.fft.rfft(spikes, 1000) * spectrum)[:, :500].astype(np.float32)

@@ -33,7 +33,9 @@ def mixed_phase(frequencies: Array, peak: float, dt: float) -> Array:
 
 
 def wavelet(name: str, frequencies: Array, peak: float, dt: float) -> Array:
-    """The spectrum of a `ricker`, `minimum` or `mixed` wavelet whose largest sample is 1."""
+    """The spectrum of a `ricker`, `minimum`, `mixed` or `spike` wavelet that peaks at 1."""
+    if name == "spike":
+        return np.ones_like(frequencies)
     spectrum = mixed_phase(frequencies, peak, dt) if name == "mixed" else ricker(frequencies, peak)
     spectrum = minimum_phase(spectrum) if name == "minimum" else spectrum
     return spectrum / np.abs(np.fft.irfft(spectrum)).max()

@@ -1,0 +1,80 @@
+"""Samples with their axes, and Python functions on them as programs in a flow."""
+
+import inspect
+import sys
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from eigenseis.arrays import Array
+from eigenseis.formats.datapath import binary_name
+from eigenseis.formats.rsf_sink import RsfSink
+from eigenseis.formats.rsf_source import RsfSource
+from eigenseis.formats.stream import Stream, path_of
+from eigenseis.formats.targets import StandardOutput
+from eigenseis.formats.traces import Axis
+
+
+class Grid(NamedTuple):
+    samples: Array
+    axes: list[Axis]  # time first
+    keys: Mapping[str, Any] = {}
+
+    @property
+    def dt(self) -> float:
+        return self.axes[0].d or 1.0
+
+    def holding(self, samples: Array, **keys: object) -> "Grid":
+        return Grid(samples, self.axes, keys)
+
+    def minus(self, other: "Grid") -> "Grid":
+        return self.holding(self.samples - other.samples)
+
+    def at(self, number: int, value: float) -> "Grid":
+        """The slice nearest to this value of axis `number`, from 1."""
+        place = int(np.abs(self.axes[number - 1].values() - value).argmin())
+        return Grid(self.samples.take(place, -number), self.axes[: number - 1] + self.axes[number:])
+
+    def between(self, number: int, low: float, high: float) -> "Grid":
+        axes, values = list(self.axes), self.axes[number - 1].values()
+        places = np.flatnonzero((values >= low) & (values <= high))
+        axes[number - 1] = axes[number - 1]._replace(n=len(places), o=float(values[places[0]]))
+        return Grid(self.samples.take(places, -number), axes, self.keys)
+
+
+def seconds(count: int, dt: float) -> Axis:
+    return Axis(count, 0, dt, "Time", "s")
+
+
+def metres(label: str, values: Array) -> Axis:
+    return Axis(len(values), float(values[0]), float(values[1] - values[0]), label, "m")
+
+
+def load(path: str | None = None) -> Grid:
+    """From stdin if there is no path."""
+    source = RsfSource(Stream.open(path) if path else Stream(sys.stdin.buffer, "stdin", path_of(0)))
+    return Grid(np.array(source.mapped()), source.axes, source.header.keys)
+
+
+def serve(*recipes: Callable[..., Grid]) -> None:
+    """`script.py name key=value ...` calls that recipe, and writes its grid as RSF.
+
+    A first parameter that is a grid comes from stdin, and any other from the file that it names.
+    """
+    recipe = {each.__name__: each for each in recipes}[sys.argv[1]]
+    given = dict(word.split("=", 1) for word in sys.argv[2:])
+    values = {}
+    for place, (name, parameter) in enumerate(inspect.signature(recipe).parameters.items()):
+        if parameter.annotation is Grid:
+            values[name] = load(given.pop(name) if place else None)
+        elif name in given:
+            values[name] = parameter.annotation(given.pop(name))
+    if given:
+        sys.exit(f"{recipe.__name__} takes no {'=, '.join(given)}=")
+    grid, target = recipe(**values), StandardOutput()
+    binary = target.path and binary_name(target.path, None, ())
+    sink = RsfSink(target, binary, lambda: grid.axes, program=recipe.__name__, keys=grid.keys)
+    sink.write(grid.samples.astype(np.float32), ())
+    sink.finish()
+    sink.commit()

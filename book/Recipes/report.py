@@ -1,0 +1,93 @@
+"""The report: `report.py chapter/Fig/results.json ... index.html`."""
+
+import json
+import re
+import sys
+from html import escape
+from pathlib import Path
+from typing import Any
+
+TITLES = {
+    "rekapalli2014": "Rekapalli et al. (2014): SSA as a frequency filter",
+    "tiwari2014": "Tiwari et al. (2014): space-lagged SSA",
+    "lima2015": "Lima and Porsani (2015): SVD in frequency, and Lp deconvolution",
+    "martins": "Martins, Porsani and Silva: eigenimages of a cube",
+    "radad2018": "Radad (2018): single-frequency sections",
+    "defaults": "The defaults, beside the papers' forms and their rivals",
+}
+_STYLE = """
+body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff;
+       max-width: 58rem; margin: auto; padding: 1rem }
+h2 { border-bottom: 2px solid; margin-top: 3rem }
+figure { margin: 2.5rem 0 } img { width: 100% }
+table { border-collapse: collapse; width: 100%; margin: .7rem 0; font-size: .9rem }
+th, td { border-bottom: 1px solid #ddd; padding: .25rem .5rem; text-align: left;
+         vertical-align: top }
+pre { background: #f4f4f4; padding: .6rem; font-size: .78rem; white-space: pre-wrap;
+      overflow-wrap: anywhere }
+.yes, .no { font-weight: 600 } .yes { color: #006d4f } .no { color: #b33c00 }
+"""
+_OPENING = """
+<h1>The eigenseis book</h1>
+<p>Every figure of five papers, rebuilt. The papers' field data is not public, so all data here is
+synthetic, and each number is measured against the known clean model. A verdict is on these models,
+not on the papers' own data. SNR is 10 log<sub>10</sub> of the clean energy over the error's. Each
+rival was given the settings that bring it closest to the clean model.</p>
+"""
+
+
+def _table(heads: list[str], rows: list[str]) -> str:
+    head = "".join(f"<th>{text}</th>" for text in heads)
+    return f"<table><tr>{head}</tr>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>" * bool(
+        rows
+    )
+
+
+def _claim(claim: dict[str, Any], anchor: str, number: str) -> str:
+    style, verdict = ("yes", "reproduced") if claim["holds"] else ("no", "not reproduced")
+    return (
+        f'<td>{escape(claim["text"])}</td><td class="{style}">{verdict}</td>'
+        f'<td>{escape(claim["evidence"])}</td><td><a href="#{anchor}">{number}</a></td>'
+    )
+
+
+def _figure(chapter: str, name: str, findings: dict[str, Any], commands: list[str]) -> str:
+    stem, number = f"{chapter}/Fig/{name}", name.removeprefix("fig")
+    rows = [f"<td>{escape(k)}</td><td>{escape(v)}</td>" for k, v in findings["measures"].items()]
+    lines = "\n".join(re.sub(r" png=.*", "", command) for command in commands)
+    return (
+        f'<figure id="{chapter}-{name}"><img src="{stem}.png" alt="Figure {number} of {chapter}">'
+        f"<figcaption><b>Figure {number}.</b> {escape(findings['caption'])} "
+        f'<a href="{stem}.pdf">PDF</a></figcaption>{_table(["Measured", "Value"], rows)}'
+        f"<pre>{escape(lines)}</pre></figure>"
+    )
+
+
+def _chapter(chapter: str, results: dict[str, Any]) -> str:
+    claims, figures = [], []
+    for plain, result in results.items():
+        name, findings = escape(plain), json.loads(result["printed"])
+        anchor, number = f"{chapter}-{name}", name.removeprefix("fig")
+        claims += [_claim(claim, anchor, number) for claim in findings["claims"]]
+        figures.append(_figure(chapter, name, findings, result["commands"]))
+    table = _table(["Claim", "Verdict", "Measured", "Figure"], claims)
+    return "\n".join([f'<h2 id="{chapter}">{escape(TITLES[chapter])}</h2>', table, *figures])
+
+
+def page(chapters: dict[str, Any]) -> str:
+    links = "".join(f'<li><a href="#{name}">{escape(TITLES[name])}</a></li>' for name in chapters)
+    return "\n".join(
+        [
+            '<!doctype html><html lang="en"><meta charset="utf-8">',
+            '<meta name="viewport" content="width=device-width, initial-scale=1">',
+            f"<title>The eigenseis book</title><style>{_STYLE}</style>{_OPENING}<ol>{links}</ol>",
+            *(_chapter(name, results) for name, results in chapters.items()),
+            "</html>\n",
+        ]
+    )
+
+
+if __name__ == "__main__":
+    lists = [Path(name).resolve() for name in sys.argv[1:-1]]
+    text = page({path.parents[1].name: json.loads(path.read_text()) for path in lists})
+    Path(sys.argv[-1]).write_text(text, encoding="utf-8")

@@ -1,0 +1,114 @@
+"""The figures of Tiwari et al. (2014)."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+import coal
+from drawing import Claim, Findings, beats, draw, flow_chart, sections, snr_of
+from grid import Grid
+from scores import band_change, correlation, snr
+from stacks import fault_distance
+
+
+def fig1(figure: Figure, clean: Grid, noisy: Grid, out: Grid) -> Findings:
+    sections(figure, {"Clean": clean, "Noisy": noisy, "SLSSA": out, "Removed": noisy.minus(out)})
+    traces, length = clean.samples.shape
+    across = np.arange(traces)[:, None] - traces / 2
+    is_near = np.abs(fault_distance(np.arange(length), across, length)) <= 3
+    before, after = (snr(clean.samples[is_near], grid.samples[is_near]) for grid in (noisy, out))
+    return Findings(
+        "A normal fault under a 30 Hz Ricker wavelet, with noise that is three parts chaotic to "
+        "one part random, filtered with a window of 12 traces.",
+        snr_of(clean, {"noisy": noisy, "SLSSA": out}),
+        [
+            beats("SLSSA suppresses a mix of chaotic and random noise.", clean, out, noisy, 3),
+            Claim(
+                "The fault comes through.",
+                after > before,
+                f"SNR within 3 traces of it {after:.1f} dB, from {before:.1f} dB",
+            ),
+        ],
+    )
+
+
+def fig2(figure: Figure, clean: Grid, raw: Grid, out: Grid, gap: Grid, mended: Grid) -> Findings:
+    shown = {"Raw": raw, "SLSSA": out, "Removed": raw.minus(out)}
+    sections(figure, shown, height=4.6, wiggle=True)
+    is_lost = gap.samples != clean.samples
+    lost = clean.samples[is_lost]
+    restored = float(mended.samples[is_lost] @ lost / (lost @ lost))
+    return Findings(
+        "A 60-channel shot over coal seams, after moveout, rebuilt from the first 10 triplets of "
+        "a window of 21 traces.",
+        snr_of(clean, {"raw": raw, "SLSSA": out}),
+        [
+            beats("Ten triplets of a window of 21 raise the SNR of a shot.", clean, out, raw, 1),
+            Claim(
+                "The same filter restores amplitudes that interference has cancelled.",
+                restored > 0.5,
+                f"{restored:.0%} of the amplitude returns to a gap of two traces",
+            ),
+        ],
+    )
+
+
+def fig3(figure: Figure, clean: Grid, raw: Grid, long: Grid, short: Grid) -> Findings:
+    shown = {"Raw stack": raw, "Window 230": long, "Window 30": short}
+    for panel in sections(figure, shown, 3, 7.5):
+        scale = (lambda time: time * coal.VELOCITY / 2, lambda depth: 2 * depth / coal.VELOCITY)
+        panel.secondary_yaxis("right", functions=scale).set_ylabel("Depth (m)")  # type: ignore[arg-type]
+    noise = raw.samples - clean.samples
+    by_long, by_short = (
+        band_change(noise, grid.samples - clean.samples, raw.dt, 0, 30) for grid in (long, short)
+    )
+    distance = np.abs(raw.axes[1].values()[:, None] - np.array(coal.FAULTS)[:, 0]).min(axis=1)
+    before, after = (
+        correlation(clean.samples[distance < 40], grid.samples[distance < 40])
+        for grid in (raw, short)
+    )
+    return Findings(
+        "A stack of 1010 m with seams from 200 to 450 m deep, faults at 150 and 720 m, and noise "
+        "of low frequency, filtered with windows of 230 and 30 traces.",
+        snr_of(clean, {"raw": raw, "window 230": long, "window 30": short}),
+        [
+            Claim(
+                "Window 30 suppresses more low-frequency noise than window 230.",
+                by_short < by_long,
+                f"noise below 30 Hz changes by {by_short:.1f} dB against {by_long:.1f} dB",
+            ),
+            Claim(
+                "Both faults show more clearly.",
+                after > before,
+                f"correlation with the clean stack near them {after:.2f}, from {before:.2f}",
+            ),
+        ],
+    )
+
+
+def fig_a1(figure: Figure) -> Findings:
+    steps = [
+        "Read the header and the parameters",
+        "Do window and rank fit the gathers?",
+        "Read a gather",
+        "Take one time slice across its traces",
+        "Embed it in a trajectory matrix, and decompose that",
+        "Keep the first triplets, and average the anti-diagonals",
+        "Was that the last slice?",
+        "Write the gather",
+        "Was that the last gather?",
+        "End",
+    ]
+    boxes = {text: (0.0, float(row)) for row, text in enumerate(steps)}
+    boxes |= {
+        "Stop, and give\nthe valid range": (1.1, 1),
+        "Next slice": (1.1, 6),
+        "Next gather": (-1.1, 8),
+    }
+    down = [(row, row + 1, "yes" * steps[row].endswith("?")) for row in range(len(steps) - 1)]
+    loops = [(11, 3, "", 0.3), (12, 2, "", -0.45)]
+    flow_chart(figure, boxes, [*down, (1, 10, "no"), (6, 11, "no"), (8, 12, "no"), *loops])
+    return Findings("The steps of sfslssa with rank=. The program takes the slices in batches.")
+
+
+if __name__ == "__main__":
+    draw(fig1, fig2, fig3, fig_a1)
