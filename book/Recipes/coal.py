@@ -17,11 +17,21 @@ FAULTS = ((150.0, -14.0), (720.0, -18.0))
 _SEAMS = np.array([(215, 7), (246, 1.5), (282, 9), (322, 2), (356, 6), (398, 1), (436, 8)])
 
 
+def _past_fault(place: float, midpoints: Array, depths: Array) -> Array:
+    return midpoints - place + 0.25 * (depths - 300)
+
+
+def fault_distance() -> Array:
+    """In metres, of each sample of `section` from the nearer fault."""
+    depths = VELOCITY / 2 * DT * np.arange(LENGTH)
+    return np.abs([_past_fault(place, MIDPOINTS[:, None], depths) for place, _ in FAULTS]).min(0)
+
+
 def _interfaces(midpoints: Array) -> tuple[Array, Array]:
     """(interface, midpoint) vertical times, and reflection coefficients. The beds dip 6 degrees."""
     tops = _SEAMS[:, :1] + np.tan(np.radians(6)) * (midpoints - 505) + 16
     for place, throw in FAULTS:
-        tops = tops + throw * (midpoints > place - 0.25 * (tops - 300))
+        tops = tops + throw * (_past_fault(place, midpoints, tops) > 0)
     depths = np.concatenate([tops, tops + _SEAMS[:, 1:]])
     return 2 * depths / VELOCITY, np.repeat([-1.0, 1.0], len(_SEAMS))[:, None]
 

@@ -81,9 +81,11 @@ def amplitude_spectra(figure: Figure, grids: Mapping[str, Grid], top: float) -> 
 def flow_chart(
     figure: Figure,
     boxes: Mapping[str, tuple[float, float]],
-    arrows: Sequence[tuple[int, int] | tuple[int, int, str] | tuple[int, int, str, float]],
+    arrows: Sequence[tuple[int, int]],
+    labels: Mapping[tuple[int, int], str] = {},
+    elbows: Sequence[tuple[int, int]] = (),
 ) -> None:
-    """Boxes by column and row; arrows by box number, with a label and a bend if they need them."""
+    """Boxes by column and row, and arrows by box number. An elbow runs upright, and then level."""
     places = list(boxes.values())
     columns, rows = np.array(places).T
     figure.set_size_inches(WIDTH, 0.62 * (rows.max() + 1))
@@ -100,15 +102,15 @@ def flow_chart(
             "lw": 0.7,
         }
         texts.append(panel.text(*place, text, ha="center", va="center", bbox=style))
-    for start, end, *more in arrows:
-        label, bend = (*more, *("", 0.0)[len(more) :])
-        line = {"arrowstyle": "-|>", "color": "k", "lw": 0.8, "connectionstyle": f"arc3,rad={bend}"}
+    for start, end in [*arrows, *elbows]:
+        path = "angle,angleA=90,angleB=0" if (start, end) in elbows else "arc3"
+        line = {"arrowstyle": "-|>", "color": "k", "lw": 0.8, "connectionstyle": path}
         ends = {"patchA": texts[start].get_bbox_patch(), "patchB": texts[end].get_bbox_patch()}
         panel.annotate("", places[end], places[start], arrowprops=line | ends)
-        middle = np.add(places[start], places[end]) / 2
-        panel.annotate(
-            str(label), tuple(middle), (5, 1), textcoords="offset points", style="italic"
-        )
+    for (start, end), label in labels.items():
+        middle = tuple(np.add(places[start], places[end]) / 2)
+        nudge = (0, 4) if rows[start] == rows[end] else (5, -2)
+        panel.annotate(label, middle, nudge, textcoords="offset points", style="italic")
 
 
 def snr_of(clean: Grid, grids: Mapping[str, Grid]) -> dict[str, str]:

@@ -19,7 +19,8 @@ def bandpass(data: Array, dt: float, flo: float = 0, fhi: float = 0, order: int 
     below, above = flo / frequencies, frequencies / (fhi or np.inf)
     gain = 1.0 * (below <= 1) * (above <= 1)
     if order:
-        gain = ((1 + below ** (2 * order)) * (1 + above ** (2 * order))) ** -0.5
+        with np.errstate(over="ignore"):
+            gain = ((1 + below ** (2 * order)) * (1 + above ** (2 * order))) ** -0.5
     return np.fft.irfft(np.fft.rfft(data, size) * gain, size)[..., :length].astype(np.float32)
 
 

@@ -72,7 +72,7 @@ def fourier(data: Array, clean: Array, dt: float) -> Tuned:
 
 
 def low_cut(data: Array, clean: Array, dt: float) -> Tuned:
-    choices: dict[str, Sequence[Any]] = {"flo": range(4, 36), "order": (2, 4, 8, 16, 32)}
+    choices: dict[str, Sequence[Any]] = {"flo": range(4, 36), "order": (2, 4, 8, 16, 32, 0)}
     return search(clean, partial(rivals.bandpass, data, dt), choices)
 
 
@@ -100,10 +100,10 @@ def fx_mssa(data: Array, clean: Array, dt: float) -> Tuned:
 def fx_decon(data: Array, clean: Array, dt: float) -> Tuned:
     choices: dict[str, Sequence[Any]] = {
         "fhi": _band_tops(clean, dt),
-        "terms": (2, 3, 4, 6, 8, 12),
-        "traces": (24, 32, 48, 64, 96),
+        "terms": (1, 2, 3, 4, 6, 8, 12),
+        "traces": (16, 24, 32, 48, 64, 96),
         "samples": _lengths(data),
-        "pnoise": (0.01, 0.1, 0.3, 1),
+        "pnoise": (0.001, 0.01, 0.1, 0.3, 1),
     }
     return search(clean, partial(rivals.fx_decon, data, dt), choices)
 

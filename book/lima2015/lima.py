@@ -64,7 +64,7 @@ def fig2(figure: Figure, clean: Grid, raw: Grid, out: Grid, printed: Grid) -> Fi
         [
             Claim(
                 "In the band 7-125 Hz, the residue is essentially the ground roll.",
-                kept > 0.7,
+                kept > 0.9,
                 f"{kept:.0%} of the reflections' amplitude is left",
             ),
             beats("In the band of the ground roll, the filter removes it.", clean, out, raw, 10),
@@ -164,20 +164,23 @@ def fig6(figure: Figure, clean: Grid, raw: Grid, out: Grid) -> Findings:
 
 
 def _likeness(reflectivity: Grid, grids: dict[str, Grid]) -> dict[str, str]:
+    scores = {name: correlation(reflectivity.samples, grid.samples) for name, grid in grids.items()}
     return {
-        f"Correlation with the reflectivity, {name}": f"{correlation(reflectivity.samples, grid.samples):.2f}"
-        for name, grid in grids.items()
+        f"Correlation with the reflectivity, {name}": f"{score:.2f}"
+        for name, score in scores.items()
     }
 
 
-def fig7(figure: Figure, reflectivity: Grid, stack: Grid, lp: Grid, wiener: Grid) -> Findings:
+def fig7(
+    figure: Figure, reflectivity: Grid, stack: Grid, lp: Grid, longer: Grid, wiener: Grid
+) -> Findings:
     _stack(figure, "Stack after the SVD filter and Lp deconvolution", lp, 4 * rms(lp.samples))
     before, after = (bandwidth(grid.samples, grid.dt) for grid in (stack, lp))
     ours, theirs = (correlation(reflectivity.samples, grid.samples) for grid in (lp, wiener))
     rival = f"best Wiener-Levinson ({wiener.keys['tuned']})"
     return Findings(
         "Figure 6 deconvolved with p = 1.3 and one coefficient a side, clipped for its own RMS.",
-        _likeness(reflectivity, {"input": stack, "Lp": lp, rival: wiener}),
+        _likeness(reflectivity, {"input": stack, "Lp": lp, "Lp with nf=10": longer, rival: wiener}),
         [
             Claim(
                 "Lp deconvolution compresses the wavelet.",

@@ -18,13 +18,13 @@ def fig1(figure: Figure) -> Findings:
     plan, matrix = lettered(figure, ["The cross, from above", "Its data matrix"], 1, 3.4, False)
     cross = np.array([(3, 4), (4, 4), (5, 4), (4, 3), (4, 5)])
     colours = [panels.COLOURS[1 if number == 1 else 2] for number in range(5)]
-    plan.scatter(*np.mgrid[1:8, 1:8].reshape(2, -1), s=12, color="0.7")
+    plan.scatter(np.tile(range(1, 8), 7), np.repeat(range(1, 8), 7), s=12, color="0.7")
     plan.plot((3, 5, np.nan, 4, 4), (4, 4, np.nan, 3, 5), zorder=1)
-    plan.scatter(*cross.T, s=170, color=colours)
+    plan.scatter(cross[:, 0], cross[:, 1], s=170, color=colours)
     plan.set(aspect=1, xlabel="Trace", ylabel="Line")
     times = np.linspace(0, 0.4, 300)
     for number, (place, colour) in enumerate(zip(cross, colours, strict=True), 1):
-        plan.text(*place, str(number), color="w", ha="center", va="center")
+        plan.text(place[0], place[1], str(number), color="w", ha="center", va="center")
         phase = (np.pi * 20 * (times[:, None] - [0.1, 0.27] - 0.004 * place[0])) ** 2
         matrix.plot(
             number + ((1 - 2 * phase) * np.exp(-phase)) @ [0.45, -0.35], times, color=colour
@@ -75,7 +75,7 @@ def fig3(figure: Figure, *cubes: Grid) -> Findings:
 
 
 def fig4(figure: Figure, *cubes: Grid) -> Findings:
-    caption = "The time slice at 1.5 s. The rings are the mini-basin."
+    caption = "The time slice at 1.5 s. The central rings are the mini-basin."
     return _compare(figure, lambda cube: cube.at(1, 1.5), cubes, caption)
 
 
@@ -125,7 +125,7 @@ def fig7(figure: Figure, clean: Grid, first: Grid, second: Grid, faults: Grid) -
     )
     return Findings(
         "The clean time slice at 1.5 s, and the magnitude of its eigenimages. Summed from the "
-        "first it is only energy; from the second it marks faults, and steep dips too.",
+        "first it is only energy; from the second it marks the faults and the salt's edge.",
         {"Area under the ROC curve for faults, whole cube": f"{areas[0]:.2f} and {areas[1]:.2f}"},
         [
             Claim(text, area > 0.8, f"area under the ROC curve {area:.2f}; chance is 0.5")

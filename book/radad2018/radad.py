@@ -1,6 +1,7 @@
 """The figures of Radad (2018)."""
 
 import itertools
+from functools import partial
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -17,6 +18,7 @@ from drawing import (
     snr_of,
 )
 from eigenseis.linalg.windows import smooth
+from eigenseis.methods.sections import gini
 from eigenseis.plot import panels
 from grid import Grid
 from noises import rms
@@ -29,10 +31,8 @@ def _three(before: Grid, after: Grid) -> dict[str, Grid]:
 
 def _changes(before: Grid, after: Grid, top: float) -> dict[str, str]:
     bands = {f"below {top:g} Hz": (0, top), f"from {1.3 * top:.0f} to 60 Hz": (1.3 * top, 60)}
-    return {
-        f"Change in power {name}": f"{band_change(before.samples, after.samples, before.dt, *band):.1f} dB"
-        for name, band in bands.items()
-    }
+    change = partial(band_change, before.samples, after.samples, before.dt)
+    return {f"Change in power {name}": f"{change(*band):.1f} dB" for name, band in bands.items()}
 
 
 def fig1(figure: Figure, clean: Grid, record: Grid) -> Findings:
@@ -114,7 +114,7 @@ def fig5(figure: Figure, clean: Grid, shot: Grid) -> Findings:
     )
 
 
-def fig6(figure: Figure, stack: Grid) -> Findings:
+def fig6(figure: Figure, stack: Grid, plain: Grid, sparsest: Grid) -> Findings:
     frequencies, sizes = stack.keys["ftx_freqs"].split(","), np.abs(stack.samples)
     drawn = lettered(figure, [f"{hertz} Hz" for hertz in frequencies], 2, 6.4)
     time, offset = stack.axes[:2]
@@ -125,16 +125,26 @@ def fig6(figure: Figure, stack: Grid) -> Findings:
     arrivals = time.values()[sizes[:4, :50].argmax(axis=2)]
     speeds = 1 / np.polyfit(offset.values()[:50], arrivals.T, 1)[0]
     listed = ", ".join(f"{speed:.0f}" for speed in speeds) + " m/s at 6, 9, 12 and 15 Hz"
+    before, after = (
+        np.mean([gini(np.abs(section)) for section in grid.samples]) for grid in (plain, sparsest)
+    )
     return Findings(
         "Six single-frequency sections of figure 4(b), each on its own scale. The low ones hold "
-        "the ground roll, 28 Hz the reflections, and 80 Hz only random noise.",
+        "the ground roll, 28 Hz the reflections, and 80 Hz only random noise. The windows are "
+        "two periods wide: the Gini index picks shorter ones here, which let neighbouring "
+        "frequencies into the picture.",
         {"Group velocity of the ridge": listed},
         [
             Claim(
                 "The sections show the ground roll slowing as frequency rises.",
                 speeds[0] > speeds[1] > speeds[2],
                 listed,
-            )
+            ),
+            Claim(
+                "Choosing each width gives sparser sections than the S-transform's.",
+                after > before,
+                f"mean Gini index {after:.2f} against {before:.2f}",
+            ),
         ],
     )
 
@@ -142,7 +152,7 @@ def fig6(figure: Figure, stack: Grid) -> Findings:
 def fig7(figure: Figure, clean: Grid, shot: Grid, out: Grid, muted: Grid) -> Findings:
     sections(figure, _three(shot, out), height=4.4, clip=panels.clip_of(clean.samples, 98.5))
     return Findings(
-        "Figure 4(b) with a mute picked on the sections up to 18 Hz, and those above 75 Hz dropped.",
+        "Figure 4(b) with a mute picked on the sections up to 18 Hz, and none above 75 Hz.",
         snr_of(clean, {"input": shot, "muted": muted, "muted, high sections dropped": out}),
         [
             beats("Muting the sections removes dispersive ground roll.", clean, muted, shot, 10),

@@ -47,7 +47,7 @@ def fig2(
     sections(figure, shown, 2, 7, wiggle=True, clip=panels.clip_of(clean.samples))
     return Findings(
         "A 60-channel shot over faulted coal seams, at 0.25 ms and after moveout, with ground roll "
-        "and correlated noise. SSA keeps the eigentriplets from 30 to 140 Hz of a 280-sample window.",
+        "and correlated noise. SSA keeps the triplets from 30 to 140 Hz of a 280-sample window.",
         snr_of(clean, {**shown, "SSA, triplets 5 to 17": by_index}),
         [
             beats("Triplets 5 to 17 are the band from 30 to 140 Hz.", clean, by_index, ssa, -1),

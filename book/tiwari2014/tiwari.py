@@ -1,12 +1,14 @@
 """The figures of Tiwari et al. (2014)."""
 
+import itertools
+
 import numpy as np
 from matplotlib.figure import Figure
 
 import coal
 from drawing import Claim, Findings, beats, draw, flow_chart, sections, snr_of
 from grid import Grid
-from scores import band_change, correlation, snr
+from scores import band_change, snr
 from stacks import fault_distance
 
 
@@ -56,16 +58,13 @@ def fig3(figure: Figure, clean: Grid, raw: Grid, long: Grid, short: Grid) -> Fin
     shown = {"Raw stack": raw, "Window 230": long, "Window 30": short}
     for panel in sections(figure, shown, 3, 7.5):
         scale = (lambda time: time * coal.VELOCITY / 2, lambda depth: 2 * depth / coal.VELOCITY)
-        panel.secondary_yaxis("right", functions=scale).set_ylabel("Depth (m)")  # type: ignore[arg-type]
+        panel.secondary_yaxis("right", functions=scale).set_ylabel("Depth (m)")
     noise = raw.samples - clean.samples
     by_long, by_short = (
         band_change(noise, grid.samples - clean.samples, raw.dt, 0, 30) for grid in (long, short)
     )
-    distance = np.abs(raw.axes[1].values()[:, None] - np.array(coal.FAULTS)[:, 0]).min(axis=1)
-    before, after = (
-        correlation(clean.samples[distance < 40], grid.samples[distance < 40])
-        for grid in (raw, short)
-    )
+    is_near = coal.fault_distance() < 8
+    before, after = (snr(clean.samples[is_near], grid.samples[is_near]) for grid in (raw, short))
     return Findings(
         "A stack of 1010 m with seams from 200 to 450 m deep, faults at 150 and 720 m, and noise "
         "of low frequency, filtered with windows of 230 and 30 traces.",
@@ -79,7 +78,7 @@ def fig3(figure: Figure, clean: Grid, raw: Grid, long: Grid, short: Grid) -> Fin
             Claim(
                 "Both faults show more clearly.",
                 after > before,
-                f"correlation with the clean stack near them {after:.2f}, from {before:.2f}",
+                f"SNR within 8 m of them {after:.1f} dB, from {before:.1f} dB",
             ),
         ],
     )
@@ -104,9 +103,16 @@ def fig_a1(figure: Figure) -> Findings:
         "Next slice": (1.1, 6),
         "Next gather": (-1.1, 8),
     }
-    down = [(row, row + 1, "yes" * steps[row].endswith("?")) for row in range(len(steps) - 1)]
-    loops = [(11, 3, "", 0.3), (12, 2, "", -0.45)]
-    flow_chart(figure, boxes, [*down, (1, 10, "no"), (6, 11, "no"), (8, 12, "no"), *loops])
+    down = list(itertools.pairwise(range(len(steps))))
+    answers = {
+        (1, 2): "yes",
+        (6, 7): "yes",
+        (8, 9): "yes",
+        (1, 10): "no",
+        (6, 11): "no",
+        (8, 12): "no",
+    }
+    flow_chart(figure, boxes, list(dict.fromkeys([*down, *answers])), answers, [(11, 3), (12, 2)])
     return Findings("The steps of sfslssa with rank=. The program takes the slices in batches.")
 
 
