@@ -42,4 +42,4 @@ def shots(seed: int) -> tuple[Array, Array]:
         times = np.hypot(vertical, OFFSETS / velocity(vertical))
         clean[number] = events(times, _STRENGTH, LENGTH, DT, PEAK, "mixed")
         roll[number] = ground_roll(OFFSETS, LENGTH, DT, [ROLL], 1000 * seed + number, 0.5)
-    return clean, add_at(clean, roll, -14) + add_at(clean, white(clean.shape, seed), 8) - clean
+    return clean, add_at(clean, roll, -11) + add_at(clean, white(clean.shape, seed), 8) - clean

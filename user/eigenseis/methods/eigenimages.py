@@ -10,7 +10,7 @@ from eigenseis.arrays import Array
 from eigenseis.linalg.eigen import decompose
 from eigenseis.linalg.neighbours import window_members
 from eigenseis.linalg.parallel import parallel_map, spans
-from eigenseis.linalg.windows import TINY, hann, mean_period, smooth
+from eigenseis.linalg.windows import TINY, hann, mean_period, smooth, window_starts
 from eigenseis.methods.dips import Steering
 
 CROSS = 5
@@ -56,6 +56,22 @@ def normalised(energy: Array, data: Array) -> Array:
     # The floor keeps the quiet between reflections from reading as a fault.
     floor = 0.05 * smooth(power, 6 * radius) + 1e-6 * power.mean(axis=-1, keepdims=True) + TINY
     return smooth(energy, radius) / (smooth(power, radius) + floor)
+
+
+def centred(attribute: Array, count: int, core: slice, size: int) -> Array:
+    """Of the `core` of `count` traces or lines: each edge trace takes its window's centre's value.
+
+    Off centre, a trace differs from its window by any gradual change, and would read as a fault.
+    """
+
+    def centres(count: int) -> Array:
+        arm = min(size if attribute.ndim == 2 else 3, count)
+        return window_starts(count, arm) + arm // 2
+
+    rows = np.clip(centres(count)[core] - core.start, 0, len(attribute) - 1)
+    return (
+        attribute[rows] if attribute.ndim == 2 else attribute[rows][:, centres(attribute.shape[1])]
+    )
 
 
 def singular_values(data: Array, core: slice, size: int) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 
 from eigenseis.formats.traces import Axis, Source
 from eigenseis.linalg.mutes import restore_mutes
-from eigenseis.methods.eigenimages import magnitude, normalised, singular_values
+from eigenseis.methods.eigenimages import centred, magnitude, normalised, singular_values
 from eigenseis.programs.eigenimages import EigenimageProgram
 from eigenseis.run import parameters as par
 from eigenseis.run.blocks import Block
@@ -30,7 +30,9 @@ class Eigmag(EigenimageProgram):
 
     first: int = par.integer(2, "first eigenimage of the sum; from 1, the sum is only energy", 1)
     last: int | None = par.integer(None, "last eigenimage of the sum (default: all)", 1)
-    norm: bool = par.switch(True, "divide by the local energy, which gives about 0 to 1")
+    norm: bool = par.switch(
+        True, "divide by the local energy, which gives about 0 to 1, and even out the edges"
+    )
     denoise: bool = par.switch(True, "first remove random noise, as sfslssa does")
     sigma: Any = par.output_file(
         "the singular values of each trace's window of whole traces (n1=window)"
@@ -61,7 +63,7 @@ class Eigmag(EigenimageProgram):
         windows, chosen = self.windows(block, data, _PERIODS)
         out = magnitude(data, block.core, windows, slice(self.first - 1, self.last))
         if self.norm:
-            out = normalised(out, data[block.core])
+            out = centred(normalised(out, data[block.core]), len(data), block.core, windows.traces)
         sides = {}
         if self.sigma:
             values = singular_values(block.samples, block.core, windows.traces)
