@@ -51,7 +51,7 @@ def search(
     return Tuned(method(**settings(best)), settings(best), tried[best])
 
 
-def _band_tops(clean: Array, dt: float) -> list[float]:
+def band_tops(clean: Array, dt: float) -> list[float]:
     """Around the top of the clean band."""
     power = np.square(np.abs(np.fft.rfft(clean.reshape(-1, clean.shape[-1])))).sum(axis=0)
     top = np.searchsorted(np.cumsum(power), 0.99 * power.sum()) / (clean.shape[-1] * dt)
@@ -65,7 +65,7 @@ def _lengths(data: Array) -> list[int]:
 
 
 def fourier(data: Array, clean: Array, dt: float) -> Tuned:
-    tops = _band_tops(clean, dt)
+    tops = band_tops(clean, dt)
     bottoms = [round(tops[3] * share) for share in np.arange(0, 0.45, 0.03)]
     choices = {"flo": bottoms, "fhi": tops, "order": (0, 8, 4, 3, 2)}
     return search(clean, partial(rivals.bandpass, data, dt), choices)
@@ -86,7 +86,7 @@ def fk_fan(data: Array, clean: Array, dt: float, dx: float) -> Tuned:
 
 
 def fx_mssa(data: Array, clean: Array, dt: float) -> Tuned:
-    tops = _band_tops(clean, dt)
+    tops = band_tops(clean, dt)
     choices: dict[str, Sequence[Any]] = {
         "fhi": tops,
         "flo": [round(tops[3] * share) for share in (0, 0.08, 0.16, 0.24)],
@@ -99,7 +99,7 @@ def fx_mssa(data: Array, clean: Array, dt: float) -> Tuned:
 
 def fx_decon(data: Array, clean: Array, dt: float) -> Tuned:
     choices: dict[str, Sequence[Any]] = {
-        "fhi": _band_tops(clean, dt),
+        "fhi": band_tops(clean, dt),
         "terms": (1, 2, 3, 4, 6, 8, 12),
         "traces": (16, 24, 32, 48, 64, 96),
         "samples": _lengths(data),

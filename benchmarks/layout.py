@@ -1,0 +1,17 @@
+"""Results as the tables that the docs hold."""
+
+from collections.abc import Mapping
+
+Row = Mapping[str, float | str]
+
+
+def table(title: str, rows: Mapping[str, Row]) -> str:
+    """A number gets one decimal, and a cell that a row lacks stays empty."""
+
+    def cell(value: float | str) -> str:
+        return value if isinstance(value, str) else f"{value:.1f}"
+
+    heads = list(dict.fromkeys(head for row in rows.values() for head in row))
+    lines = [[title, *heads], ["---"] * (len(heads) + 1)]
+    lines += [[name, *(cell(row.get(head, "")) for head in heads)] for name, row in rows.items()]
+    return "".join(f"| {' | '.join(line)} |\n" for line in lines)
