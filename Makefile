@@ -2,8 +2,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+# The benchmarks have their own, because pydrr needs NumPy 1.
+PEERS := .venv-peers
 
-.PHONY: test book lint docs clean
+.PHONY: test book lint docs quality speed clean
 
 test: $(READY)
 	$(BIN)/python -m pytest -q -n auto
@@ -19,11 +21,16 @@ lint: $(READY)
 docs: $(READY)
 	$(BIN)/python docs/tables.py
 
+quality speed: $(PEERS)/.ready
+	PYTHONPATH=book/Recipes:tests $(PEERS)/bin/python benchmarks/$@.py $(ONLY)
+
 clean: $(READY)
 	$(BIN)/scons -Q -c
 
-$(READY): pyproject.toml
-	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install -q --disable-pip-version-check --upgrade pip
-	$(BIN)/python -m pip install -q -e '.[test]'
+$(READY): EXTRA := test
+$(PEERS)/.ready: EXTRA := peers
+$(READY) $(PEERS)/.ready: pyproject.toml
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/python -m pip install -q --disable-pip-version-check --upgrade pip
+	$(@D)/bin/python -m pip install -q -e '.[$(EXTRA)]'
 	touch $@

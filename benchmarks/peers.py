@@ -19,7 +19,7 @@ def drr(
     known: Array | None = None,
     niter: int = 10,
 ) -> Array:
-    """pydrr's damped rank reduction in windows; it also rebuilds the traces that are not `known`."""
+    """pydrr's damped rank reduction in windows; it rebuilds the traces that are not `known`."""
     import pydrr.window
 
     cube = np.atleast_3d(data.T).astype(float)

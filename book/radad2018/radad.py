@@ -132,7 +132,8 @@ def fig6(figure: Figure, stack: Grid, plain: Grid, sparsest: Grid) -> Findings:
         "Six single-frequency sections of figure 4(b), each on its own scale. The low ones hold "
         "the ground roll, 28 Hz the reflections, and 80 Hz only random noise. The windows are "
         "two periods wide: the Gini index picks shorter ones here, which let neighbouring "
-        "frequencies into the picture.",
+        "frequencies into the picture. The transform is periodic, so the top and bottom "
+        "echo each other.",
         {"Group velocity of the ridge": listed},
         [
             Claim(

@@ -15,6 +15,7 @@ class Project:
         DefaultEnvironment(tools=[])
         self.path = _binary_folder()
         self.env = Environment(tools=[], ENV={**os.environ, "DATAPATH": self.path})
+        self.env.Default(self.env.Alias("flows"))
 
     def Flow(
         self,
@@ -33,7 +34,7 @@ class Project:
         nodes = self.env.Command(targets, sources, "< $SOURCE " * bool(stdin and sources) + command)
         for name in targets:
             self.env.Clean(nodes, [f"{name}@", f"{self.path}{os.path.basename(name)}@"])
-        self.env.Default(nodes)
+        self.env.Alias("flows", nodes)
         return nodes
 
 

@@ -1,4 +1,4 @@
-"""A program's manual: for the terminal, for Python's help, for sfdoc and for the docs."""
+"""A program's manual: for the terminal, for Python's help and for sfdoc."""
 
 import inspect
 import textwrap
@@ -16,7 +16,7 @@ def _description(program: type[Program]) -> tuple[str, str]:
     return summary, details
 
 
-def _default(parameter: Parameter) -> str:
+def shown_default(parameter: Parameter) -> str:
     return "" if parameter.default is None else format_value(parameter.default).strip('"')
 
 
@@ -31,7 +31,7 @@ def _wrapped(text: str, indent: int) -> str:
 def terminal_page(program: type[Program]) -> str:
     summary, details = _description(program)
     entries = [
-        f"{parameter.kind:7} {name}={_default(parameter)} {parameter.range}".rstrip()
+        f"{parameter.kind:7} {name}={shown_default(parameter)} {parameter.range}".rstrip()
         + f"\n{_wrapped(parameter.help, 12)}"
         for name, parameter in parameters_of(program).items()
     ]
@@ -61,20 +61,12 @@ def docstring(program: type[Program]) -> str:
     return "\n\n".join([*_description(program), parameters, f"Returns\n-------\n{returns}"])
 
 
-def markdown_table(program: type[Program]) -> str:
-    rows = [
-        f"| `{name}` | {parameter.expects} | {_default(parameter)} | {parameter.help} |"
-        for name, parameter in parameters_of(program).items()
-    ]
-    return "\n".join(["| parameter | value | default | meaning |", "|---|---|---|---|", *rows])
-
-
 def selfdoc_source(program: type[Program], folder: str) -> str:
     """Python that registers the manual with Madagascar's `rsf.doc`."""
     name, (summary, details) = program.name(), _description(program)
     lines = [f"{name} = rsf.doc.rsfprog({name!r}, {f'{folder}/M{name[2:]}.py'!r}, {summary!r})"]
     for key, parameter in parameters_of(program).items():
-        facts = (parameter.kind, _default(parameter), parameter.range, parameter.help)
+        facts = (parameter.kind, shown_default(parameter), parameter.range, parameter.help)
         if parameter.kind == "file":
             # sfdoc learns a file's direction from these words.
             facts = ("file", "", "", f"auxiliary {parameter.range[1:-1]} file: {parameter.help}")

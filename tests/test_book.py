@@ -1,0 +1,61 @@
+"""One paper, built as a reader would build it."""
+
+import json
+import re
+import shutil
+from pathlib import Path
+
+import report
+
+BOOK = Path(__file__).parents[1] / "book"
+FIGURES = {
+    "rekapalli2014": range(1, 5),
+    "tiwari2014": [1, 2, 3, "A1"],
+    "lima2015": range(1, 9),
+    "martins": range(1, 9),
+    "radad2018": range(1, 13),
+    "defaults": range(1, 7),
+}
+
+
+def copy_sources():
+    shutil.copytree(BOOK, "book", ignore=shutil.ignore_patterns("*.rsf*", "Fig", ".*", "*.html"))
+
+
+def test_a_paper_builds_measures_and_rebuilds_only_what_changed(sh):
+    copy_sources()
+    folder, scons = Path("book/tiwari2014"), "cd book/tiwari2014; scons -Q -j2"
+    sh(scons)
+    for number in FIGURES["tiwari2014"]:
+        assert (folder / f"Fig/fig{number}.png").read_bytes().startswith(b"\x89PNG")
+        assert (folder / f"Fig/fig{number}.pdf").read_bytes().startswith(b"%PDF")
+    results = json.loads((folder / "Fig/results.json").read_text())
+    measures = json.loads(results["fig1"]["printed"])["measures"]
+    assert measures["SNR, noisy"] == "1.7 dB"
+    assert 8.5 < float(measures["SNR, SLSSA"].split()[0]) < 10
+    page = report.page({"tiwari2014": results})
+    assert "&lt; shot.rsf sfslssa window=21 rank=10 &gt; shot-slssa.rsf" in page
+    assert (page.count(">reproduced<"), page.count(">not reproduced<")) == (5, 1)
+
+    assert " > " not in sh(scons).stdout
+    script = folder / "SConstruct"
+    script.write_text(script.read_text().replace("window=12 rank=2", "window=12 rank=3"))
+    assert re.findall(r" > (\S+)", sh(scons).stdout) == ["fault-slssa.rsf", "Fig/fig1.txt"]
+    sh(f"{scons} -c")
+    assert not [*folder.glob("*.rsf*"), *folder.glob("Fig/*")]
+
+
+def test_every_figure_has_a_rule(sh, no_madagascar):
+    copy_sources()
+    for chapter, numbers in FIGURES.items():
+        planned = re.findall(r"png=Fig/fig(\w+)", sh(f"cd book/{chapter}; scons -Q -n").stdout)
+        assert sorted(planned) == sorted(map(str, numbers))
+
+
+def test_text_stays_text_in_the_report():
+    markup = "<script>"
+    claims = [{"text": markup, "holds": False, "evidence": markup}]
+    printed = json.dumps({"caption": markup, "measures": {markup: markup}, "claims": claims})
+    page = report.page({"martins": {markup: {"printed": printed, "commands": [markup]}}})
+    assert markup not in page
+    assert "&lt;script&gt;" in page

@@ -1,0 +1,48 @@
+import re
+from pathlib import Path
+
+import pytest
+
+import eigenseis
+import tables
+from scores import band_change
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def test_the_parameter_tables_are_current():
+    stale = [page.name for page, text in tables.pages().items() if page.read_text() != text]
+    assert not stale, "run `make docs`"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for name, anchor in re.findall(r"\]\(([^):#]*)#?([^):]*)\)", page.read_text()):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_listed_errors_are_in_the_source():
+    source = "".join(path.read_text() for path in (ROOT / "user").rglob("*.py"))
+    listed = re.findall(r"^\| `(.*?)`", (ROOT / "docs/errors.md").read_text(), re.MULTILINE)
+    assert listed
+    assert [text for text in listed if text not in source] == []
+
+
+def test_the_tutorial_runs_as_printed(sh):
+    text = (ROOT / "docs/tutorial.md").read_text()
+    for name, code in zip(
+        ("shots.py", "use.py"), re.findall(r"(?s)```python\n(.*?)```", text), strict=True
+    ):
+        Path(name).write_text(code)
+    sh(" && ".join([*re.findall(r"```sh\n(.*)\n```", text), "python use.py"]))
+    before, after = (eigenseis.read(name)[0] for name in ("shots.sgy", "clean.sgy"))
+    assert band_change(before, after, 0.004, 0, 12) < -15
+    assert band_change(before, after, 0.004, 25, 45) > -1
+    assert band_change(before, after, 0.004, 100, 125) < -15
+    assert (eigenseis.read("first.rsf")[0] - after[:48]).std() < 1e-3
+    assert Path("roll.png").stat().st_size and Path("random.png").stat().st_size
