@@ -67,7 +67,7 @@ def fig3(figure: Figure, clean: Grid, raw: Grid, long: Grid, short: Grid) -> Fin
     before, after = (snr(clean.samples[is_near], grid.samples[is_near]) for grid in (raw, short))
     return Findings(
         "A stack of 1010 m with seams from 200 to 450 m deep, faults at 150 and 720 m, and noise "
-        "of low frequency, filtered with windows of 230 and 30 traces.",
+        "of low frequency, rebuilt from a tenth of the triplets of windows of 230 and 30 traces.",
         snr_of(clean, {"raw": raw, "window 230": long, "window 30": short}),
         [
             Claim(

@@ -98,9 +98,12 @@ def _gram(frames: Array) -> Array:
 
 
 def _shrinkage(values: Array, rank: int, length: int) -> Array:
-    """Wiener weights for the kept eigenimages, with the noise judged from the dropped ones."""
+    """Weights for the kept eigenimages, with the noise judged from the dropped ones.
+
+    Noise alone makes a first eigenvalue of about twice the others. The square spares strong events.
+    """
     noise = values[..., rank:].mean(axis=-1, keepdims=True)
-    return np.maximum(1 - 1.5 * noise / (values[..., :rank] + TINY), 0)
+    return np.maximum(1 - np.square(1.9 * noise / (values[..., :rank] + TINY)), 0)
 
 
 def _taper(length: int) -> Array:
