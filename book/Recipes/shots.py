@@ -127,6 +127,11 @@ def dispersive_shot(seed: int) -> Shot:
     )
 
 
+def low_shot(seed: int) -> Shot:
+    """48 traces at 10 m; ground roll from 1 Hz, whose longest waves cover the spread."""
+    return rolling_shot(10.0 * np.arange(1, 49), [Mode(1, 16, 780, 380)], seed)
+
+
 KINDS = {
     "dense": dense_shot,
     "aliased": aliased_shot,
@@ -134,4 +139,5 @@ KINDS = {
     "irregular": irregular_shot,
     "short": short_shot,
     "dispersive": dispersive_shot,
+    "low": low_shot,
 }

@@ -29,6 +29,8 @@ _SIGNAL_MEMORY, _ROLL_MEMORY = 0.94, 0.98
 _DIP_BENEFIT = 3.0
 #: The ground roll's band ends where this share of its energy lies below.
 _BAND_SHARE = 0.99
+#: Below this share of the searched band, reflections are weaker than in their reference band.
+_KNEE = 0.27
 
 
 class Separation(NamedTuple):
@@ -54,7 +56,7 @@ def separate(
     weights = ramp(5 * (top / centres - 1)).astype(np.float32)
     if not reference.any():
         return Separation(gather.copy(), 0.0)
-    survey, places = _Survey(frame, traces, dt, reference), range(np.count_nonzero(weights))
+    survey, places = _Survey(frame, traces, dt, reference, top), range(np.count_nonzero(weights))
     found = parallel_map(survey.examine, places)
     if not found or smooth(np.array([part.share for part in found]), 2).max() < _LEAST_SHARE:
         return Separation(gather.copy(), 0.0)
@@ -86,8 +88,10 @@ class _Powers(NamedTuple):
 class _Survey:
     """The sections of one gather, with time turned so that the padding lies at both ends."""
 
-    def __init__(self, frame: Frame, traces: Array, dt: float, reference: Array) -> None:
-        self._frame = frame
+    def __init__(
+        self, frame: Frame, traces: Array, dt: float, reference: Array, top: float
+    ) -> None:
+        self._frame, self._top = frame, top
         times = frame.times()
         self._turn = (len(times) - frame.inside) // 2
         self._live = np.roll(~muted(traces)[:, np.round(times / dt).astype(int)], self._turn, 1)
@@ -137,10 +141,18 @@ class _Survey:
         is_low = self._frame.centres[place] < 0.5 * self._frequency
         share = self._share(clear_roll, power + 3 * pattern) if is_low else 0.0
         first_breaks = self._first_breaks(place, power, pattern)
-        certainty = _excess(power, np.maximum(background, first_breaks))
-        beneath = np.minimum(np.maximum(moving_quantile(expected, 15, 0.4, 0), lateral), power)
+        most = self._most_signal(place, pattern)
+        certainty = _excess(power, np.minimum(np.maximum(background, first_breaks), most))
+        beneath = np.maximum(moving_quantile(expected, 15, 0.4, 0), lateral)
+        beneath = np.minimum(np.minimum(beneath, most), power)
         signal = certainty * beneath + (1 - certainty + 1e-9) * power + TINY
         return _Powers(signal, power * certainty, share, _SIGNAL_MEMORY * step)
+
+    def _most_signal(self, place: int, pattern: Array) -> Array:
+        """Reflections fade towards 0 Hz, where ground roll is too long to stand out in any way."""
+        frequency = np.hypot(self._frame.centres[place], 0.25 / self._frame.seconds_of(place))
+        rise = np.float32((frequency / (_KNEE * self._top)) ** 4)
+        return rise * (pattern + pattern.mean(axis=0)) + TINY
 
     def _lateral_background(self, place: int, power: Array, pattern: Array) -> Array:
         """The quieter traces' power, held down at times when ground roll covers them all."""

@@ -9,7 +9,7 @@ from eigenseis.linalg.windows import TINY, hann, ramp, smooth
 #: The shares of the coherent spectrum that lie below and within the reference band.
 _REFERENCE_SHARES = (0.7, 0.95)
 #: Ground roll is looked for up to this many times the centre of the low-frequency energy.
-_REACH = 2.8
+_REACH = 3.0
 
 
 def power_spectrum(gather: Array) -> Array:
