@@ -23,7 +23,7 @@ def fault_finding(throw: float, fold: float) -> Row:
     for seed in SEEDS:
         clean, distance = stacks.folded_cube(seed, throw=throw, fold=fold)
         noisy = noises.add_at(clean, noises.white(clean.shape, seed), 6.02)
-        forms = ({**PAPER, "norm": False, "denoise": False}, {})
+        forms: tuple[dict[str, Any], ...] = ({**PAPER, "norm": False, "denoise": False}, {})
         results = [eigenseis.eigmag(data, **form) for data in (clean, noisy) for form in forms]
         unbroken = eigenseis.eigmag(stacks.folded_cube(seed, throw=0, fold=fold).samples)
         dip_alone = np.quantile(unbroken, 0.99) / np.median(results[1][distance <= 0.5])
@@ -33,7 +33,7 @@ def fault_finding(throw: float, fold: float) -> Row:
 
 
 def smoothing(model: Callable[[int], Array]) -> Row:
-    row = {}
+    row: dict[str, float] = {}
     for level in (20, 6, -3):
         scores = []
         for seed in SEEDS:

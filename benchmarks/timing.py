@@ -46,9 +46,8 @@ def peak_megabytes() -> float:
 def shares(program: str, source: str) -> str:
     """Of a run on one thread: the percentages in LAPACK, FFT, and reading and writing."""
     name, _, words = program.partition(" ")
-    shell(
-        f'{PYTHON} -m cProfile -o profile "$(command -v {name})" {words} nthreads=1 < {source} > out.rsf'
-    )
+    profiled = f'{PYTHON} -m cProfile -o profile "$(command -v {name})"'
+    shell(f"{profiled} {words} nthreads=1 < {source} > out.rsf")
     calls = vars(pstats.Stats("profile"))["stats"]
     total = sum(call[2] for call in calls.values())
 
