@@ -7,6 +7,7 @@ import subprocess
 import sys
 import sysconfig
 import time
+from pathlib import Path
 
 PYTHON = shlex.quote(sys.executable)
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
@@ -25,6 +26,9 @@ def shell(line: str, one_thread: bool = False) -> float:
     environment = {key: value for key, value in os.environ.items() if key not in _ONE_THREAD}
     environment |= {"PATH": os.pathsep.join(folders), "DATAPATH": "./"}
     environment |= _ONE_THREAD if one_thread else {}
+    # Freeing the last run's output is no part of this one.
+    for stale in Path().glob("out.rsf*"):
+        stale.unlink()
     start = time.perf_counter()
     subprocess.run(["bash", "-o", "pipefail", "-c", line], check=True, env=environment)
     return time.perf_counter() - start

@@ -126,7 +126,8 @@ def fig6(figure: Figure, stack: Grid, plain: Grid, sparsest: Grid) -> Findings:
     speeds = 1 / np.polyfit(offset.values()[:50], arrivals.T, 1)[0]
     listed = ", ".join(f"{speed:.0f}" for speed in speeds) + " m/s at 6, 9, 12 and 15 Hz"
     before, after = (
-        np.mean([gini(np.abs(section)) for section in grid.samples]) for grid in (plain, sparsest)
+        gini(np.abs(grid.samples).reshape(len(grid.samples), -1)).mean()
+        for grid in (plain, sparsest)
     )
     return Findings(
         "Six single-frequency sections of figure 4(b), each on its own scale. The low ones hold "

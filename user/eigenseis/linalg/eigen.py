@@ -5,6 +5,10 @@ import numpy as np
 from eigenseis.arrays import Array
 
 _MOST_SQUARINGS = 24
+#: So many cannot underflow in double precision.
+_SQUARINGS_IN_RANGE = 5
+#: Cheaper than the four squarings that would do as much.
+_LAST_PRODUCTS = 12
 
 
 def decompose(matrices: Array) -> tuple[Array, Array]:
@@ -32,18 +36,18 @@ def top_eigenvector(matrices: Array) -> Array:
     traces = _trace(matrices)
     active = np.flatnonzero(traces > 0)
     power = matrices[active] * (1 / traces[active])[:, None, None]
-    for _ in range(_MOST_SQUARINGS // 2):
-        power = power @ power
-        purity = _trace(power)
-        power = power @ power
-        fourth = _trace(power)
-        flat = power.reshape(len(power), matrices.shape[1] ** 2).view(fourth.dtype)
-        flat *= (1 / fourth)[:, None]
-        # What is left of the other eigenvectors is about (1 - purity) ** 4 / 16.
-        is_done = purity > 0.98
+    traces = np.ones(len(active))
+    for step in range(1, _MOST_SQUARINGS + 1):
+        power, before = power @ power, traces
+        traces = _trace(power)
+        # The second eigenvalue is then under a quarter of the first.
+        is_done = traces > 0.56 * before**2
         if is_done.any():
-            vectors[active[is_done]] = _strongest_column(power[is_done])
-            active, power = active[~is_done], power[~is_done]
+            done = power[is_done] * (1 / traces[is_done])[:, None, None]
+            vectors[active[is_done]] = _strongest_column(done)
+            active, power, traces = active[~is_done], power[~is_done], traces[~is_done]
+        if step % _SQUARINGS_IN_RANGE == 0:
+            power, traces = power * (1 / traces)[:, None, None], np.ones(len(active))
         if not len(active):
             return vectors
     vectors[active] = decompose(matrices[active])[1][..., 0]
@@ -56,5 +60,7 @@ def _trace(matrices: Array) -> Array:
 
 def _strongest_column(matrices: Array) -> Array:
     strongest = np.einsum("bii->bi", matrices.real).argmax(axis=1)
-    columns = (matrices @ matrices[np.arange(len(matrices)), :, strongest, None])[..., 0]
-    return columns / np.linalg.norm(columns, axis=1, keepdims=True)
+    columns = matrices[np.arange(len(matrices)), :, strongest, None]
+    for _ in range(_LAST_PRODUCTS):
+        columns = matrices @ columns
+    return columns[..., 0] / np.linalg.norm(columns, axis=1)

@@ -1,5 +1,9 @@
 """Moving windows, tapers and smoothing."""
 
+import math
+from functools import lru_cache
+from typing import Any
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -29,6 +33,7 @@ def hann(length: int) -> Array:
     return (np.sin(np.pi * (np.arange(length) + 0.5) / length) ** 2).astype(np.float32)
 
 
+@lru_cache(256)
 def fast_length(least: int) -> int:
     """The first length from `least` up that has no prime factor above 5."""
     odd_parts = (3**threes * 5**fives for threes in range(6) for fives in range(4))
@@ -43,9 +48,7 @@ def smooth(values: Array, radius: int, axis: int = -1) -> Array:
         return values
     # As matrix products, not running sums, which lose weak samples that follow strong ones.
     axis %= values.ndim
-    folded = np.ascontiguousarray(values).reshape(
-        -1, length, int(np.prod(values.shape[axis + 1 :]))
-    )
+    folded = np.ascontiguousarray(values).reshape(-1, length, math.prod(values.shape[axis + 1 :]))
     if folded.dtype.kind == "c":
         folded = folded.view(folded.real.dtype)
     out = np.empty_like(folded)
@@ -53,14 +56,23 @@ def smooth(values: Array, radius: int, axis: int = -1) -> Array:
     for start in range(0, length, step):
         stop = min(start + step, length)
         low, high = max(start - radius, 0), min(stop + radius, length)
-        distance = np.abs(np.arange(start, stop)[:, None] - np.arange(low, high))
-        weights = np.maximum(radius + 1 - distance, 0).astype(folded.dtype)
-        weights /= weights.sum(axis=1, keepdims=True)
+        weights = (_triangles if radius > 128 else _kept_triangles)(
+            start - low, stop - low, high - low, radius, folded.dtype
+        )
         if folded.shape[2] == 1:
-            out[:, start:stop, 0] = folded[:, low:high, 0] @ weights.T
+            np.matmul(folded[:, low:high, 0], weights.T, out=out[:, start:stop, 0])
         else:
-            out[:, start:stop] = weights @ folded[:, low:high]
+            np.matmul(weights, folded[:, low:high], out=out[:, start:stop])
     return out.view(values.dtype).reshape(values.shape)
+
+
+def _triangles(start: int, stop: int, length: int, radius: int, dtype: np.dtype[Any]) -> Array:
+    distance = np.abs(np.arange(start, stop)[:, None] - np.arange(length))
+    weights = np.maximum(radius + 1 - distance, 0).astype(dtype)
+    return weights / weights.sum(axis=1, keepdims=True)
+
+
+_kept_triangles = lru_cache(256)(_triangles)
 
 
 def moving_quantile(values: Array, size: int, fraction: float, axis: int) -> Array:

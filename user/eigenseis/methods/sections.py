@@ -14,8 +14,8 @@ from eigenseis.linalg.parallel import parallel_map, spans
 from eigenseis.linalg.windows import TINY, fast_length, ramp
 
 GINI_WIDTHS = 2.0 ** np.arange(-1, 2.1, 0.5)
-#: Past this many traces, an even sample of them chooses the widths.
-GINI_TRACES = 256
+#: Past this many traces, an even sample of them chooses the widths: to write, and to mute.
+_GINI_TRACES, _FRAME_GINI_TRACES = 256, 32
 #: A Gaussian is taken as zero past this many standard deviations.
 REACH = 4.5
 
@@ -28,22 +28,23 @@ def gaussian(distance: Array, frequency: float, width: float) -> Array:
     return np.exp(-exponent) * (exponent < 30)
 
 
-def gini(magnitudes: Array) -> float:
-    """0 if all are equal, near 1 if one holds everything (Hurley and Rickard 2009)."""
-    ordered = np.sort(magnitudes, axis=None)
-    ranks = np.linspace(-1, 1, len(ordered), dtype=np.float32)
-    return float(ordered @ ranks / (ordered.sum() + TINY)) * (1 - 1 / len(ordered))
+def gini(magnitudes: Array) -> Array:
+    """Of each row: 0 if all are equal, near 1 if one holds everything (Hurley and Rickard 2009)."""
+    ordered, count = np.sort(magnitudes), magnitudes.shape[-1]
+    ranks = (2 * np.arange(count, dtype=np.float32) + (1 - count)) / count
+    return ordered @ ranks / (ordered.sum(axis=-1) + TINY)
 
 
-def sparsest_width(section_of: Callable[[float], Array], widths: Array = GINI_WIDTHS) -> float:
-    return float(widths[np.argmax([gini(np.abs(section_of(width))) for width in widths])])
+def _even_sample(traces: Array, most: int) -> Array:
+    step = -(-len(traces) // most)
+    return traces[(len(traces) - 1) % step // 2 :: step]
 
 
 def forward(gather: Array, dt: float, frequencies: Array, width: float | None) -> Array:
     """(frequency, trace, time) sections, shifted to zero frequency; `width` None is Gini's."""
     length = gather.shape[1]
     spectra = np.fft.fft(gather, norm="ortho").astype(np.complex64, copy=False)
-    sample = spectra[:: -(-len(gather) // GINI_TRACES)]
+    sample = _even_sample(spectra, _GINI_TRACES)
     out = np.empty((len(frequencies), *gather.shape), np.complex64)
 
     def work(place: int) -> None:
@@ -54,7 +55,9 @@ def forward(gather: Array, dt: float, frequencies: Array, width: float | None) -
             window = gaussian(distance, centre, width).astype(np.float32)
             return np.fft.ifft(rows * window, norm="ortho")
 
-        chosen = width or sparsest_width(lambda width: section(sample, width))
+        chosen = width or max(
+            GINI_WIDTHS.tolist(), key=lambda each: float(gini(abs(section(sample, each)).ravel()))
+        )
         carrier = np.exp(-2j * np.pi * centre * np.arange(length)).astype(np.complex64)
         out[place] = section(spectra, chosen) * carrier
 
@@ -75,6 +78,10 @@ def drop_above(gather: Array, dt: float, top: float) -> Array:
 
     parallel_map(work, spans(len(gather), 128))
     return out
+
+
+def _in_time(spectra: Array, windows: Array, points: int) -> Array:
+    return np.fft.ifft(spectra * windows, points, norm="ortho").astype(np.complex64, copy=False)
 
 
 class Edge(NamedTuple):
@@ -139,23 +146,23 @@ class Frame:
         distance = (self._frequencies - centre) / self._sigma(centre, width)
         return (np.exp(-0.5 * distance**2) * (np.abs(distance) < REACH)).astype(np.float32)
 
-    def _section(self, spectra: Array, window: Array) -> Array:
-        padded = np.zeros((len(spectra), self._points), np.complex64)
-        np.multiply(spectra, window, out=padded[:, : len(window)])
-        return np.fft.ifft(padded, norm="ortho").astype(np.complex64, copy=False)
-
     def _gini_width(self, place: int) -> float:
-        sample = self._spectra[:: -(-len(self._spectra) // GINI_TRACES)]
         sigmas = [self._sigma(self.centres[place], width) for width in GINI_WIDTHS]
-        distinct = GINI_WIDTHS[np.sort(np.unique(sigmas, return_index=True)[1])]
-        return sparsest_width(
-            lambda width: self._section(sample, self._window(place, width))[:, : self.inside],
-            distinct,
-        )
+        widths = GINI_WIDTHS[np.sort(np.unique(sigmas, return_index=True)[1])]
+        if len(widths) == 1:
+            return float(widths[0])
+        bins = int(np.searchsorted(self._frequencies, self.centres[place] + REACH * sigmas[0]))
+        windows = np.array([self._window(place, width)[None, :bins] for width in widths])
+        sample = _even_sample(self._spectra, _FRAME_GINI_TRACES)[:, :bins]
+        points = fast_length(bins + 4)
+        sections = _in_time(sample, windows, points)[
+            ..., : -(-self.inside * points // self._points)
+        ]
+        return float(widths[gini(np.abs(sections).reshape(len(widths), -1)).argmax()])
 
     def section(self, place: int, traces: slice = slice(None)) -> Array:
         """(trace, time), scaled so that its power is the data's spectral density."""
-        return self._section(self._spectra[traces], self._unit_window(place))
+        return _in_time(self._spectra[traces], self._unit_window(place), self._points)
 
     def _unit_window(self, place: int) -> Array:
         window = self._window(place, self.widths[place])

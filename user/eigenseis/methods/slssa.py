@@ -1,7 +1,7 @@
 """Space-lagged SSA: each time slice alone, across the traces (Tiwari et al. 2014)."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from numpy.lib.stride_tricks import as_strided, sliding_window_view
 
 from eigenseis.arrays import Array
 from eigenseis.linalg.eigen import decompose, projector
@@ -28,7 +28,7 @@ def filter_slices(gather: Array, window: int, rank: int) -> Array:
         out[:, span] = (_by_matrices if is_short else _by_diagonals)(slices, window, rank).T
 
     parallel_map(
-        work, spans(length, (1 << 18) // (window * (count if is_short else 4 * window) + count))
+        work, spans(length, (1 << 17) // (window * (count if is_short else 4 * window) + count))
     )
     return out
 
@@ -40,10 +40,11 @@ def _by_diagonals(slices: Array, window: int, rank: int) -> Array:
 
 def _by_matrices(slices: Array, window: int, rank: int) -> Array:
     transposed = sliding_window_view(slices, window, axis=1).copy()
-    trajectory = transposed.swapaxes(1, 2).copy()
+    trajectory = sliding_window_view(slices, transposed.shape[1], axis=1).copy()
     vectors = decompose(trajectory @ transposed)[1]
-    kept = projector(vectors[..., :rank]) @ trajectory
-    sums = np.zeros_like(slices)
-    for lag in range(window):
-        sums[:, lag : lag + kept.shape[2]] += kept[:, lag]
-    return sums / coverage(slices.shape[1], window)
+    # Each row is written one place further on, which puts the anti-diagonals in columns.
+    skewed = np.zeros((len(slices), window, slices.shape[1]))
+    batch, row, column = skewed.strides
+    rows = as_strided(skewed, trajectory.shape, (batch, row + column, column))
+    np.matmul(projector(vectors[..., :rank]), trajectory, out=rows)
+    return np.ones(window) @ skewed / coverage(slices.shape[1], window)

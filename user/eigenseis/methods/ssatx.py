@@ -11,6 +11,8 @@ from eigenseis.linalg.parallel import parallel_map, spans
 from eigenseis.linalg.windows import TINY
 
 PERIODOGRAM_PADDING = 8
+#: In cycles a sample. Past it, screening the vectors costs as much as their periodograms.
+_WIDEST_SCREENED_BAND = 0.15
 
 
 class Grouping(NamedTuple):
@@ -26,19 +28,20 @@ def filter_traces(
     """The filtered traces, and (trace, 2, window) singular values and frequencies if wanted."""
     out = np.empty_like(traces)
     spectrum = np.zeros((len(traces), 2, window * wants_spectrum))
+    # A limit that falls on a periodogram bin includes it, whatever the rounding.
+    low, high = np.multiply(grouping.band or (0, 0.5), (1 - 1e-7, 1 + 1e-7))
+    waves = _band_waves(window, low, high) if grouping.band and not wants_spectrum else None
 
     def work(span: slice) -> None:
         series = traces[span].astype(np.float64)
         values, vectors = decompose(lag_covariance(series, window))
         weights = np.ones_like(values)
         if grouping.band or wants_spectrum:
-            frequencies = _peak_frequencies(vectors) * (values[:, :1] > 0)
+            frequencies = np.where(values[:, :1] > 0, _peak_frequencies(vectors, waves), 0)
         if wants_spectrum:
             spectrum[span] = np.stack([np.sqrt(values), frequencies], axis=1)
         if grouping.band:
-            low, high = grouping.band
-            # A limit that falls on a periodogram bin includes it, whatever the rounding.
-            weights *= (frequencies >= low * (1 - 1e-7)) & (frequencies <= high * (1 + 1e-7))
+            weights *= (frequencies >= low) & (frequencies <= high)
         elif grouping.indices:
             index = np.arange(1, window + 1)
             weights *= (index >= grouping.indices[0]) & (index <= grouping.indices[1])
@@ -53,12 +56,26 @@ def filter_traces(
     return out, spectrum
 
 
-def _peak_frequencies(vectors: Array) -> Array:
-    window = vectors.shape[-1]
-    size = PERIODOGRAM_PADDING * window
-    padded = np.zeros((len(vectors), window, size), np.float32)
-    padded[..., :window] = vectors.swapaxes(1, 2)
-    return np.abs(np.fft.rfft(padded, norm="ortho")).argmax(axis=-1) / size
+def _band_waves(window: int, low: float, high: float) -> Array | None:
+    """A cosine and a sine column for each periodogram bin of a band; None if it is too wide."""
+    if high - low > _WIDEST_SCREENED_BAND:
+        return None
+    bins = np.fft.rfftfreq(PERIODOGRAM_PADDING * window)
+    phases = 2 * np.pi * np.outer(np.arange(window), bins[(bins >= low) & (bins <= high)])
+    return np.exp(1j * phases).astype(np.complex64).view(np.float32)
+
+
+def _peak_frequencies(vectors: Array, waves: Array | None) -> Array:
+    """With the `waves` of a band, infinite for a vector that cannot peak in it."""
+    rows = vectors.astype(np.float32).swapaxes(1, 2)
+    size = PERIODOGRAM_PADDING * rows.shape[-1]
+    may_peak = np.ones(rows.shape[:2], bool)
+    if waves is not None:
+        # The periodogram of a unit vector has a mean of 1, so its peak is no lower.
+        may_peak = (np.abs((rows @ waves).view(np.complex64)) > 0.99).any(axis=-1)
+    peaks = np.full(may_peak.shape, np.inf)
+    peaks[may_peak] = np.abs(np.fft.rfft(rows[may_peak], size, norm="ortho")).argmax(axis=-1)
+    return peaks / size
 
 
 def _wiener_weights(values: Array, length: int) -> Array:

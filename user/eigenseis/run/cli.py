@@ -71,6 +71,7 @@ def _run(kind: "type[Program]", words: list[str], say: Callable[[str], None]) ->
     from eigenseis.formats.detect import open_source
     from eigenseis.formats.stream import Stream, path_of
     from eigenseis.formats.targets import StandardOutput
+    from eigenseis.run.allocator import keep_freed_memory
     from eigenseis.run.loop import run
     from eigenseis.run.outputs import Destination
     from eigenseis.run.parameters import parameters_of
@@ -93,6 +94,7 @@ def _run(kind: "type[Program]", words: list[str], say: Callable[[str], None]) ->
     require(not sys.stdout.isatty(), "the output would go to the terminal: redirect it, with >")
     out = values.get("out") or values.get("--out")
     destination = Destination(StandardOutput(), out, values.get("datapath"), tuple(given.files))
+    keep_freed_memory()
     source = open_source(stream, program.key)
     with _progress(program, source) as advance:
         run(program, source, destination, advance)
