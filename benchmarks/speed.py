@@ -1,5 +1,6 @@
 """Print the tables of docs/speed.md: `speed.py [table or case ...]`."""
 
+import compileall
 import os
 import shlex
 import sys
@@ -18,7 +19,7 @@ import stacks
 from eigenseis.arrays import Array
 from eigenseis.programs import NAMES
 from layout import Row, table
-from timing import PYTHON, WATCHED, best_of, peak_megabytes, shares, shell
+from timing import PYTHON, best_of, shares, watched
 
 HERE = Path(__file__).resolve().parent
 PAPER = "twin=0 steer=n"
@@ -98,27 +99,40 @@ CASES = {
 def _rival_seconds(name: str, rival: str) -> float | None:
     if rival == "sfst":
         line = "< in.rsf sfst fhi=20 | sfst inv=y > out.rsf"
-        return best_of(line) if Path(os.environ.get("RSFROOT", ""), "bin/sfst").exists() else None
+        return (
+            best_of(line)[0] if Path(os.environ.get("RSFROOT", ""), "bin/sfst").exists() else None
+        )
     part, is_textbook = CASES[name].rivals[rival], rival == "textbook"
     start = f"{PYTHON} {shlex.quote(str(HERE / 'contenders.py'))} '{name} {rival}'"
     if part == 1:
-        return best_of(f"{start} in.rsf out.rsf", is_textbook)
+        return best_of(f"{start} in.rsf out.rsf", one_thread=is_textbook)[0]
     # From one part and from two, so that the start-up is counted once.
     for count in (1, 2):
         CASES[name].write(f"{count}.rsf", part / count)
-    one, two = (best_of(f"{start} {count}.rsf out.rsf", is_textbook) for count in (1, 2))
+    one, two = best_of(*(f"{start} {n}.rsf out.rsf" for n in (1, 2)), one_thread=is_textbook)
     return one + (part - 1) * (two - one)
+
+
+def _on_two_cores(case: Case) -> tuple[float, Row]:
+    """Its seconds; their gain on one thread's; and the gain from two separate runs at once."""
+    case.write("in.rsf")
+    alone = f"< in.rsf {case.program} nthreads=1"
+    one, two, pair = best_of(
+        f"{alone} > out.rsf",
+        f"< in.rsf {case.program} nthreads=2 > out.rsf",
+        f"{alone} > out.rsf & {alone} > out2.rsf; wait $!",
+    )
+    gains = {"two threads": f"{one / two:.2f}", "two runs": f"{2 * one / pair:.2f}"}
+    return two, {"seconds": f"{two:.2f}", **gains}
 
 
 def race(name: str) -> Row:
     case = CASES[name]
-    case.write("in.rsf")
-    one, two = (best_of(f"< in.rsf {case.program} nthreads={count} > out.rsf") for count in (1, 2))
+    two, row = _on_two_cores(case)
     times = {rival: _rival_seconds(name, rival) for rival in case.rivals}
     return {
-        "seconds": f"{two:.2f}",
+        **row,
         "times faster than": ", ".join(f"{who} {t / two:.1f}" for who, t in times.items() if t),
-        "two threads": f"{one / two:.2f}",
         "% LAPACK / FFT / I/O": shares(case.program, "in.rsf"),
     }
 
@@ -127,8 +141,8 @@ def start_up() -> dict[str, Row]:
     eigenseis.write("in.rsf", _shots(8, 64), d1=0.004)
     rows: dict[str, Row] = {}
     for name in NAMES:
-        floor = best_of(f"{PYTHON} -c 'import numpy'", budget=2)
-        seconds = best_of(f"< in.rsf sf{name} > out.rsf", budget=2)
+        lines = f"{PYTHON} -c 'import numpy'", f"< in.rsf sf{name} > out.rsf"
+        floor, seconds = best_of(*lines, budget=3)
         rows[f"`sf{name}`"] = {
             "seconds": f"{seconds:.3f}",
             "times `import numpy`": f"{seconds / floor:.2f}",
@@ -140,14 +154,13 @@ def single_gather() -> dict[str, Row]:
     rows: dict[str, Row] = {}
     for name in ("slssa", "section", "svdfd", "ftx", "roll"):
         case = CASES[name]._replace(shape=(2000, 4000 if name == "ftx" else 2000))
-        case.write("in.rsf")
-        one, two = (best_of(f"< in.rsf {case.program} nthreads={n} > out.rsf") for n in (1, 2))
-        rows[case.title()] = {"seconds": f"{two:.2f}", "two threads": f"{one / two:.2f}"}
+        rows[case.title()] = _on_two_cores(case)[1]
     return rows
 
 
 def _watched(line: str) -> Row:
-    return {"seconds": shell(line), "peak MB": f"{peak_megabytes():.0f}"}
+    seconds, megabytes = watched(line)
+    return {"seconds": seconds, "peak MB": f"{megabytes:.0f}"}
 
 
 def growth() -> dict[str, Row]:
@@ -160,7 +173,7 @@ def growth() -> dict[str, Row]:
         for times in (1, 10):
             case = CASES[name]._replace(shape=(times * shape[0], *shape[1:]))
             case.write("in.rsf")
-            rows[case.title()] = _watched(f"< in.rsf {WATCHED} {case.program} > out.rsf")
+            rows[case.title()] = _watched(f"< in.rsf {case.program} > out.rsf")
     gathers = _shots(100, 100, 1000).astype(">f4")
     Path("rsf").write_bytes(gathers.tobytes())
     Path("rsf.head").write_bytes(
@@ -173,7 +186,7 @@ def growth() -> dict[str, Row]:
     binary[[8, 10, 12]] = 2000, 1000, 5
     Path("sgy.head").write_bytes(b" " * 3200 + binary.tobytes())
     for form, name in (("rsf", "RSF"), ("sgy", "SEG-Y")):
-        line = f"cat {form}.head {f'{form} ' * 100} | {WATCHED} {CONE} | cat > /dev/null"
+        line = f"cat {form}.head {f'{form} ' * 100} | {CONE} | cat > /dev/null"
         rows[f"`{CONE}`, 4 GB of {name} in a pipe"] = _watched(line)
     return rows
 
@@ -183,6 +196,8 @@ def main(wanted: list[str]) -> None:
     if unknown := set(wanted) - {*CASES, *others}:
         sys.exit(f"no {', '.join(unknown)}: choose from {', '.join([*CASES, *others])}")
     os.environ["PYTHONPATH"] = str(HERE.parent / "tests")
+    # As `pip install` leaves it.
+    compileall.compile_dir(Path(eigenseis.__file__).parent, quiet=2)
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         os.environ["DATAPATH"] = "./"

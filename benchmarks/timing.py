@@ -1,5 +1,6 @@
 """Time, memory and profile of whole processes."""
 
+import contextlib
 import os
 import pstats
 import shlex
@@ -9,42 +10,54 @@ import sysconfig
 import time
 from pathlib import Path
 
+import psutil
+
 PYTHON = shlex.quote(sys.executable)
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
-_PEAK = (
-    "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); "
-    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=open('peak', 'w'))"
-)
-#: Put before one program of a pipe, this leaves its peak memory for `peak_megabytes`.
-WATCHED = f"{PYTHON} -c {shlex.quote(_PEAK)}"
 
 
-def shell(line: str, one_thread: bool = False) -> float:
-    """The seconds that it takes."""
+def _start(line: str, one_thread: bool = False) -> "subprocess.Popen[bytes]":
     folders = [sysconfig.get_path("scripts"), os.environ["PATH"]]
     folders += [f"{os.environ['RSFROOT']}/bin"] if os.environ.get("RSFROOT") else []
     environment = {key: value for key, value in os.environ.items() if key not in _ONE_THREAD}
     environment |= {"PATH": os.pathsep.join(folders), "DATAPATH": "./"}
     environment |= _ONE_THREAD if one_thread else {}
+    return subprocess.Popen(["bash", "-o", "pipefail", "-c", line], env=environment)
+
+
+def _finish(process: "subprocess.Popen[bytes]") -> None:
+    if process.wait():
+        raise subprocess.CalledProcessError(process.returncode, process.args)
+
+
+def shell(line: str, one_thread: bool = False) -> float:
+    """The seconds that it takes."""
     # Freeing the last run's output is no part of this one.
-    for stale in Path().glob("out.rsf*"):
+    for stale in Path().glob("out*.rsf*"):
         stale.unlink()
     start = time.perf_counter()
-    subprocess.run(["bash", "-o", "pipefail", "-c", line], check=True, env=environment)
+    _finish(_start(line, one_thread))
     return time.perf_counter() - start
 
 
-def best_of(line: str, one_thread: bool = False, budget: float = 5) -> float:
-    """The least of as many runs as start within the `budget` of seconds."""
-    times = [shell(line, one_thread)]
-    while sum(times) < budget:
-        times.append(shell(line, one_thread))
-    return min(times)
+def best_of(*lines: str, one_thread: bool = False, budget: float = 8) -> list[float]:
+    """The least time of each line. They take turns, since a shared machine's speed drifts."""
+    rounds: list[list[float]] = []
+    while sum(map(sum, rounds)) < budget * len(lines):
+        rounds.append([shell(line, one_thread) for line in lines])
+    return [min(times) for times in zip(*rounds, strict=True)]
 
 
-def peak_megabytes() -> float:
-    with open("peak") as file:
-        return int(file.read()) / 1000
+def watched(line: str) -> tuple[float, float]:
+    """Its seconds, and the peak in MB of the resident memory of all its processes together."""
+    start, process, peak = time.perf_counter(), _start(line), 0
+    root = psutil.Process(process.pid)
+    while process.poll() is None:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            peak = max(peak, sum(each.memory_info().rss for each in [root, *root.children(True)]))
+        time.sleep(0.02)
+    _finish(process)
+    return time.perf_counter() - start, peak / 1e6
 
 
 def shares(program: str, source: str) -> str:

@@ -61,7 +61,7 @@ class Ssatx(Filter):
         par.within("last", self.last, self.first or 1, window, "first to the window")
         spectrum = [Axis(window, 1, 1, "Eigentriplet"), Axis(2, 0, 1, "Singular value, frequency")]
         return Plan(
-            Reach(halo=0, samples=min(max(1, (1 << 23) // window**2) * length, 1 << 20)),
+            Reach(halo=0, samples=min(max(1, (1 << 21) // window**2) * length, 1 << 20)),
             shapes={"eig": lambda axes: [*spectrum, *axes[1:]]},
         )
 

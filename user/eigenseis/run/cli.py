@@ -107,6 +107,7 @@ def _progress(program: "Program", source: "Source") -> Iterator[Callable[[int], 
         return
     from tqdm import tqdm
 
+    tqdm.monitor_interval = 0  # or it starts a thread, and workers are yet to be forked
     total, delay = source.trace_count(), PROGRESS_DELAY_SECONDS
     with tqdm(desc=program.name(), total=total, unit=" traces", delay=delay, leave=False) as bar:
         yield bar.update

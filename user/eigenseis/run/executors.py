@@ -1,12 +1,14 @@
 """Computing blocks in order, with a bounded number in flight."""
 
+import contextlib
+import itertools
 import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from typing import Any
 
 from eigenseis.linalg.parallel import Pool
-from eigenseis.run.blocks import Job
+from eigenseis.run.blocks import Block, Job
 from eigenseis.run.evaluate import Outcome, Task
 
 Stream = Generator[tuple[Job, Outcome], None, None]
@@ -37,16 +39,27 @@ def in_order(
         yield flying[0][0], wait(flying.popleft()[1])
 
 
-def on_threads(task: Task, jobs: Iterator[Job], threads: int) -> Stream:
+def on_this_machine(task: Task, jobs: Iterator[Job], threads: int, may_fork: bool) -> Stream:
     if threads == 1:
         yield from ((job, task(job.block)) for job in jobs)
         return
 
-    def is_full(flying: list[Job]) -> bool:
+    def is_full(flying: list[Job], most: int = 2 * threads) -> bool:
         samples = sum(job.block.samples.size for job in flying)
-        return len(flying) > 2 * threads or samples > SAMPLES_IN_FLIGHT
+        return len(flying) > most or samples > SAMPLES_IN_FLIGHT
 
-    with Pool(threads) as pool:
+    first: list[Job] = []
+    while not is_full(first, threads - 1) and (job := next(jobs, None)):
+        first.append(job)
+    with contextlib.ExitStack() as stack:
+        compute: Callable[[Block], Outcome] = task
+        if may_fork and len(first) > 1:
+            from eigenseis.run.workers import forked
+
+            compute = stack.enter_context(forked(task, len(first), threads))
+        pool = stack.enter_context(Pool(threads))
+        # Popped, so that these are freed like the rest.
+        jobs = itertools.chain((first.pop(0) for _ in range(len(first))), jobs)
         yield from in_order(
-            jobs, lambda job: pool.submit(task, job.block), lambda call: call.result(), is_full
+            jobs, lambda job: pool.submit(compute, job.block), lambda call: call.result(), is_full
         )

@@ -1,6 +1,7 @@
 """The read-compute-write loop of every program."""
 
 import contextlib
+import os
 import sys
 from collections.abc import Callable
 
@@ -9,7 +10,7 @@ from eigenseis.formats.rsf_header import format_keys
 from eigenseis.formats.traces import Sink, Source
 from eigenseis.run.blocks import Job
 from eigenseis.run.evaluate import Outcome, Task
-from eigenseis.run.executors import default_threads, on_threads
+from eigenseis.run.executors import default_threads, on_this_machine
 from eigenseis.run.outputs import Destination, Outputs
 from eigenseis.run.program import Program
 
@@ -42,7 +43,9 @@ def run(
 
             outcomes = on_cluster(task, jobs, program.scheduler)
         else:
-            outcomes = on_threads(task, jobs, program.nthreads or default_threads())
+            # A function leaves its caller's process alone, and only Linux forks safely.
+            may_fork = destination.target is not None and os.path.isdir("/proc/self/fd")
+            outcomes = on_this_machine(task, jobs, program.nthreads or default_threads(), may_fork)
         choices = _Choices(program, sinks)
         with contextlib.closing(outcomes):
             for job, outcome in outcomes:
