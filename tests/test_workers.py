@@ -51,7 +51,9 @@ def running():
             start_new_session=True,
         ) as process,
     ):
-        process.stdin.write(b"n1=2000 n2=20 n3=8 in=stdin\n\x0c\x0c\x04" + 4 * GATHER)
+        process.stdin.write(
+            b"n1=2000 n2=20 n3=8 data_format=native_float in=stdin\n\x0c\x0c\x04" + 4 * GATHER
+        )
 
         def workers():
             return [pid for pid, parent in living().items() if parent == process.pid]

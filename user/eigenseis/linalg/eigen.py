@@ -32,26 +32,33 @@ def top_eigenvector(matrices: Array) -> Array:
     Repeated squaring leaves only the first eigenvector. For small matrices it takes a fraction
     of LAPACK's time, which goes into the eigenvectors that are not wanted.
     """
-    vectors = np.zeros(matrices.shape[:2], matrices.dtype)
+    settled = np.zeros(matrices.shape, matrices.dtype)
     traces = _trace(matrices)
     active = np.flatnonzero(traces > 0)
-    power = matrices[active] * (1 / traces[active])[:, None, None]
-    traces = np.ones(len(active))
-    for step in range(1, _MOST_SQUARINGS + 1):
+    power, traces = np.ascontiguousarray(matrices[active]), traces[active]
+    for step in range(_MOST_SQUARINGS):
+        if step % _SQUARINGS_IN_RANGE == 0:
+            power, traces = _divided(power, traces), np.ones(len(active))
         power, before = power @ power, traces
         traces = _trace(power)
         # The second eigenvalue is then under a quarter of the first.
         is_done = traces > 0.56 * before**2
         if is_done.any():
-            done = power[is_done] * (1 / traces[is_done])[:, None, None]
-            vectors[active[is_done]] = _strongest_column(done)
+            settled[active[is_done]] = power[is_done]
             active, power, traces = active[~is_done], power[~is_done], traces[~is_done]
-        if step % _SQUARINGS_IN_RANGE == 0:
-            power, traces = power * (1 / traces)[:, None, None], np.ones(len(active))
         if not len(active):
-            return vectors
-    vectors[active] = decompose(matrices[active])[1][..., 0]
+            break
+    vectors = _strongest_column(_divided(settled, _trace(settled)))
+    if len(active):
+        vectors[active] = decompose(matrices[active])[1][..., 0]
     return vectors
+
+
+def _divided(matrices: Array, traces: Array) -> Array:
+    """In place, and as reals, which is several times quicker. A zero matrix stays."""
+    reals = matrices.view(traces.dtype)
+    reals *= 1 / np.where(traces > 0, traces, 1)[:, None, None]
+    return matrices
 
 
 def _trace(matrices: Array) -> Array:
@@ -63,4 +70,4 @@ def _strongest_column(matrices: Array) -> Array:
     columns = matrices[np.arange(len(matrices)), :, strongest, None]
     for _ in range(_LAST_PRODUCTS):
         columns = matrices @ columns
-    return columns[..., 0] / np.linalg.norm(columns, axis=1)
+    return columns[..., 0] / (np.linalg.norm(columns, axis=1) + np.finfo(float).tiny)

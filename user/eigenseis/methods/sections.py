@@ -126,7 +126,7 @@ class Frame:
         #: How many of a section's samples lie within the trace.
         self.inside = min(int((length - 1) * dt / self.step) + 1, self._points)
         if width is None:
-            self.widths[: self.count] = parallel_map(self._gini_width, range(self.count))
+            self.widths[: self.count] = [self._gini_width(at) for at in range(self.count)]
 
     def _transform(self, span: slice) -> Array:
         spectra = np.fft.rfft(self._gather[span], self._size, norm="ortho")
@@ -205,5 +205,5 @@ class Frame:
             noise = np.fft.irfft(removed, self._size, norm="ortho")
             out[span] = self._gather[span] - noise[:, : out.shape[1]]
 
-        parallel_map(work, spans(len(out), 96))
+        parallel_map(work, spans(len(out), (1 << 19) // self._points))
         return out

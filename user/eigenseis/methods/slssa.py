@@ -27,9 +27,9 @@ def filter_slices(gather: Array, window: int, rank: int) -> Array:
         slices = np.ascontiguousarray(gather[:, span].T, np.float64)
         out[:, span] = (_by_matrices if is_short else _by_diagonals)(slices, window, rank).T
 
-    parallel_map(
-        work, spans(length, (1 << 17) // (window * (count if is_short else 4 * window) + count))
-    )
+    # Sized to stay in the cache.
+    most = (1 << 17) // (window * count) if is_short else (1 << 19) // (2 * window**2 + count)
+    parallel_map(work, spans(length, most))
     return out
 
 

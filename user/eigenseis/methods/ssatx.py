@@ -69,7 +69,7 @@ def _peak_frequencies(vectors: Array, waves: Array | None) -> Array:
     """With the `waves` of a band, infinite for a vector that cannot peak in it."""
     rows = vectors.astype(np.float32).swapaxes(1, 2)
     size = PERIODOGRAM_PADDING * rows.shape[-1]
-    may_peak = np.ones(rows.shape[:2], bool)
+    may_peak: Array = np.ones(rows.shape[:2], bool)
     if waves is not None:
         # The periodogram of a unit vector has a mean of 1, so its peak is no lower.
         may_peak = (np.abs((rows @ waves).view(np.complex64)) > 0.99).any(axis=-1)

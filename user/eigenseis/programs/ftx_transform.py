@@ -29,7 +29,7 @@ def section_frequencies(axis: Axis, history: str, duration: float) -> Array:
     """Of a stack of sections; those of `forward` if nothing says otherwise."""
     listed = dict(pairs(history)).get(_LIST_KEY)
     if listed:
-        frequencies = np.array(par.reals("").metadata["parameter"].checked(_LIST_KEY, listed))
+        frequencies = np.array(par.REALS.checked(_LIST_KEY, listed))
         require(len(frequencies) == axis.n, f"{_LIST_KEY}= in the header does not match n3")
     else:
         frequencies = axis._replace(d=axis.d or 1 / duration).values()

@@ -93,13 +93,17 @@ def real_or_word(word: str, help: str, low: float, high: float) -> Any:
     return _field("string", None, help, f"{word} or a number{_bounds(low, high)}", convert)
 
 
-def reals(help: str) -> Any:
-    def convert(value: Any) -> tuple[float, ...]:
-        items = value.split(",") if isinstance(value, str) else value
-        values = tuple(map(number, [items] if isinstance(items, numbers.Real) else items))
-        return tuple(_accept(values, min(values) >= 0))
+def _numbers(value: Any) -> tuple[float, ...]:
+    items = value.split(",") if isinstance(value, str) else value
+    values = tuple(map(number, [items] if isinstance(items, numbers.Real) else items))
+    return tuple(_accept(values, min(values) >= 0))
 
-    return _field("floats", None, help, "numbers from 0 up, with commas between", convert)
+
+REALS = Parameter("floats", None, "", "numbers from 0 up, with commas between", _numbers)
+
+
+def reals(help: str) -> Any:
+    return _field(*REALS._replace(help=help))
 
 
 def switch(default: bool | None, help: str) -> Any:
