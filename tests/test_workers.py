@@ -11,6 +11,7 @@ import pytest
 
 import eigenseis
 from eigenseis.programs import NAMES
+from eigenseis.run import channel
 
 pytestmark = pytest.mark.skipif(not os.path.isdir("/proc/self/fd"), reason="only Linux forks")
 GATHER = np.random.default_rng(0).standard_normal((20, 2000)).astype("<f4").tobytes()
@@ -69,6 +70,17 @@ def test_workers_change_nothing(sh, shots, name):
         sh(f"< in.rsf sf{name} nthreads={count} > {count}.rsf")
     for count in (2, 7):
         assert np.array_equal(eigenseis.read(f"{count}.rsf")[0], eigenseis.read("1.rsf")[0])
+
+
+def test_a_channel_carries_arrays_that_fit_and_arrays_that_do_not(monkeypatch):
+    monkeypatch.setattr(channel, "SHARED_BYTES", 1000)
+    link = channel.Channel()
+    sent = [np.ones(3, bool), np.arange(500.0), np.eye(4, 5).T, np.arange(9)[::2], np.zeros(0)]
+    with link.reader, link.writer:
+        link.send(sent)
+        received = link.receive(copy=True)
+        link.send(np.full(100, 7.0))
+    assert all(np.array_equal(a, b) for a, b in zip(sent, received, strict=True))
 
 
 def test_a_killed_worker_fails_the_run_in_one_line(running):

@@ -4,16 +4,16 @@ Threads would queue for the interpreter between NumPy's many short calls, and fo
 """
 
 import contextlib
-import fcntl
 import os
 import pickle
 import queue
 import signal
 from collections.abc import Callable, Iterator
-from typing import IO, NoReturn
+from typing import NoReturn
 
 from eigenseis.linalg.parallel import Call, Pool
 from eigenseis.run.blocks import Block
+from eigenseis.run.channel import Channel
 from eigenseis.run.evaluate import Outcome
 
 Compute = Callable[[Block], Outcome]
@@ -41,18 +41,17 @@ def forked(task: Compute, count: int, threads: int) -> Iterator[Compute]:
 
 class _Worker:
     def __init__(self, task: Compute, threads: int) -> None:
-        blocks, outcomes = _pipe(), _pipe()
+        self._blocks, self._outcomes = Channel(), Channel()
         self._pid = os.fork()
         if not self._pid:
-            _serve(task, threads, blocks[0], outcomes[1])
-        os.close(blocks[0])
-        os.close(outcomes[1])
-        self._blocks, self._outcomes = os.fdopen(blocks[1], "wb"), os.fdopen(outcomes[0], "rb")
+            _serve(task, threads, self._blocks, self._outcomes)
+        self._blocks.reader.close()
+        self._outcomes.writer.close()
 
     def compute(self, block: Block) -> Outcome:
         try:
-            _send(block, self._blocks)
-            reply: Outcome | Exception = pickle.load(self._outcomes)
+            self._blocks.send(block)
+            reply: Outcome | Exception = self._outcomes.receive(copy=True)
         except (EOFError, BrokenPipeError, pickle.UnpicklingError):
             raise OSError(
                 "a worker was killed, most likely for lack of memory: try a lower nthreads="
@@ -65,24 +64,25 @@ class _Worker:
         with contextlib.suppress(ProcessLookupError, ChildProcessError):
             os.kill(self._pid, signal.SIGKILL)
             os.waitpid(self._pid, 0)
-        for pipe in (self._blocks, self._outcomes):
+        for pipe in (self._blocks.writer, self._outcomes.reader):
             with contextlib.suppress(OSError):
                 pipe.close()
 
 
-def _serve(task: Compute, threads: int, incoming: int, outgoing: int) -> NoReturn:
+def _serve(task: Compute, threads: int, blocks: Channel, outcomes: Channel) -> NoReturn:
+    """Until the command's end closes the channels."""
     try:
         # The command answers signals, and then stops its workers.
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             signal.signal(number, signal.SIG_IGN)
         # A pipe's reader sees its end only when no process holds it open.
-        for descriptor in {*map(int, os.listdir("/proc/self/fd"))} - {2, incoming, outgoing}:
+        needed = {2, blocks.reader.fileno(), outcomes.writer.fileno()}
+        for descriptor in {*map(int, os.listdir("/proc/self/fd"))} - needed:
             with contextlib.suppress(OSError):
                 os.close(descriptor)
-        blocks, outcomes = os.fdopen(incoming, "rb"), os.fdopen(outgoing, "wb")
         with Pool(threads) as pool:
-            while blocks.peek(1):
-                _send(_reply(pool.submit(task, pickle.load(blocks))), outcomes)
+            while True:
+                outcomes.send(_reply(pool.submit(task, blocks.receive(copy=False))))
     finally:
         os._exit(0)
 
@@ -92,15 +92,3 @@ def _reply(call: Call) -> object:
         return call.result()
     except Exception as error:
         return error
-
-
-def _pipe() -> tuple[int, int]:
-    ends = os.pipe()
-    with contextlib.suppress(OSError):
-        fcntl.fcntl(ends[1], fcntl.F_SETPIPE_SZ, 1 << 20)
-    return ends
-
-
-def _send(message: object, pipe: IO[bytes]) -> None:
-    pickle.dump(message, pipe, pickle.HIGHEST_PROTOCOL)
-    pipe.flush()
