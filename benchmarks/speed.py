@@ -98,7 +98,7 @@ CASES = {
 
 def _rival_seconds(name: str, rival: str) -> float | None:
     if rival == "sfst":
-        line = "< in.rsf sfst fhi=20 | sfst inv=y > out.rsf"
+        line = "(< in.rsf sfst fhi=20 | sfst inv=y > out.rsf) 2> /dev/null"
         return (
             best_of(line)[0] if Path(os.environ.get("RSFROOT", ""), "bin/sfst").exists() else None
         )

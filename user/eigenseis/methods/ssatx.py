@@ -72,7 +72,7 @@ def _peak_frequencies(vectors: Array, waves: Array | None) -> Array:
     may_peak: Array = np.ones(rows.shape[:2], bool)
     if waves is not None:
         # The periodogram of a unit vector has a mean of 1, so its peak is no lower.
-        may_peak = (np.abs((rows @ waves).view(np.complex64)) > 0.99).any(axis=-1)
+        may_peak &= (np.abs((rows @ waves).view(np.complex64)) > 0.99).any(axis=-1)
     peaks = np.full(may_peak.shape, np.inf)
     peaks[may_peak] = np.abs(np.fft.rfft(rows[may_peak], size, norm="ortho")).argmax(axis=-1)
     return peaks / size
