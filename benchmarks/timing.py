@@ -49,13 +49,14 @@ def best_of(*lines: str, one_thread: bool = False, budget: float = 8) -> list[fl
 
 
 def watched(line: str) -> tuple[float, float]:
-    """Its seconds, and the peak in MB of the resident memory of all its processes together."""
+    """Its seconds, and the peak in MB of all its processes together, with shared pages once."""
     start, process, peak = time.perf_counter(), _start(line), 0
     root = psutil.Process(process.pid)
     while process.poll() is None:
         with contextlib.suppress(psutil.NoSuchProcess):
-            peak = max(peak, sum(each.memory_info().rss for each in [root, *root.children(True)]))
-        time.sleep(0.02)
+            processes = [root, *root.children(True)]
+            peak = max(peak, sum(each.memory_full_info().pss for each in processes))
+        time.sleep(0.1)
     _finish(process)
     return time.perf_counter() - start, peak / 1e6
 

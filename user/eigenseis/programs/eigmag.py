@@ -44,7 +44,7 @@ class Eigmag(EigenimageProgram):
         par.within("last", self.last, self.first, size, "first to the traces in the window")
         if self.denoise:
             halo = (reach.halo or 0) + _DENOISE_HALO[reach.dim]
-            reach = reach._replace(halo=halo, samples=1 << 22)
+            reach = reach._replace(halo=halo, samples=1 << (22 if reach.dim == 3 else 20))
         return Plan(
             reach,
             shapes={"sigma": lambda axes: [Axis(size, 1, 1, "Eigenimage", ""), *axes[1:]]},

@@ -71,7 +71,7 @@ class Slssa(Filter):
         if self.dim == 3:
             reach = Reach(3, max(window, 6), 1 << 22)
         else:
-            reach = Reach(2, None if self._is_by_slices() else max(2 * window, 32))
+            reach = Reach(2, None if self._is_by_slices() else max(2 * window, 32), 1 << 20)
         return Plan(reach, companions=companions)
 
     def _is_by_slices(self) -> bool:

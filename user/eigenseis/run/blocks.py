@@ -84,7 +84,7 @@ def cut(source: Source, reach: Reach) -> Iterator[tuple[list[Traces], slice]]:
         yield from (([run], slice(0, 1)) for run in source.runs(None))
         return
     else:
-        halo, size = min(reach.halo, 1), max(reach.halo, min(128, reach.samples // length), 1)
+        halo, size = min(reach.halo, 1), max(reach.halo, min(32, reach.samples // length), 1)
         units = itertools.groupby(source.runs(size), lambda run: run.gather)
     core = max(reach.samples // (size * length), 3 * halo, 1)
     most = (core + 2 * halo) * size
