@@ -74,6 +74,13 @@ def test_ftx_with_no_gain_a_mute_and_dead_traces():
     assert snr(shot.clean * weights, eigenseis.ftx(shot.noisy * weights, dt=shot.dt)) > 11
 
 
+def test_steered_svdfd_adds_no_noise_late_in_a_shot_with_no_gain():
+    shot = shot_models.dense_shot(21)
+    decay = (shot.dt * np.arange(shot.clean.shape[1]) + 0.1) ** -2
+    out = eigenseis.svdfd(shot.noisy * decay, dt=shot.dt, steer=True, offset=shot.offsets)
+    assert snr(shot.clean, out / decay) > 16
+
+
 def test_ftx_on_field_shots(shared):
     for shot in field.shots():
         row = roll_removal.recorded(shot, [1])

@@ -23,6 +23,10 @@ _NEGLIGIBLE = 0.002
 #: Where the data's eigenimage differs from the guide's by more than 1 part in this, in power, the
 #: difference is a reflection of the same wavenumber.
 _DOUBT = 30
+#: A departure from the guide is halved where it has 1 part in this of the power that is left.
+_CAUTION = 16
+#: The two are compared over this many periods of the band's top, to each side.
+_PERIODS = 4
 
 
 def subtract_steered(
@@ -55,7 +59,16 @@ def subtract_steered(
     for (traces, _), part in zip(windows, parts, strict=True):
         roll[traces] += hann(len(traces))[:, None] * part
         cover[traces] += hann(len(traces))[:, None]
-    return subtract_spectra(gather, roll / cover * weights[bins], bins, size)
+    steered = subtract_spectra(gather, roll / cover * weights[bins], bins, size)
+    rough = subtract_spectra(gather, guides * weights[bins], bins, size)
+    return _held_near(steered, rough, round(_PERIODS / (band.high * dt)))
+
+
+def _held_near(steered: Array, rough: Array, radius: int) -> Array:
+    """Whole traces spread the misfit of a strong, early wave over the weak, late reflections."""
+    change = steered - rough
+    room, power = (smooth(smooth(np.square(part), radius), 1, 0) for part in (rough, change))
+    return rough + change * (room / (room + _CAUTION * power + TINY))
 
 
 def _sides(guide: Array, offsets: Array | None, live: Array) -> list[tuple[Array, Array]]:
