@@ -50,6 +50,26 @@ def test_slssa_with_no_gain_a_mute_and_dead_traces():
     assert snr(clean * live, eigenseis.slssa(noisy * live * decay) / decay) > 16
 
 
+def test_slssa_with_uneven_traces():
+    clean, noisy = PROBLEMS["dip 1, chaotic noise"].make(21)
+    levels = np.exp(0.5 * np.random.default_rng(21).standard_normal((100, 1)) - 0.25)
+    assert snr(clean, eigenseis.slssa(clean + (noisy - clean) * levels)) > 18
+
+
+@pytest.mark.parametrize(
+    "method", [eigenseis.slssa, eigenseis.ftx, partial(eigenseis.svdfd, steer=True)]
+)
+def test_nothing_is_added_to_a_weak_trace_or_before_the_first_breaks(method):
+    shot = shot_models.dense_shot(21)
+    data = noises.add_at(shot.noisy, noises.white(shot.noisy.shape, 21), 20)
+    after = np.arange(data.shape[1]) - 5 * np.arange(len(data))[:, None]
+    data[after < 0] *= 1e-4
+    data[30] *= 1e-4
+    out = method(data, dt=shot.dt)
+    for quiet in (after < -150, 30):
+        assert noises.rms(out[quiet]) < 1.5 * noises.rms(data[quiet])
+
+
 def test_slssa_on_a_field_stack(shared):
     clean, noisy = PROBLEMS["F3, white noise"].make(21)
     assert snr(clean, eigenseis.slssa(noisy)) > tuning.fx_mssa(noisy, clean, 0.004).score + 1

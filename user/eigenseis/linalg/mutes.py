@@ -1,12 +1,17 @@
-"""Dead traces and muted zones."""
+"""Dead traces, muted zones and quiet ones."""
 
 import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.linalg.parallel import parallel_map, spans
+from eigenseis.linalg.windows import TINY, smooth
 
 #: Inside a trace, a run of this many zeros is a mute; a shorter one is data that crosses zero.
 SHORTEST_MUTE = 8
+#: In power, against the input. Noise can exceed the input where it cancels the signal.
+_MOST_REMOVED = 2
+#: In samples. The cost of smoothing grows with it.
+LONGEST_RADIUS = 512
 
 
 def muted(samples: Array) -> Array:
@@ -33,3 +38,13 @@ def restore_mutes(output: Array, samples: Array) -> None:
             np.copyto(output[span], 0, where=mute)
 
     parallel_map(restore, spans(len(samples), (1 << 18) // samples[0].size))
+
+
+def spare_quiet(samples: Array, output: Array, radius: float) -> Array:
+    """`output`, drawn back to `samples` where it removes far more than was there.
+
+    Filters spread strong events onto weak traces, and into the quiet before the first breaks.
+    """
+    removed, radius = samples - output, min(round(radius), LONGEST_RADIUS)
+    room, power = (smooth(np.square(part), radius) for part in (samples, removed))
+    return output + removed * np.maximum(1 - _MOST_REMOVED * room / (power + TINY), 0)

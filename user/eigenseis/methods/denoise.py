@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.linalg.mutes import muted
+from eigenseis.linalg.mutes import muted, spare_quiet
 from eigenseis.linalg.parallel import parallel_map, spans
 from eigenseis.linalg.windows import TINY, fast_length, ramp, smooth
 from eigenseis.methods import gaps, patches
@@ -59,11 +59,13 @@ def denoise(data: Array, missing: Array, given: Choices) -> tuple[Array, Choices
         return data, Choices()
     # A dead trace would drag its neighbours down, so it is filled too.
     missing = missing | ~live.any(axis=-1, keepdims=True)
+    is_recorded = live & ~missing
     top, period = _band(data, live)
-    top = min(given.top or top, 0.5)
+    gain = rough_level(data, live, period)
+    # With no gain, the strongest traces hide the top of the band.
+    top = min(given.top or max(top, _band(data / gain, live)[0]), 0.5)
     tlag = given.tlag or round(_PERIODS[data.ndim] * period)
     grid = _Resampling(data.shape[-1], top)
-    gain = rough_level(data, live, period)
     coarse, live, missing = grid.down(data / gain), grid.nearest(live), grid.nearest(missing)
     dropped = _energy(data - grid.up(coarse) * gain)
     if missing.any():
@@ -90,6 +92,7 @@ def denoise(data: Array, missing: Array, given: Choices) -> tuple[Array, Choices
         white = whitened(np.where(missing, _filtered(estimate, colour, grid.size) * scale, coarse))
         estimate = patches.refine(white, patches.shrink(white, lags), lags)
     signal = grid.up(_filtered(estimate, colour, grid.size) * scale) * gain
+    signal = np.where(is_recorded, spare_quiet(data, signal * is_recorded, 3 * period), signal)
     most = (data.shape[-1] + 1) // 2
     return signal, Choices(max(lags[:-1]), min(tlag, most), top, given.level or level)
 

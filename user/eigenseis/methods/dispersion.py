@@ -9,6 +9,7 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.linalg.eigen import decompose
+from eigenseis.linalg.mutes import LONGEST_RADIUS, spare_quiet
 from eigenseis.linalg.parallel import parallel_map
 from eigenseis.linalg.tiles import tile_starts
 from eigenseis.linalg.windows import TINY, fast_length, hann, smooth
@@ -61,7 +62,8 @@ def subtract_steered(
         cover[traces] += hann(len(traces))[:, None]
     steered = subtract_spectra(gather, roll / cover * weights[bins], bins, size)
     rough = subtract_spectra(gather, guides * weights[bins], bins, size)
-    return _held_near(steered, rough, round(_PERIODS / (band.high * dt)))
+    radius = min(round(_PERIODS / (band.high * dt)), LONGEST_RADIUS)
+    return spare_quiet(gather, _held_near(steered, rough, radius), radius)
 
 
 def _held_near(steered: Array, rough: Array, radius: int) -> Array:

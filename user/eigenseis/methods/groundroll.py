@@ -11,7 +11,7 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.linalg.markov import Process, second_term
-from eigenseis.linalg.mutes import muted
+from eigenseis.linalg.mutes import muted, spare_quiet
 from eigenseis.linalg.parallel import parallel_map
 from eigenseis.linalg.windows import TINY, moving_quantile, ramp, rounded, smooth
 from eigenseis.methods.sections import Frame
@@ -65,7 +65,7 @@ def separate(
     signal[is_live] = frame.subtract(
         lambda place, span: parts[place][span] if place < len(parts) else None
     )
-    return Separation(signal, top)
+    return Separation(spare_quiet(gather, signal, 3 / (top * dt)), top)
 
 
 def band_top(roll: Array, dt: float) -> float:

@@ -21,6 +21,9 @@ _SIGNAL_RATIO = 2.0
 _CLIPPING_BIAS = 0.88
 #: Whitening stops at this share of the noise's strongest frequency.
 _SPECTRUM_FLOOR = 1e-3
+#: A trace counts with at most this many times its neighbours' median power. Less would leave
+#: noise whose level differs from trace to trace.
+_STRONGEST_TRACE = 4
 
 
 class LocalSpectra(NamedTuple):
@@ -96,7 +99,7 @@ def rough_level(data: Array, live: Array, period: float) -> Array:
 
 
 def estimate_noise(data: Array, live: Array) -> NoiseModel:
-    spectra = local_spectra(data, live, 32)
+    spectra = local_spectra(_calmed(data, live), live, 32)
     tiles, cells = spectra.live.shape, spectra.power.shape[data.ndim :]
     power = spectra.power.reshape(-1, *cells)
     usable = spectra.live.reshape(-1) >= 0.5 * spectra.live.max()
@@ -122,6 +125,14 @@ def estimate_noise(data: Array, live: Array) -> NoiseModel:
     return NoiseModel(
         np.exp(field / 2), np.fft.rfftfreq(spectra.length), spectrum / spectrum.mean()
     )
+
+
+def _calmed(data: Array, live: Array) -> Array:
+    """One strong trace fills all wavenumbers too, and would pass for noise in its whole tile."""
+    power = smooth(np.square(data), 16) + np.float32(TINY)
+    usual = moving_quantile(np.where(live, power, np.inf)[..., ::8], 21, 0.5, -2)
+    most = _STRONGEST_TRACE * usual.repeat(8, axis=-1)[..., : data.shape[-1]]
+    return data * np.sqrt(np.minimum(most, power) / power)
 
 
 def _floored(spectrum: Array) -> Array:
