@@ -24,7 +24,7 @@ CONTENDERS: dict[str, Method] = {
     "ssatx pyts": partial(peers.pyts_ssa, window=280, kept=16),
     "slssa textbook": _each(partial(textbook.slssa, window=21, rank=10)),
     "slssa pyts": _each(lambda gather: peers.pyts_ssa(gather.T, 21, 10).T),
-    # At the settings that the quality benchmark finds best on the folded cube and on a line of it.
+    # The best by the quality benchmark's search: on this section, and on a smaller such cube.
     "section pydrr": lambda data: peers.drr(data, 0.004, 71, 4, 2, 64, 20),
     "cube pydrr": lambda data: peers.drr(data, 0.004, 63, 6, 3, 128, 16),
     "svdfd textbook": _each(partial(textbook.svdfd, dt=0.002, window=25, niter=20, flo=0, fhi=20)),

@@ -26,14 +26,14 @@ PAPER = "twin=0 steer=n"
 CONE = "sfftx vmin=300 vmax=900 fmax=20"
 
 
-def _noisy(model: Array, *shape: int) -> Array:
+def _noisy(model: Array, *shape: int, snr: float = 10) -> Array:
     """The model, mirrored out to this shape, under white noise."""
     model = model.reshape((1,) * (len(shape) - model.ndim) + model.shape)
     model = model[tuple(slice(size) for size in shape)]
     grown = np.pad(
         model, [(0, a - b) for a, b in zip(shape, model.shape, strict=True)], "symmetric"
     )
-    return noises.add_at(grown, noises.white(shape, 1), 10)
+    return noises.add_at(grown, noises.white(shape, 1), snr)
 
 
 def _coal(*shape: int) -> Array:
@@ -45,7 +45,7 @@ def _shots(*shape: int) -> Array:
 
 
 def _cube(*shape: int) -> Array:
-    return _noisy(stacks.folded_cube(1).samples, *shape)
+    return _noisy(stacks.folded_cube(1).samples, *shape, snr=0)
 
 
 def _section(*shape: int) -> Array:
