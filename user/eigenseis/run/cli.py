@@ -1,6 +1,7 @@
 """A program as a command in a pipe."""
 
 import contextlib
+import gc
 import os
 import signal
 import stat
@@ -45,7 +46,7 @@ def command(name: str, load: Callable[[], "type[Program]"]) -> int:
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             if signal.getsignal(number) is not signal.SIG_IGN:
                 signal.signal(number, interrupt)
-        _run(load(), sys.argv[1:], say)
+        _run(_loaded_for_good(load), sys.argv[1:], say)
         return 0
     except _Signalled as stop:
         return _die_by(stop.args[0])
@@ -58,6 +59,15 @@ def command(name: str, load: Callable[[], "type[Program]"]) -> int:
     except MemoryError:
         say("out of memory: try fewer threads, a smaller window, or smaller gathers")
     return 1
+
+
+def _loaded_for_good(load: Callable[[], "type[Program]"]) -> "type[Program]":
+    """Searching the modules for garbage, on import and at exit, is a tenth of a short run."""
+    gc.disable()
+    kind = load()
+    gc.freeze()
+    gc.enable()
+    return kind
 
 
 def _die_by(number: int) -> int:
