@@ -10,7 +10,7 @@ from eigenseis.arrays import Array
 from eigenseis.linalg.windows import coverage, fast_length
 
 
-def _diagonals(padded: Array, first: int, count: int) -> Array:
+def diagonals(padded: Array, first: int, count: int) -> Array:
     """A view whose [b, i, d] is padded[b, i, first + i + d]."""
     batch, row, column = padded.strides
     return as_strided(
@@ -31,7 +31,7 @@ def lag_covariance(series: Array, window: int) -> Array:
     np.multiply(series[:, entering, None], lagged[:, entering], out=steps[:, 1:])
     steps[:, 1:] -= series[:, leaving, None] * lagged[:, leaving]
     upper = np.zeros((count, window, 2 * window))
-    np.cumsum(steps, axis=1, out=_diagonals(upper, 0, window))
+    np.cumsum(steps, axis=1, out=diagonals(upper, 0, window))
     upper = upper[..., :window]
     covariance = upper + upper.swapaxes(1, 2)
     np.einsum("bii->bi", covariance)[...] /= 2
@@ -45,7 +45,7 @@ def reconstruct(series: Array, projectors: Array) -> Array:
     reach, taps = window - 1, 2 * window - 1
     padded = np.zeros((count, window, window + 2 * reach))
     padded[..., reach : reach + window] = projectors
-    partial = np.cumsum(_diagonals(padded, 0, taps), axis=1)
+    partial = np.cumsum(diagonals(padded, 0, taps), axis=1)
     kernel = partial[:, -1]
     size = fast_length(length + taps)
     spectrum = np.fft.rfft(series, size) * np.fft.rfft(kernel[:, ::-1], size)

@@ -4,14 +4,12 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.linalg.parallel import parallel_map, spans
-from eigenseis.linalg.windows import TINY, smooth
+from eigenseis.linalg.windows import TINY, local_power
 
 #: Inside a trace, a run of this many zeros is a mute; a shorter one is data that crosses zero.
 SHORTEST_MUTE = 8
 #: In power, against the input. Noise can exceed the input where it cancels the signal.
 _MOST_REMOVED = 2
-#: In samples. The cost of smoothing grows with it.
-LONGEST_RADIUS = 512
 
 
 def muted(samples: Array) -> Array:
@@ -45,6 +43,6 @@ def spare_quiet(samples: Array, output: Array, radius: float) -> Array:
 
     Filters spread strong events onto weak traces, and into the quiet before the first breaks.
     """
-    removed, radius = samples - output, min(round(radius), LONGEST_RADIUS)
-    room, power = (smooth(np.square(part), radius) for part in (samples, removed))
+    removed = samples - output
+    room, power = local_power(samples, radius), local_power(removed, radius)
     return output + removed * np.maximum(1 - _MOST_REMOVED * room / (power + TINY), 0)

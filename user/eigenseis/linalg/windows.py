@@ -10,6 +10,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from eigenseis.arrays import Array
 
 TINY = 1e-30
+#: Of a local power, in samples. The cost of smoothing grows with it.
+_LONGEST_RADIUS = 512
 
 
 def window_starts(count: int, size: int) -> Array:
@@ -73,6 +75,11 @@ def _triangles(start: int, stop: int, length: int, radius: int, dtype: np.dtype[
 
 
 _kept_triangles = lru_cache(256)(_triangles)
+
+
+def local_power(values: Array, radius: float) -> Array:
+    """The smoothed square, along time."""
+    return smooth(np.square(values), min(round(radius), _LONGEST_RADIUS))
 
 
 def moving_quantile(values: Array, size: int, fraction: float, axis: int) -> Array:

@@ -9,10 +9,10 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.linalg.eigen import decompose
-from eigenseis.linalg.mutes import LONGEST_RADIUS, spare_quiet
+from eigenseis.linalg.mutes import spare_quiet
 from eigenseis.linalg.parallel import parallel_map
 from eigenseis.linalg.tiles import tile_starts
-from eigenseis.linalg.windows import TINY, fast_length, hann, smooth
+from eigenseis.linalg.windows import TINY, fast_length, hann, local_power, smooth
 from eigenseis.methods.svdfd import Band, band_spectra, subtract_spectra
 
 #: Wavenumbers tried within the resolution of a window.
@@ -62,14 +62,14 @@ def subtract_steered(
         cover[traces] += hann(len(traces))[:, None]
     steered = subtract_spectra(gather, roll / cover * weights[bins], bins, size)
     rough = subtract_spectra(gather, guides * weights[bins], bins, size)
-    radius = min(round(_PERIODS / (band.high * dt)), LONGEST_RADIUS)
+    radius = _PERIODS / (band.high * dt)
     return spare_quiet(gather, _held_near(steered, rough, radius), radius)
 
 
-def _held_near(steered: Array, rough: Array, radius: int) -> Array:
+def _held_near(steered: Array, rough: Array, radius: float) -> Array:
     """Whole traces spread the misfit of a strong, early wave over the weak, late reflections."""
     change = steered - rough
-    room, power = (smooth(smooth(np.square(part), radius), 1, 0) for part in (rough, change))
+    room, power = (smooth(local_power(part, radius), 1, 0) for part in (rough, change))
     return rough + change * (room / (room + _CAUTION * power + TINY))
 
 

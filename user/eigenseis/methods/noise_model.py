@@ -13,7 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from eigenseis.arrays import Array
 from eigenseis.linalg.parallel import parallel_map
 from eigenseis.linalg.tiles import taper, tile_starts
-from eigenseis.linalg.windows import TINY, moving_quantile, smooth, stretch
+from eigenseis.linalg.windows import TINY, local_power, moving_quantile, smooth, stretch
 
 #: A cell holds signal if its neighbourhood's power is this many times the noise's.
 _SIGNAL_RATIO = 2.0
@@ -129,7 +129,7 @@ def estimate_noise(data: Array, live: Array) -> NoiseModel:
 
 def _calmed(data: Array, live: Array) -> Array:
     """One strong trace fills all wavenumbers too, and would pass for noise in its whole tile."""
-    power = smooth(np.square(data), 16) + np.float32(TINY)
+    power = local_power(data, 16) + np.float32(TINY)
     usual = moving_quantile(np.where(live, power, np.inf)[..., ::8], 21, 0.5, -2)
     most = _STRONGEST_TRACE * usual.repeat(8, axis=-1)[..., : data.shape[-1]]
     return data * np.sqrt(np.minimum(most, power) / power)

@@ -1,11 +1,11 @@
 """Space-lagged SSA: each time slice alone, across the traces (Tiwari et al. 2014)."""
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided, sliding_window_view
+from numpy.lib.stride_tricks import sliding_window_view
 
 from eigenseis.arrays import Array
 from eigenseis.linalg.eigen import decompose, projector
-from eigenseis.linalg.hankel import lag_covariance, reconstruct
+from eigenseis.linalg.hankel import diagonals, lag_covariance, reconstruct
 from eigenseis.linalg.parallel import parallel_map, spans
 from eigenseis.linalg.windows import coverage
 
@@ -44,7 +44,6 @@ def _by_matrices(slices: Array, window: int, rank: int) -> Array:
     vectors = decompose(trajectory @ transposed)[1]
     # Each row is written one place further on, which puts the anti-diagonals in columns.
     skewed = np.zeros((len(slices), window, slices.shape[1]))
-    batch, row, column = skewed.strides
-    rows = as_strided(skewed, trajectory.shape, (batch, row + column, column))
+    rows = diagonals(skewed, 0, trajectory.shape[2])
     np.matmul(projector(vectors[..., :rank]), trajectory, out=rows)
     return np.ones(window) @ skewed / coverage(slices.shape[1], window)
