@@ -18,8 +18,8 @@ from hypothesis import strategies as st
 
 import eigenseis
 from eigenseis import programs
+from eigenseis.cli import arguments
 from eigenseis.errors import InputError
-from eigenseis.run import arguments
 from eigenseis.run.parameters import parameters_of
 
 EACH = pytest.mark.parametrize("name", programs.NAMES)

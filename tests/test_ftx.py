@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 import eigenseis
 import textbook
-from eigenseis.linalg.windows import fast_length, ramp
-from eigenseis.methods.sections import GINI_WIDTHS, Frame
+from eigenseis.dsp.windows import fast_length, ramp
+from eigenseis.methods.ftx.sections import GINI_WIDTHS, Frame
 from rivals import bandpass
 from scores import decibels, snr
 from shots import aliased_shot

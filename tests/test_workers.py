@@ -11,7 +11,7 @@ import pytest
 
 import eigenseis
 from eigenseis.programs import NAMES
-from eigenseis.run import channel
+from eigenseis.run.executors import channel
 
 pytestmark = pytest.mark.skipif(not os.path.isdir("/proc/self/fd"), reason="only Linux forks")
 GATHER = np.random.default_rng(0).standard_normal((20, 2000)).astype("<f4").tobytes()

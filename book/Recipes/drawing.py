@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from eigenseis.plot import panels
+from eigenseis.qc import panels
 from grid import Grid, load
 from scores import snr
 

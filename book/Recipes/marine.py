@@ -3,7 +3,7 @@
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.linalg.windows import ramp
+from eigenseis.dsp.windows import ramp
 from stacks import Cube
 from wavelets import events
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.linalg.windows import TINY, ramp, smooth
+from eigenseis.dsp.windows import TINY, ramp, smooth
 
 _OVERSAMPLING = 4
 

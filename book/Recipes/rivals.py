@@ -7,8 +7,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from eigenseis.arrays import Array
-from eigenseis.linalg.tiles import tile_starts
-from eigenseis.linalg.windows import coverage, fast_length, hann, ramp
+from eigenseis.dsp.tiles import tile_starts
+from eigenseis.dsp.windows import coverage, fast_length, hann, ramp
 
 
 def bandpass(data: Array, dt: float, flo: float = 0, fhi: float = 0, order: int = 0) -> Array:

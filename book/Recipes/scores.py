@@ -3,7 +3,7 @@
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.linalg.windows import hann, smooth
+from eigenseis.dsp.windows import hann, smooth
 
 
 def decibels(numerator: Array, denominator: Array) -> float:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.linalg.windows import ramp
+from eigenseis.dsp.windows import ramp
 from noises import add_at
 from wavelets import events
 

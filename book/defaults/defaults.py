@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from matplotlib.figure import Figure
 
 from drawing import Claim, Findings, attribute, beats, draw, lettered, sections, snr_of
-from eigenseis.plot import panels
+from eigenseis.qc import panels
 from grid import Grid
 from noises import rms
 from scores import correlation, roc_area, snr

@@ -16,7 +16,7 @@ from drawing import (
     sections,
     snr_of,
 )
-from eigenseis.plot import panels
+from eigenseis.qc import panels
 from grid import Grid
 from noises import rms
 from scores import band_change, bandwidth, continuity, correlation

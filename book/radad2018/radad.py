@@ -17,9 +17,9 @@ from drawing import (
     sections,
     snr_of,
 )
-from eigenseis.linalg.windows import smooth
-from eigenseis.methods.sections import gini
-from eigenseis.plot import panels
+from eigenseis.dsp.windows import smooth
+from eigenseis.methods.ftx.sections import gini
+from eigenseis.qc import panels
 from grid import Grid
 from noises import rms
 from scores import band_change, snr

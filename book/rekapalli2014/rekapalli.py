@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from drawing import Claim, Findings, beats, draw, lettered, sections, snr_of
-from eigenseis.plot import panels
+from eigenseis.qc import panels
 from grid import Grid
 from scores import band_change, between_events, continuity
 

@@ -44,12 +44,15 @@ class Stages:
         name = word.removeprefix("sf")
         scripts = [folder / word for folder in SCRIPT_FOLDERS if word.endswith(".py")]
         if name in NAMES and (program := _installed(f"sf{name}")):
-            words, entries = [program], [PACKAGE / f"programs/{name}.py", PACKAGE / "run/cli.py"]
+            words, entries = (
+                [program],
+                [PACKAGE / f"programs/{name}.py", PACKAGE / "cli/command.py"],
+            )
         elif entries := [script for script in scripts if script.is_file()][:1]:
             words = [sys.executable, str(entries[0])]
         elif self._with_plots and name in _PLOTS:
-            words = [sys.executable, "-m", "eigenseis.plot.command", name]
-            entries = [PACKAGE / "plot/command.py"]
+            words = [sys.executable, "-m", "eigenseis.flows.plots", name]
+            entries = [PACKAGE / "flows/plots.py"]
         else:
             return word
         command = shlex.join(words).replace("$", "$$")

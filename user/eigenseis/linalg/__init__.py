@@ -1,1 +1,1 @@
-"""What the methods share: embedding, eigenproblems, windows, tiles and threads."""
+"""Eigenproblems, embedding and linear systems."""

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import as_strided, sliding_window_view
 
 from eigenseis.arrays import Array
-from eigenseis.linalg.windows import coverage, fast_length
+from eigenseis.dsp.windows import coverage, fast_length
 
 
 def diagonals(padded: Array, first: int, count: int) -> Array:

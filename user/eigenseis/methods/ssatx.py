@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from eigenseis.arrays import Array
+from eigenseis.dsp.windows import TINY
 from eigenseis.linalg.eigen import decompose, projector
 from eigenseis.linalg.hankel import lag_covariance, reconstruct
-from eigenseis.linalg.parallel import parallel_map, spans
-from eigenseis.linalg.windows import TINY
+from eigenseis.threads import parallel_map, spans
 
 PERIODOGRAM_PADDING = 8
 #: In cycles a sample. Past it, screening the vectors costs as much as their periodograms.

@@ -16,7 +16,7 @@ def load(name: str) -> "type[Program]":
 
 
 def main(name: str) -> int:
-    from eigenseis.run.cli import command
+    from eigenseis.cli.command import command
 
     return command(f"sf{name}", partial(load, name))
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from eigenseis.arrays import Array
+from eigenseis.dsp.dips import REACH
+from eigenseis.dsp.windows import mean_period, rounded
 from eigenseis.errors import require
 from eigenseis.formats.traces import Source
-from eigenseis.linalg.windows import mean_period, rounded
-from eigenseis.methods.dips import REACH
-from eigenseis.methods.eigenimages import CROSS, Windows
+from eigenseis.methods.eigenimages.paper import CROSS, Windows
 from eigenseis.run import parameters as par
 from eigenseis.run.blocks import Block, Reach
 from eigenseis.run.program import Program

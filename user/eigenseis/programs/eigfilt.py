@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from eigenseis.formats.traces import Source
-from eigenseis.methods.eigenimages import filter_traces
+from eigenseis.methods.eigenimages.paper import filter_traces
 from eigenseis.programs.eigenimages import EigenimageProgram
 from eigenseis.run import parameters as par
 from eigenseis.run.blocks import Block

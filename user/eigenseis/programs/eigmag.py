@@ -5,9 +5,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from eigenseis.dsp.mutes import restore_mutes
 from eigenseis.formats.traces import Axis, Source
-from eigenseis.linalg.mutes import restore_mutes
-from eigenseis.methods.eigenimages import centred, magnitude, normalised, singular_values
+from eigenseis.methods.eigenimages.paper import centred, magnitude, normalised, singular_values
 from eigenseis.programs.eigenimages import EigenimageProgram
 from eigenseis.run import parameters as par
 from eigenseis.run.blocks import Block
@@ -55,7 +55,7 @@ class Eigmag(EigenimageProgram):
     def compute(self, block: Block) -> Result:
         data = block.samples
         if self.denoise:
-            from eigenseis.methods.denoise import Choices, denoise
+            from eigenseis.methods.slssa.denoise import Choices, denoise
 
             data = denoise(data, np.zeros(data.shape, bool), Choices())[0]
             is_dead = ~block.samples.any(axis=-1, keepdims=True)

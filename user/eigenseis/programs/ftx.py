@@ -11,9 +11,9 @@ from eigenseis.errors import InputError, require
 from eigenseis.formats.picks import read_picks
 from eigenseis.formats.traces import Source
 from eigenseis.formats.whole import file_name
-from eigenseis.methods.ftx import Cone, apply_mask, mute_cone
-from eigenseis.methods.groundroll import WIDTH, find_top, separate
-from eigenseis.methods.sections import drop_above
+from eigenseis.methods.ftx.mutes import Cone, apply_mask, mute_cone
+from eigenseis.methods.ftx.sections import drop_above
+from eigenseis.methods.groundroll.old import WIDTH, find_top, separate
 from eigenseis.programs import ftx_transform as transform
 from eigenseis.run import parameters as par
 from eigenseis.run.blocks import Block, Job

@@ -11,11 +11,11 @@ from eigenseis.arrays import Array
 from eigenseis.errors import InputError, require
 from eigenseis.formats.text import pairs
 from eigenseis.formats.traces import Axis, Source, check_finite
-from eigenseis.linalg.parallel import spans
-from eigenseis.methods import sections
+from eigenseis.methods.ftx import sections
 from eigenseis.run import parameters as par
 from eigenseis.run.blocks import Block, Job
 from eigenseis.run.program import Plan
+from eigenseis.threads import spans
 
 if TYPE_CHECKING:
     from eigenseis.programs.ftx import Ftx

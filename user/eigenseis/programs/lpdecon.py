@@ -6,11 +6,17 @@ from typing import Any, ClassVar
 import numpy as np
 
 from eigenseis.arrays import Array
+from eigenseis.dsp.windows import TINY, mean_period
 from eigenseis.errors import require
 from eigenseis.formats.traces import Axis, Source
-from eigenseis.linalg.windows import TINY, mean_period
-from eigenseis.methods.guard import guarded, reach_of
-from eigenseis.methods.lpdecon import ANTICAUSAL, CAUSAL, Design, apply_filters, design_filters
+from eigenseis.methods.lpdecon.guard import guarded, reach_of
+from eigenseis.methods.lpdecon.paper import (
+    ANTICAUSAL,
+    CAUSAL,
+    Design,
+    apply_filters,
+    design_filters,
+)
 from eigenseis.run import parameters as par
 from eigenseis.run.blocks import Block, Reach
 from eigenseis.run.program import Filter, Plan, Result

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from eigenseis.arrays import Array
+from eigenseis.dsp.windows import rounded
 from eigenseis.errors import require
 from eigenseis.formats.traces import Source
-from eigenseis.linalg.windows import rounded
-from eigenseis.methods.slssa import filter_slices
+from eigenseis.methods.slssa.paper import filter_slices
 from eigenseis.run import parameters as par
 from eigenseis.run.blocks import Block, Reach
 from eigenseis.run.companions import Companion
@@ -82,8 +82,8 @@ class Slssa(Filter):
         if self._is_by_slices() and self.mask is None and not self.robust:
             return Result(self._of_rank(data))
 
-        from eigenseis.methods import gaps
-        from eigenseis.methods.denoise import Choices, around_erratic, denoise
+        from eigenseis.methods.slssa import gaps
+        from eigenseis.methods.slssa.denoise import Choices, around_erratic, denoise
 
         mask = block.extras.get("mask", np.ones(1))
         missing = np.broadcast_to(
@@ -115,6 +115,6 @@ class Slssa(Filter):
         if self._is_by_slices():
             return filter_slices(data, min(window, len(data)), self.rank)
 
-        from eigenseis.methods.patches import fit_lags, truncate
+        from eigenseis.methods.slssa.patches import fit_lags, truncate
 
         return truncate(data, fit_lags(data.shape, window, self.tlag or 1), self.rank)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from eigenseis.errors import require
 from eigenseis.formats.traces import Source
-from eigenseis.methods.svdfd import Band, subtract_eigenimages
+from eigenseis.methods.svdfd.paper import Band, subtract_eigenimages
 from eigenseis.run import parameters as par
 from eigenseis.run.blocks import Block
 from eigenseis.run.program import Plan, Result, ShotFilter
@@ -46,7 +46,7 @@ class Svdfd(ShotFilter):
         gather, top = block.samples, self.fhi
         window = min(self.window or _PAPER_WINDOW, len(gather))
         if top is None or self.steer:
-            from eigenseis.methods.groundroll import band_top, separate
+            from eigenseis.methods.groundroll.old import band_top, separate
 
             signal, searched = separate(gather, block.dt)
             roll = gather - signal
@@ -58,7 +58,7 @@ class Svdfd(ShotFilter):
         # Nyquist is no edge to ease.
         band = Band(self.flo, top if top * block.dt < 0.5 - 1e-9 else top + self.taper, self.taper)
         if self.steer:
-            from eigenseis.methods.dispersion import subtract_steered
+            from eigenseis.methods.svdfd.steered import subtract_steered
 
             offsets = block.extras.get("offset")
             out = subtract_steered(gather, roll, block.dt, offsets, band, window, self.niter)

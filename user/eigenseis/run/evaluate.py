@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from eigenseis.arrays import Array
+from eigenseis.dsp.mutes import restore_mutes
 from eigenseis.errors import require
 from eigenseis.formats.traces import check_finite
-from eigenseis.linalg.mutes import restore_mutes
 from eigenseis.run.blocks import Block
 from eigenseis.run.program import Program
 

@@ -10,12 +10,12 @@ from eigenseis.formats.detect import open_source
 from eigenseis.formats.memory import ArraySink, ArraySource
 from eigenseis.formats.stream import Stream
 from eigenseis.formats.whole import file_name
-from eigenseis.linalg.parallel import single_threaded_blas
 from eigenseis.run.loop import run
 from eigenseis.run.manual import docstring
 from eigenseis.run.outputs import Destination
 from eigenseis.run.parameters import parameters_of
 from eigenseis.run.program import Program
+from eigenseis.threads import single_threaded_blas
 
 Keywords = ParamSpec("Keywords")
 

@@ -10,7 +10,7 @@ from eigenseis.formats.rsf_header import format_keys
 from eigenseis.formats.traces import Sink, Source
 from eigenseis.run.blocks import Job
 from eigenseis.run.evaluate import Outcome, Task
-from eigenseis.run.executors import default_threads, on_this_machine
+from eigenseis.run.executors.local import default_threads, on_this_machine
 from eigenseis.run.outputs import Destination, Outputs
 from eigenseis.run.program import Program
 
@@ -39,7 +39,7 @@ def run(
         task = Task(program, plan.degree, "out" not in plan.shapes, "noise" in sinks)
         jobs = program.jobs(source, plan)
         if program.scheduler:
-            from eigenseis.run.cluster import on_cluster
+            from eigenseis.run.executors.cluster import on_cluster
 
             outcomes = on_cluster(task, jobs, program.scheduler)
         else:

@@ -55,7 +55,7 @@ class Outputs:
         self.sinks["out"] = self._file("out", target) if target else ArraySink(self._axes("out"))
         for name, value in self._sides.items():
             if name == "qc":
-                from eigenseis.run.quality import QualitySink
+                from eigenseis.qc.picture_sink import QualitySink
 
                 self.sinks[name] = QualitySink(value, self._program, self._source, self._plan)
             elif value is True:

@@ -1,0 +1,52 @@
+"""The rivals as a program: `conventional.py name clean=clean.rsf < in.rsf > out.rsf`.
+
+Given the clean data, a filter is tuned to it, and its settings go in the header as tuned=.
+"""
+
+import numpy as np
+
+import rivals
+import tuning
+from grid import Grid, serve
+
+
+def _result(data: Grid, best: tuning.Tuned) -> Grid:
+    return data.holding(best.samples, tuned=str(best))
+
+
+def boxcar(data: Grid, flo: float, fhi: float) -> Grid:
+    return data.holding(rivals.bandpass(data.samples, data.dt, flo, fhi))
+
+
+def fourier(data: Grid, clean: Grid) -> Grid:
+    return _result(data, tuning.fourier(data.samples, clean.samples, data.dt))
+
+
+def low_cut(data: Grid, clean: Grid) -> Grid:
+    return _result(data, tuning.low_cut(data.samples, clean.samples, data.dt))
+
+
+def fk_fan(data: Grid, clean: Grid) -> Grid:
+    return _result(data, tuning.fk_fan(data.samples, clean.samples, data.dt, data.axes[1].d or 1))
+
+
+def fx_mssa(data: Grid, clean: Grid) -> Grid:
+    return _result(data, tuning.fx_mssa(data.samples, clean.samples, data.dt))
+
+
+def fx_decon(data: Grid, clean: Grid) -> Grid:
+    """A cube goes line by line, with the settings that suit its middle line."""
+    if data.samples.ndim == 2:
+        return _result(data, tuning.fx_decon(data.samples, clean.samples, data.dt))
+    middle = len(data.samples) // 2
+    best = tuning.fx_decon(data.samples[middle], clean.samples[middle], data.dt)
+    lines = [rivals.fx_decon(line, data.dt, **best.settings) for line in data.samples]
+    return _result(data, best._replace(samples=np.array(lines)))
+
+
+def wiener_levinson(data: Grid, clean: Grid) -> Grid:
+    return _result(data, tuning.wiener_levinson(data.samples, clean.samples))
+
+
+if __name__ == "__main__":
+    serve(boxcar, fourier, low_cut, fk_fan, fx_mssa, fx_decon, wiener_levinson)

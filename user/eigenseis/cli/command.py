@@ -1,0 +1,123 @@
+"""A program as a command in a pipe."""
+
+import contextlib
+import gc
+import os
+import signal
+import stat
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any
+
+from eigenseis.cli import arguments
+from eigenseis.errors import InputError, require
+from eigenseis.formats.text import one_line
+from eigenseis.version import VERSION
+
+if TYPE_CHECKING:
+    from eigenseis.formats.traces import Source
+    from eigenseis.run.program import Program
+
+PROGRESS_DELAY_SECONDS = 1.0
+_BLAS_SETTINGS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+
+
+class _Signalled(BaseException):
+    """Unwinds the loop, so that it removes its drafts."""
+
+
+def command(name: str, load: Callable[[], "type[Program]"]) -> int:
+    """Run a program, and turn every expected failure into one line and an exit status."""
+
+    def say(message: object) -> None:
+        print(f"{name}: {one_line(str(message))}", file=sys.stderr, flush=True)
+
+    def interrupt(number: int, frame: object) -> None:
+        raise _Signalled(number)
+
+    if "--version" in sys.argv[1:]:
+        print(f"{name} (eigenseis) {VERSION}")
+        return 0
+    # The threads are ours. Set before NumPy loads, this also spares starting BLAS's own.
+    os.environ.update(dict.fromkeys(_BLAS_SETTINGS, "1"))
+    warnings.showwarning = lambda message, *where, **more: say(f"warning: {message}")
+    try:
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            if signal.getsignal(number) is not signal.SIG_IGN:
+                signal.signal(number, interrupt)
+        _run(_loaded_for_good(load), sys.argv[1:], say)
+        return 0
+    except _Signalled as stop:
+        return _die_by(stop.args[0])
+    except BrokenPipeError:
+        return _die_by(signal.SIGPIPE)
+    except InputError as error:
+        say(error)
+    except OSError as error:
+        say(f"{error.filename}: {error.strerror}" if error.filename else error.strerror or error)
+    except MemoryError:
+        say("out of memory: try fewer threads, a smaller window, or smaller gathers")
+    return 1
+
+
+def _loaded_for_good(load: Callable[[], "type[Program]"]) -> "type[Program]":
+    """Searching the modules for garbage, on import and at exit, is a tenth of a short run."""
+    gc.disable()
+    kind = load()
+    gc.freeze()
+    gc.enable()
+    return kind
+
+
+def _die_by(number: int) -> int:
+    """End as any tool in a pipe would, so that the shell sees why."""
+    signal.signal(number, signal.SIG_DFL)
+    os.kill(os.getpid(), number)
+    return 128 + number
+
+
+def _run(kind: "type[Program]", words: list[str], say: Callable[[str], None]) -> None:
+    from eigenseis.cli.allocator import keep_freed_memory
+    from eigenseis.formats.detect import open_source
+    from eigenseis.formats.stream import Stream, path_of
+    from eigenseis.formats.targets import StandardOutput
+    from eigenseis.run.loop import run
+    from eigenseis.run.outputs import Destination
+    from eigenseis.run.parameters import parameters_of
+
+    require(sys.stdin and sys.stdout, "stdin or stdout is closed")
+    stream = Stream(sys.stdin.buffer, path_of(0) or "the input", path_of(0))
+    # A terminal or /dev/null is no input; an empty pipe or file is a fault upstream.
+    has_no_input = stat.S_ISCHR(os.fstat(0).st_mode)
+    if {"-h", "--help"} & set(words) or (not words and has_no_input):
+        from eigenseis.run.manual import terminal_page
+
+        print(terminal_page(kind), end="", flush=True)
+        return
+    given, known = arguments.parse(words), parameters_of(kind)
+    for warning in arguments.unknown_key_warnings(given, known):
+        say(f"warning: {warning}")
+    values: dict[str, Any] = given.values
+    program = kind(**{name: values[name] for name in known if name in values})
+    require(not sys.stdin.isatty(), "there is no input: give it on stdin, with <")
+    require(not sys.stdout.isatty(), "the output would go to the terminal: redirect it, with >")
+    out = values.get("out") or values.get("--out")
+    destination = Destination(StandardOutput(), out, values.get("datapath"), tuple(given.files))
+    keep_freed_memory()
+    source = open_source(stream, program.key)
+    with _progress(program, source) as advance:
+        run(program, source, destination, advance)
+
+
+@contextlib.contextmanager
+def _progress(program: "Program", source: "Source") -> Iterator[Callable[[int], object]]:
+    if not sys.stderr.isatty() or program.verb:
+        yield lambda traces: None
+        return
+    from tqdm import tqdm
+
+    tqdm.monitor_interval = 0  # or it starts a thread, and workers are yet to be forked
+    total, delay = source.trace_count(), PROGRESS_DELAY_SECONDS
+    with tqdm(desc=program.name(), total=total, unit=" traces", delay=delay, leave=False) as bar:
+        yield bar.update

@@ -1,0 +1,106 @@
+"""Local dip, and neighbouring traces read along it."""
+
+import numpy as np
+
+from eigenseis.arrays import Array
+from eigenseis.dsp.windows import TINY, fast_length, moving_quantile, smooth, stretch
+from eigenseis.threads import parallel_map, spans
+
+#: How many traces to each side a dip depends on.
+REACH = 5
+_OVERSAMPLING = 4
+
+
+class Steering:
+    """Dips are medians across the traces, so they run on through a fault and leave it showing."""
+
+    def __init__(self, data: Array, period: float) -> None:
+        self._traces = data.reshape(-1, data.shape[-1])
+        self._width = data.shape[-2]
+        cell = max(2, round(period))
+        self._times = np.arange(0, data.shape[-1], cell) + (cell - 1) / 2
+        #: Along each axis, the time by which an event has come later since the first trace.
+        self._delays = []
+        for axis in range(data.ndim - 1):
+            delays = np.zeros((*data.shape[:-1], len(self._times)))
+            if data.shape[axis] > 1:
+                later = (slice(None),) * axis + (slice(1, None),)
+                delays[later] = np.cumsum(_dips(data, axis, cell), axis, float)
+            self._delays.append(delays.reshape(len(self._traces), -1))
+
+    def read(self, members: Array) -> Array:
+        """(trace, member, time): each member at the times that match those of the first."""
+        length, own = self._traces.shape[1], members[:, :1]
+        is_along = members // self._width == own // self._width
+        along, across = (
+            delays[members] - delays[own] for delays in (self._delays[-1], self._delays[0])
+        )
+        shifts = np.where(is_along[..., None], along, across)[:, 1:].astype(np.float32)
+        times = stretch(shifts, self._times, length) + np.arange(length, dtype=np.float32)
+        needed, rows = np.unique(members[:, 1:], return_inverse=True)
+        fine = _oversampled(self._traces[needed])
+        position = np.clip(times, 0, length - 1) * _OVERSAMPLING
+        below = position.astype(np.intp)
+        position -= below
+        below += rows.reshape(*times.shape[:2], 1) * fine.shape[1]
+        lower = fine.take(below)
+        others = lower + position * (fine.take(below + 1) - lower)
+        itself = self._traces[own]
+        # An event that has left the record is known only from the trace itself.
+        is_outside = (times < -0.25) | (times > length - 0.75)
+        return np.concatenate([itself, np.where(is_outside, itself, others)], axis=1)
+
+
+def _oversampled(traces: Array) -> Array:
+    length = traces.shape[1]
+    size = fast_length(length + 32)
+    padded = np.pad(traces, ((0, 0), (16, size - length - 16)), "reflect", reflect_type="odd")
+    padded[:, :16] *= np.linspace(0, 1, 16)
+    padded[:, length + 16 :] *= np.linspace(1, 0, size - length - 16)
+    spectra = np.fft.rfft(padded, norm="ortho")
+    lift = np.full(spectra.shape[1], np.sqrt(_OVERSAMPLING), np.float32)
+    lift[-1] /= 2 - size % 2
+    fine = np.fft.irfft(spectra * lift, _OVERSAMPLING * size, norm="ortho")
+    return np.ascontiguousarray(fine[:, 16 * _OVERSAMPLING :], np.float32)
+
+
+def _dips(data: Array, axis: int, cell: int) -> Array:
+    """Samples a trace, from each trace to the next along `axis`, in cells of about a period."""
+    length, step = data.shape[-1], max(1, round(cell / 8))
+    most = max(4, round(0.6 * cell / step))
+    cells = -(-length // cell)
+    margin = (most * step + 1) // 2
+    pairs = np.moveaxis(data, axis, 0)
+    scan = np.empty((2 * most + 1, len(pairs) - 1, *pairs.shape[1:-1], cells), np.float32)
+
+    def correlate(span: slice) -> None:
+        widths = [(0, 0)] * (data.ndim - 1) + [(margin, margin + cells * cell - length)]
+        padded = np.pad(pairs[span.start : span.stop + 1], widths)
+
+        def cut(rows: slice, shift: int) -> Array:
+            part = padded[rows, ..., margin + shift : margin + shift + cells * cell]
+            return part.reshape(*part.shape[:-1], cells, cell)
+
+        for place, lag in enumerate(range(-most * step, most * step + 1, step)):
+            first, second = cut(slice(None, -1), -(lag // 2)), cut(slice(1, None), lag - lag // 2)
+            products = [(first, second), (first, first), (second, second)]
+            cross, *energies = (smooth(np.einsum("...t,...t", *pair), 1) for pair in products)
+            scan[place, span] = 2 * cross / (energies[0] + energies[1] + TINY)
+
+    parallel_map(correlate, spans(len(pairs) - 1, (1 << 18) // pairs[0].size))
+    for across in range(1, data.ndim):
+        scan = smooth(scan, 2, across)
+    dips = step * _peak(scan)
+    return np.moveaxis(moving_quantile(dips, 5, 0.5, 0), 0, axis)
+
+
+def _peak(scan: Array) -> Array:
+    """The lag of the best correlation, from a cosine through three values. Ties go to less dip."""
+    most = len(scan) // 2
+    lags = np.arange(1 - most, most, dtype=np.float32).reshape(-1, *[1] * (scan.ndim - 1))
+    best = (scan[1:-1] - 0.15 * (lags / most) ** 2).argmax(axis=0)[None]
+    before, at, after = (np.take_along_axis(scan, best + shift, 0)[0] for shift in range(3))
+    at = np.maximum(at, 1e-6)
+    turn = np.arccos(np.clip((before + after) / (2 * at), -0.99, 0.99))
+    fraction = np.arctan2(after - before, 2 * at * np.sin(turn)) / turn
+    return (best[0] + 1 - most + np.clip(fraction, -1, 1)).astype(np.float32)

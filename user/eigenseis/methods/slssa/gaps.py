@@ -1,0 +1,96 @@
+"""Finding erratic samples, and a first fill for missing ones."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from eigenseis.arrays import Array
+from eigenseis.dsp.tiles import Box, boxes, taper, tile_starts
+from eigenseis.dsp.windows import moving_quantile, smooth
+from eigenseis.threads import parallel_map, spans
+
+_FILL_STEPS = 24
+_REINSERTIONS = 8
+_NEIGHBOURS = 11
+#: Reach in time, and the ratio of local power to the neighbours' that marks a trace there.
+_ERRATIC_TESTS = ((3, 12.0), (12, 5.0), (80, 2.5))
+
+
+def find_erratic(residual: Array, live: Array) -> Array:
+    """True where a trace holds far more than the median of its neighbours at that time."""
+    power = np.square(residual)
+    erratic = np.zeros(power.shape, bool)
+    floor = 1e-3 * float(np.mean(power))
+    for radius, ratio in _ERRATIC_TESTS:
+        local = smooth(power * ~erratic, radius)
+        # Dead neighbours must not pull the median down, so they echo the loudest trace near them.
+        usual = smooth(power, max(radius, 12)) / (smooth(1.0 * live, max(radius, 12)) + 1e-3)
+        usual = np.where(live, usual, moving_quantile(usual, 5, 1.0, -2))
+        erratic |= local > ratio * moving_quantile(usual, _NEIGHBOURS, 0.5, -2) + floor
+    return (smooth(erratic.astype(np.float32), 2) > 0) & live
+
+
+def fill(data: Array, missing: Array) -> Array:
+    """Fill gaps with each tile's strongest plane waves, admitted from the strongest down."""
+    wanted = (40, 32) if data.ndim == 2 else (16, 16, 32)
+    sizes = [min(size, most) for size, most in zip(wanted, data.shape, strict=True)]
+    # Unknown margins keep the edge traces away from the ends of the taper.
+    margins = [size // 4 for size in sizes]
+    inner = tuple(slice(edge, edge + size) for edge, size in zip(margins, data.shape, strict=True))
+    data, is_known, missing = (
+        np.pad(part, [(edge, edge) for edge in margins]) for part in (data, ~missing, missing)
+    )
+    sides = [
+        [slice(start, start + size) for start in tile_starts(most, size)]
+        for most, size in zip(data.shape, sizes, strict=True)
+    ]
+    tiles = [box for box in boxes(sides) if missing[box].any()]
+    window, axes = np.sqrt(taper(sizes)), tuple(range(1, data.ndim + 1))
+
+    def work(batch: list[Box]) -> Array:
+        known = np.stack([is_known[box] for box in batch])
+        observed = np.stack([data[box] for box in batch]) * window * known
+        spectra = np.fft.rfftn(observed, axes=axes, norm="ortho")
+        strongest = np.abs(spectra).max(axes, keepdims=True)
+        for step in range(_FILL_STEPS):
+            amplitude = np.abs(spectra)
+            if step % 6 == 0:
+                noise = 2 * np.median(amplitude, axes[:-1], keepdims=True)
+            spectra *= amplitude > np.maximum(strongest * 0.01 ** ((step + 1) / _FILL_STEPS), noise)
+            estimate = np.fft.irfftn(spectra, sizes, axes, norm="ortho")
+            spectra = np.fft.rfftn(np.where(known, observed, estimate), axes=axes, norm="ortho")
+        return estimate * window
+
+    sums, weights = np.zeros_like(data), np.zeros_like(data)
+    for group in spans(len(tiles), 512) if tiles else ():
+        batches = [tiles[group][span] for span in spans(group.stop - group.start, 32)]
+        for batch, estimates in zip(batches, parallel_map(work, batches), strict=True):
+            for box, estimate in zip(batch, estimates, strict=True):
+                sums[box] += estimate
+                weights[box] += window**2
+    return np.where(missing, sums / np.maximum(weights, 1e-20), data)[inner]
+
+
+def reinsert(data: Array, missing: Array, estimate: Callable[[Array], Array]) -> Array:
+    """`estimate` of the data, with the gaps taken from its own last result."""
+    if not missing.any():
+        return estimate(data)
+    result = fill(np.where(missing, np.float32(0), data), missing)
+    for _ in range(_REINSERTIONS):
+        result = estimate(np.where(missing, result, data))
+    return result
+
+
+def lend_mutes(data: Array, missing: Array) -> Array:
+    """The data, with each missing sample zero only if the known traces on both sides are."""
+    if not missing.any():
+        return data
+    is_known = ~missing & data.any(axis=-1, keepdims=True)
+    places = np.arange(data.shape[-2])[:, None]
+    before = np.maximum.accumulate(np.where(is_known, places, 0), axis=-2)
+    after = np.minimum.accumulate(np.where(is_known, places, places[-1])[..., ::-1, :], axis=-2)
+    is_live = (data != 0) & is_known
+    lent = np.take_along_axis(is_live, before, -2) | np.take_along_axis(
+        is_live, after[..., ::-1, :], -2
+    )
+    return np.where(missing, lent | ~is_known.any(axis=-2, keepdims=True), data)

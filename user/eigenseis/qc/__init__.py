@@ -1,0 +1,1 @@
+"""Quality control: measures, the picture and the report."""
