@@ -122,3 +122,29 @@ def mean_period(data: Array) -> float:
     return float(
         np.clip(weights.sum() / (weights @ np.fft.rfftfreq(length)), 3, max(length / 8, 3))
     )
+
+
+def quantile_where(values: Array, is_counted: Array, fraction: float, axis: int = 0) -> Array:
+    """A quantile of the counted values along an axis, which is kept; 0 where none is counted."""
+    is_counted = np.broadcast_to(is_counted, values.shape)
+    ordered = np.sort(np.where(is_counted, values, np.inf), axis)
+    rank = (fraction * is_counted.sum(axis, keepdims=True)).astype(int)
+    return np.nan_to_num(np.take_along_axis(ordered, rank, axis), posinf=0)
+
+
+def power_of(values: Array) -> Array:
+    return np.square(values.real) + np.square(values.imag)
+
+
+def phasor(angles: Array) -> Array:
+    """exp(i angles) in single precision, several times quicker than NumPy's."""
+    angles = angles.astype(np.float32, copy=False)
+    out = np.empty(angles.shape, np.complex64)
+    out.real, out.imag = np.cos(angles), np.sin(angles)
+    return out
+
+
+def onto_traces(between: Array) -> Array:
+    """From values between neighbouring traces, the mean of the two beside each trace."""
+    padded = np.concatenate([between[:1], between, between[-1:]])
+    return (padded[1:] + padded[:-1]) / 2

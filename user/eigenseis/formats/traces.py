@@ -31,6 +31,10 @@ class Axis(NamedTuple):
             return self
         return self._replace(o=(self.o or 0.0) * factor, d=self.d and self.d * factor, unit="s")
 
+    def counts_traces(self) -> bool:
+        """As the axis does that sfsegyread makes: its values are no distances."""
+        return (self.label or "").strip().lower() in ("trace", "traces") and self.d in (None, 1)
+
     def values(self) -> Array:
         return (self.o or 0.0) + (self.d or 1.0) * np.arange(self.n)
 

@@ -1,4 +1,8 @@
-"""Parting a sum of two processes that each continue from trace to trace in their own way."""
+"""Parting a sum of two processes that each continue from trace to trace in their own way.
+
+Each is a first-order Markov chain across the traces, so its inverse covariance J is tridiagonal.
+Given the total d, the second has the mean (J1 + J2)^-1 J1 d and the covariance (J1 + J2)^-1.
+"""
 
 from typing import NamedTuple
 
@@ -10,8 +14,8 @@ from eigenseis.arrays import Array
 class Process(NamedTuple):
     """Each trace is `step` times the one before, plus something new, and scaled to its `power`."""
 
-    power: Array  # (trace, time)
-    step: Array  # (trace - 1, time), complex, of magnitude below 1
+    power: Array  # (trace, ...)
+    step: Array  # (trace - 1, ...), complex, of magnitude below 1
 
     def precision(self) -> tuple[Array, Array]:
         """The diagonal and subdiagonal of the inverse covariance along the traces."""
@@ -23,22 +27,32 @@ class Process(NamedTuple):
         return diagonal * inverse**2, -self.step * (gain * inverse[1:] * inverse[:-1])
 
 
-def second_term(total: Array, first: Process, second: Process) -> Array:
-    """The most probable share of `second` in the total: one tridiagonal solve for each time."""
+class Posterior(NamedTuple):
+    mean: Array
+    variance: Array
+    #: Of each trace with the one before.
+    covariance: Array
+
+
+def second_term(total: Array, first: Process, second: Process) -> Posterior:
+    """What the total tells of `second`, by one L D L' factorisation for each place."""
     diagonal, lower = first.precision()
-    right = diagonal * total
-    right[1:] += lower * total[:-1]
-    right[:-1] += lower.conj() * total[1:]
+    mean = diagonal * total
+    mean[1:] += lower * total[:-1]
+    mean[:-1] += lower.conj() * total[1:]
     other_diagonal, other_lower = second.precision()
     diagonal, lower = diagonal + other_diagonal, lower + other_lower
-    size = np.square(np.abs(lower))
+    size = np.square(lower.real) + np.square(lower.imag)
     for trace in range(1, len(total)):
         diagonal[trace] -= size[trace - 1] / diagonal[trace - 1]
-    lower /= diagonal[:-1]
+    variance = 1 / diagonal
+    lower *= variance[:-1]
+    size *= np.square(variance[:-1])
     for trace in range(1, len(total)):
-        right[trace] -= lower[trace - 1] * right[trace - 1]
-    right /= diagonal
+        mean[trace] -= lower[trace - 1] * mean[trace - 1]
+    mean *= variance
     upper = lower.conj()
     for trace in range(len(total) - 2, -1, -1):
-        right[trace] -= upper[trace] * right[trace + 1]
-    return right
+        mean[trace] -= upper[trace] * mean[trace + 1]
+        variance[trace] += size[trace] * variance[trace + 1]
+    return Posterior(mean.astype("F"), variance.astype("f"), (-lower * variance[1:]).astype("F"))

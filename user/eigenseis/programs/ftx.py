@@ -13,8 +13,9 @@ from eigenseis.formats.traces import Source
 from eigenseis.formats.whole import file_name
 from eigenseis.methods.ftx.mutes import Cone, apply_mask, mute_cone
 from eigenseis.methods.ftx.sections import drop_above
-from eigenseis.methods.groundroll.old import WIDTH, find_top, separate
+from eigenseis.methods.groundroll.removal import find_ground_roll
 from eigenseis.programs import ftx_transform as transform
+from eigenseis.programs.ground_roll import gather_of, reported
 from eigenseis.run import parameters as par
 from eigenseis.run.blocks import Block, Job
 from eigenseis.run.companions import Companion, Table
@@ -45,7 +46,7 @@ class Ftx(ShotFilter):
     width: float | str | None = par.real_or_word(
         "gini",
         "a section's window in periods: 1 is the S-transform, and gini picks the sparsest for "
-        "each frequency (default: gini, or 1 for a mute from the data)",
+        "each frequency (default: gini); with no mute given, a factor on the usual window",
         0.1,
         20,
     )
@@ -120,32 +121,44 @@ class Ftx(ShotFilter):
     def compute(self, block: Block) -> Result:
         if self.mode != "filter":
             return Result(transform.compute(self, block))
-        out, chosen = self._muted(block)
+        result = self._muted(block)
         if self.fhi and self.fhi * block.dt < 0.5:
-            out = drop_above(out, block.dt, self.fhi)
-        return Result(out, chosen)
+            return result._replace(out=drop_above(result.out, block.dt, self.fhi))
+        return result
 
-    def _muted(self, block: Block) -> tuple[Array, dict[str, float]]:
+    def _muted(self, block: Block) -> Result:
         gather, dt, width = block.samples, block.dt, self.fixed_width()
         if self.mask is not None:
             mask = block.extras["mask"].swapaxes(0, 1)
             require(mask.shape[1] == len(gather), "mask= has fewer traces than a gather")
-            return apply_mask(gather, dt, mask, self._bands, self.fmax, width), {}
+            return Result(apply_mask(gather, dt, mask, self._bands, self.fmax, width))
         if self.vmax is None and self.picks is None:
-            signal, top = separate(gather, dt, self.fmax, width if self.width else WIDTH)
-            return signal, {"fmax": top}
+            removal = find_ground_roll(gather_of(block), self.fmax, width or 1.0)
+            chosen = {"fmax": removal.top} if removal.top else {}
+            return reported(Result(gather - removal.roll, chosen), block, removal)
         if "offset" not in block.extras:
             raise InputError(
-                "a mute by velocity needs offsets, and the input has none: give offset=, or dx= "
-                "and x0=, or leave the mute to the data"
+                "a mute by velocity needs offsets, and the input has none: give tfile= (after "
+                "sfsegyread), offset=, or dx= and x0=, or leave the mute to the data"
             )
         if self.vmax is None:
-            return mute_cone(gather, dt, block.t0, block.extras["offset"], self._cone, width), {}
-        top = self.fmax or find_top(gather, dt)
-        cone = Cone(*np.array([[top], [self.vmin or 0], [self.vmax]]))
-        out = (
-            mute_cone(gather, dt, block.t0, block.extras["offset"], cone, width)
-            if top
-            else gather.copy()
+            return self._cone_muted(block, self._cone)
+        if self.fmax:
+            return self._cone_muted(block, Cone.fixed(self.fmax, self.vmin or 0, self.vmax))
+        removal = find_ground_roll(gather_of(block))
+        top = removal.energy_top(dt)
+        if not top:
+            return reported(Result(gather.copy()), block, removal)
+        muted = self._cone_muted(block, Cone.fixed(top, self.vmin or 0, self.vmax))
+        return muted._replace(chosen={"fmax": top})
+
+    def _cone_muted(self, block: Block, cone: Cone) -> Result:
+        offsets = block.extras["offset"]
+        out = mute_cone(block.samples, block.dt, block.t0, offsets, cone, self.fixed_width())
+        starts = np.abs(offsets) / cone.fastest.max()
+        end = block.t0 + block.dt * block.samples.shape[1]
+        missed = (
+            f"the mute misses the record: it starts at {starts.min():.3g} s, from a nearest "
+            f"offset of {np.abs(offsets).min():g}; are offsets and speeds in one unit?"
         )
-        return out, {} if self.fmax else {"fmax": top}
+        return Result(out, mark=starts, warnings=(missed,) if (starts >= end).all() else ())

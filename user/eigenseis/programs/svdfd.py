@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
+from eigenseis.arrays import Array
 from eigenseis.errors import require
 from eigenseis.formats.traces import Source
-from eigenseis.methods.svdfd.paper import Band, subtract_eigenimages
+from eigenseis.methods.svdfd.paper import Band, band_passed, subtract_eigenimages
+from eigenseis.programs.ground_roll import gather_of, reported
 from eigenseis.run import parameters as par
 from eigenseis.run.blocks import Block
 from eigenseis.run.program import Plan, Result, ShotFilter
@@ -22,7 +24,7 @@ class Svdfd(ShotFilter):
     """
 
     window: int | None = par.integer(None, "traces in the moving window (default: 25)", 2)
-    niter: int = par.integer(20, "subtractions; with steer=y, the most to make", 1, 10000)
+    niter: int = par.integer(20, "subtractions; with steer=y, the most modes", 1, 10000)
     flo: float = par.real(0.0, "bottom of the band, in Hz", 0)
     fhi: float | None = par.positive(
         None, "top of the band, in Hz (default: the top of the ground roll, from the data)"
@@ -43,26 +45,41 @@ class Svdfd(ShotFilter):
         return Plan(companions=self.offset_companion(source))
 
     def compute(self, block: Block) -> Result:
-        gather, top = block.samples, self.fhi
-        window = min(self.window or _PAPER_WINDOW, len(gather))
-        if top is None or self.steer:
-            from eigenseis.methods.groundroll.old import band_top, separate
-
-            signal, searched = separate(gather, block.dt)
-            roll = gather - signal
-            # Steering spares the reflections, so its band can take in the ground roll's weak top.
-            top = top or (searched if self.steer else band_top(roll, block.dt))
-        chosen = {"window": window, "fhi": top}
-        if top <= self.flo:
-            return Result(gather.copy(), chosen)
-        # Nyquist is no edge to ease.
-        band = Band(self.flo, top if top * block.dt < 0.5 - 1e-9 else top + self.taper, self.taper)
         if self.steer:
-            from eigenseis.methods.svdfd.steered import subtract_steered
+            return self._steered(block)
+        gather, window = block.samples, min(self.window or _PAPER_WINDOW, len(block.samples))
+        if self.fhi:
+            return Result(self._paper(block, window, self.fhi), {"window": window, "fhi": self.fhi})
 
-            offsets = block.extras.get("offset")
-            out = subtract_steered(gather, roll, block.dt, offsets, band, window, self.niter)
-        else:
-            of_amplitude = self.spectrum == "amplitude"
-            out = subtract_eigenimages(gather, block.dt, band, window, self.niter, of_amplitude)
-        return Result(out, chosen)
+        from eigenseis.methods.groundroll.removal import find_ground_roll
+
+        removal = find_ground_roll(gather_of(block))
+        top = removal.energy_top(block.dt)
+        if top <= self.flo:
+            return reported(Result(gather.copy()), block, removal)
+        result = Result(self._paper(block, window, top), {"window": window, "fhi": top})
+        return reported(result, block, removal)
+
+    def _band(self, top: float, dt: float) -> Band:
+        # Nyquist is no edge to ease.
+        return Band(self.flo, top if top * dt < 0.5 - 1e-9 else top + self.taper, self.taper)
+
+    def _paper(self, block: Block, window: int, top: float) -> Array:
+        if top <= self.flo:
+            return block.samples.copy()
+        band, of_amplitude = self._band(top, block.dt), self.spectrum == "amplitude"
+        return subtract_eigenimages(block.samples, block.dt, band, window, self.niter, of_amplitude)
+
+    def _steered(self, block: Block) -> Result:
+        from eigenseis.methods.groundroll.removal import find_ground_roll
+        from eigenseis.methods.svdfd.steered import Steering
+
+        window = min(self.window or _PAPER_WINDOW, len(block.samples))
+        steering = Steering(window, self.niter)
+        removal = find_ground_roll(gather_of(block), self.fhi, estimate=steering)
+        roll = removal.roll
+        if self.flo or self.fhi:
+            roll = band_passed(roll, block.dt, self._band(self.fhi or 0.5 / block.dt, block.dt))
+        chosen = {"window": window} if removal.top else {}
+        result = Result(block.samples - roll, chosen)
+        return reported(result, block, removal, steering.curve / block.dt)

@@ -38,6 +38,8 @@ class Block(NamedTuple):
     #: For a job that computes only a part of its gather's result.
     part: slice = slice(None)
     scale: float = 1.0
+    #: Of the offsets, if it is known.
+    unit: str = ""
 
 
 class Job:

@@ -17,6 +17,7 @@ from eigenseis.run.program import Program
 class Outcome(NamedTuple):
     arrays: dict[str, Array]
     chosen: dict[str, Any]
+    remark: str
 
 
 @dataclass(repr=False, eq=False)
@@ -42,7 +43,7 @@ class Task:
             arrays["noise"] = block.samples[block.core].astype(np.float32, copy=False) - out
         if block.present is not None:
             arrays = {name: array[block.present[block.core]] for name, array in arrays.items()}
-        return Outcome(arrays, dict(result.chosen))
+        return Outcome(arrays, dict(result.chosen), result.remark)
 
 
 def _normalised(block: Block) -> tuple[Array, int]:

@@ -79,7 +79,7 @@ class _Choices:
         self._last, self._count = "", 0
 
     def report(self, job: Job, outcome: Outcome) -> None:
-        chosen = " ".join(format_keys(outcome.chosen))
+        chosen = "; ".join(filter(None, [" ".join(format_keys(outcome.chosen)), outcome.remark]))
         if not chosen or chosen == self._last:
             return
         self._last, self._count = chosen, self._count + 1

@@ -41,6 +41,12 @@ class Result(NamedTuple):
     sides: Mapping[str, Array] = {}
     #: Samples whose dead traces and mutes the output takes, if not the input's.
     muted_like: Array | None = None
+    #: What the method found, apart from its parameters: as numbers, and as a sentence.
+    found: Mapping[str, object] = {}
+    remark: str = ""
+    #: A time on each trace for the pictures to draw, such as the edge of a cone.
+    mark: Array | None = None
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(kw_only=True, repr=False, eq=False)
@@ -131,7 +137,7 @@ class ShotFilter(Filter):
         if self.offset is not None:
             return {"offset": Companion.per_trace("offset", self.offset, source)}
         axis = source.axis(2)
-        step = axis.d if self.dx is None else self.dx
+        step = self.dx if self.dx is not None or axis.counts_traces() else axis.d
         if not step:
             return {}
         origin = (axis.o or 0.0) if self.x0 is None else self.x0

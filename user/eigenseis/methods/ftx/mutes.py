@@ -19,6 +19,10 @@ class Cone(NamedTuple):
     slowest: Array
     fastest: Array
 
+    @classmethod
+    def fixed(cls, top: float, slowest: float, fastest: float) -> "Cone":
+        return cls(*np.array([[top], [slowest], [fastest]]))
+
     def up_to(self, top: float) -> "Cone":
         rows = np.append(self.frequencies[self.frequencies < top], top)
         return Cone(rows, *(np.interp(rows, self.frequencies, column) for column in self[1:]))

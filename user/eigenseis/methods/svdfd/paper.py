@@ -49,6 +49,12 @@ def subtract_eigenimages(
     return subtract_spectra(gather, (spectra - left) * weights[bins], bins, size)
 
 
+def band_passed(gather: Array, dt: float, band: Band) -> Array:
+    size = fast_length(2 * gather.shape[1])
+    spectra = np.fft.rfft(gather, size) * band.weights(np.fft.rfftfreq(size, dt))
+    return np.fft.irfft(spectra, size)[:, : gather.shape[1]].astype(gather.dtype)
+
+
 def band_spectra(gather: Array, bins: Array, size: int) -> Array:
     def transform(span: slice) -> Array:
         return np.fft.rfft(gather[span].astype(np.float64), size)[:, bins]

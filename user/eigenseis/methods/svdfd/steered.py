@@ -1,124 +1,138 @@
-"""SVD subtraction steered along the ground roll's dispersion curve.
+"""SVD subtraction steered along each mode's dispersion curve (after Le Meur et al. 2008).
 
-Once each frequency is shifted by its own wavenumber, a surface wave is the same on neighbouring
-traces, so it is their first eigenimage, and reflections are not. A rough estimate of the ground
-roll serves as a guide: it gives the curve, and says how much of an eigenimage is ground roll.
+In a window of traces at distances r, a surface-wave mode with phase slowness p(w) is
+
+    g(r, w) = a(r) b(w) exp(-i w p(w) r).
+
+The curve p is the ridge of the phase-shift image (Park, Miller and Xia 1998). Once that phase is
+taken out, the mode is the window's first eigenimage, which gives a and b. True distances enter, so
+this holds on an irregular spread and through aliasing.
+
+The subtraction is adaptive. A mode is trusted in the cells where it stands well above the
+reflections. What it misses there, and its scatter, go through the Wiener filter of `groundroll`.
 """
 
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.dsp.mutes import spare_quiet
 from eigenseis.dsp.tiles import tile_starts
-from eigenseis.dsp.windows import TINY, fast_length, hann, local_power, smooth
+from eigenseis.dsp.windows import TINY, fast_length, hann, phasor, power_of, ramp, smooth
 from eigenseis.linalg.eigen import decompose
-from eigenseis.methods.svdfd.paper import Band, band_spectra, subtract_spectra
+from eigenseis.methods.groundroll.cone import Cone
+from eigenseis.methods.groundroll.separation import first_break_power, ground_roll
+from eigenseis.methods.groundroll.shot import Shot
 from eigenseis.threads import parallel_map
 
-#: Wavenumbers tried within the resolution of a window.
-_SCAN_DENSITY = 8
-#: On an irregular spread, how many times the scan passes the mean spacing's wavenumber.
-_IRREGULAR_WRAPS = 2
-#: Subtraction stops once the guide is down to this share of the rest of the band.
-_NEGLIGIBLE = 0.002
-#: Where the data's eigenimage differs from the guide's by more than 1 part in this, in power, the
-#: difference is a reflection of the same wavenumber.
-_DOUBT = 30
-#: A departure from the guide is halved where it has 1 part in this of the power that is left.
-_CAUTION = 16
-#: The two are compared over this many periods of the band's top, to each side.
-_PERIODS = 4
+_SHORTEST_SIDE = 4
+#: The scan runs from the cone's fastest speed to this many times slower.
+_SPEED_RANGE = 6
+#: Slownesses tried within the resolution of a window, and in all.
+_SCAN_DENSITY, _FEWEST_SLOWNESSES, _MOST_SLOWNESSES = 2.5, 30, 300
+#: The curve is followed on about this many frequencies, by steps of up to this many slownesses.
+_FREQUENCIES, _LONGEST_STEP = 96, 4
+#: The cost of a step of one slowness, against a ridge of height 1. Fitted.
+_STIFFNESS = 0.02
+#: An eigenimage is a mode if it holds this share of what is left in its window. Fitted.
+_LEAST_SHARE = 0.35
+#: A mode is trusted by half where it has this many times the reflections' power. Fitted.
+_DOUBT = 100
 
 
-def subtract_steered(
-    gather: Array,
-    guide: Array,
-    dt: float,
-    offsets: Array | None,
-    band: Band,
-    window: int,
-    niter: int,
-) -> Array:
-    """`offsets` may be None, or an even axis with any origin."""
-    size = fast_length(gather.shape[1] * 3 // 2)
-    weights = band.weights(np.fft.rfftfreq(size, dt))
-    bins = np.flatnonzero(weights)
-    if not (len(bins) and guide.any()):
-        return gather.copy()
-    spectra, guides = (
-        band_spectra(part, bins, size).astype(np.complex64) for part in (gather, guide)
-    )
-    windows = []
-    for traces, distances in _sides(guide, offsets, np.flatnonzero(gather.any(axis=1))):
-        count = min(window, len(traces))
-        starts = tile_starts(len(traces), count) if count else ()
-        windows += [(traces[at : at + count], distances[at : at + count]) for at in starts]
-    parts = parallel_map(
-        lambda each: _ground_roll(spectra[each[0]], guides[each[0]], each[1], niter), windows
-    )
-    roll, cover = np.zeros_like(spectra), np.full((len(gather), 1), TINY)
-    for (traces, _), part in zip(windows, parts, strict=True):
-        roll[traces] += hann(len(traces))[:, None] * part
-        cover[traces] += hann(len(traces))[:, None]
-    steered = subtract_spectra(gather, roll / cover * weights[bins], bins, size)
-    rough = subtract_spectra(gather, guides * weights[bins], bins, size)
-    radius = _PERIODS / (band.high * dt)
-    return spare_quiet(gather, _held_near(steered, rough, radius), radius)
+class Steering:
+    """An estimate for `find_ground_roll`, which keeps the curve of the strongest mode."""
+
+    def __init__(self, window: int, most_modes: int) -> None:
+        self._window, self._most_modes = window, most_modes
+        #: Rows of frequency and phase velocity, by the sample.
+        self.curve = np.empty((0, 2))
+
+    def __call__(self, shot: Shot, cone: Cone) -> Array:
+        bins = cone.gate.shape[1]
+        modes = shot.gabor.forward(self._modes(shot, cone), shot.cells.shape[2])
+        power = smooth(power_of(modes), 1, 0)
+        signal = np.maximum(shot.usual.total, first_break_power(shot, cone))
+        modes *= power / (power + _DOUBT * signal)
+        modes[..., :bins] *= cone.of_cells(shot.slowness(shot.gabor.window / 4))
+        modes[..., bins:] = 0
+        return ground_roll(shot, cone, modes)
+
+    def _modes(self, shot: Shot, cone: Cone) -> Array:
+        """The sum of all modes as traces, blended from windows that overlap by half."""
+        length, distances = shot.traces.shape[1], shot.distances
+        size = fast_length(length * 3 // 2)
+        omega = 2 * np.pi * np.fft.rfftfreq(size)
+        omega = omega[omega <= cone.gate.shape[1] * shot.omega[1]]
+        since_edge = shot.start + np.arange(length) - distances[:, None] / cone.fastest
+        inside = shot.traces / shot.gains[:, 0] * ramp(since_edge / shot.period + 1)
+        spectra = np.fft.rfft(inside, size)[:, : len(omega)].astype("F")
+        windows = [
+            side[start : start + self._window]
+            for side in shot.spread.sides()
+            if len(side) >= _SHORTEST_SIDE
+            for start in tile_starts(len(side), min(self._window, len(side)))
+        ]
+        found = parallel_map(
+            lambda at: peel(spectra[at], omega, distances[at], cone.fastest, self._most_modes),
+            windows,
+        )
+        total, cover, strongest = np.zeros_like(spectra), np.full((len(spectra), 1), 1e-9), 0.0
+        for traces, modes in zip(windows, found, strict=True):
+            cover[traces] += hann(len(traces))[:, None]
+            for mode, slowness in modes:
+                total[traces] += hann(len(traces))[:, None] * mode
+                # Far windows show the curve best, where the modes have parted.
+                spectrum = power_of(mode).sum(axis=0) * distances[traces].mean() ** 2
+                if spectrum.sum() > strongest:
+                    strongest, self.curve = spectrum.sum(), _sampled(omega, slowness, spectrum)
+        return np.fft.irfft(total / cover, size)[:, :length].astype("f")
 
 
-def _held_near(steered: Array, rough: Array, radius: float) -> Array:
-    """Whole traces spread the misfit of a strong, early wave over the weak, late reflections."""
-    change = steered - rough
-    room, power = (smooth(local_power(part, radius), 1, 0) for part in (rough, change))
-    return rough + change * (room / (room + _CAUTION * power + TINY))
-
-
-def _sides(guide: Array, offsets: Array | None, live: Array) -> list[tuple[Array, Array]]:
-    """For each side of the shot, its live traces from near to far, and their distances."""
-    signed = np.arange(len(guide), dtype=float) if offsets is None else offsets
-    steps = np.diff(signed)
-    if np.allclose(steps, steps[:1], rtol=1e-3, atol=0):
-        # An even axis may start anywhere, so the shot is where the ground roll comes first.
-        power = smooth(np.square(guide, dtype=float), 2, 0)
-        energy = power.sum(axis=1)
-        arrival = power @ np.arange(guide.shape[1]) / (energy + TINY)
-        apex = np.argmin(np.where(energy > 0.01 * energy.max(), arrival, np.inf))
-        is_true = signed.min() < 0 < signed.max() and abs(np.abs(signed).argmin() - apex) < 4
-        signed = signed if is_true else np.arange(len(guide)) - apex + 0.0
-    elif signed.min() >= 0:
-        # Distances with no sign: a spread is split where they fall and then rise.
-        apex = signed.argmin()
-        if (steps[:apex] <= 0).all() and (steps[apex:] >= 0).all() and 1 < apex < len(steps) - 1:
-            signed = np.where(np.arange(len(signed)) < apex, -signed, signed)
-    outward = live[np.argsort(np.abs(signed[live]), kind="stable")]
-    is_behind = (signed < 0 if signed.mean() >= 0 else signed <= 0)[outward]
-    return [(side, np.abs(signed[side])) for side in (outward[is_behind], outward[~is_behind])]
-
-
-def _ground_roll(spectra: Array, guide: Array, distances: Array, niter: int) -> Array:
-    """In one window of (trace, frequency): wave after wave, from the strongest down."""
-    gaps = np.diff(distances)
-    spacing = float(np.median(gaps[gaps > 0])) if gaps.any() else 1.0
-    places = np.minimum((distances - distances[0]) / spacing, 4 * len(distances))
-    wraps = 1 if np.allclose(places, places.round(), atol=0.01) else _IRREGULAR_WRAPS
-    density = round(_SCAN_DENSITY * (places[-1] + 1))
-    scan = np.exp(2j * np.pi / density * np.arange(wraps * density)[:, None] * places)
-    scan = scan.astype(np.complex64)
-    left, guide = spectra.copy(), guide.copy()
-    enough = _NEGLIGIBLE * _power(spectra - guide).sum()
-    for _ in range(niter):
-        if _power(guide).sum() <= enough:
+def peel(
+    spectra: Array, omega: Array, distances: Array, fastest: float, most: int
+) -> list[tuple[Array, Array]]:
+    """The modes of one window, from the strongest down: each one's spectra and phase slowness."""
+    lever = distances - distances.mean()
+    cycles = (_SPEED_RANGE - 1) / fastest * np.ptp(lever) * omega[-1] / (2 * np.pi)
+    count = int(np.clip(_SCAN_DENSITY * cycles, _FEWEST_SLOWNESSES, _MOST_SLOWNESSES))
+    slownesses = np.linspace(1, _SPEED_RANGE, count) / fastest
+    thin = slice(None, None, max(1, len(omega) // _FREQUENCIES))
+    shifts = phasor(omega[thin, None, None] * slownesses[:, None] * lever)
+    left, modes = spectra.copy(), []
+    while len(modes) < most:
+        evened = left[:, thin] / np.sqrt(power_of(left).sum(axis=1, keepdims=True) + TINY)
+        image = smooth(power_of(shifts @ evened.T[..., None])[..., 0], 2, 0)
+        image /= np.sqrt(image.max(axis=1, keepdims=True)) * np.sqrt(image.max()) + TINY
+        slowness = np.interp(omega, omega[thin], smooth(slownesses[ridge(image)], 3))
+        steering = phasor(omega * slowness * lever[:, None])
+        aligned = left * steering
+        values, vectors = decompose(aligned @ aligned.conj().T)
+        if values[0] <= _LEAST_SHARE * values.sum():
             break
-        shifts = scan[_power(guide.T @ scan.T).argmax(axis=1)].T
-        aligned = guide * shifts
-        first = decompose(aligned @ aligned.conj().T)[1][:, 0]
-        of_guide, of_data = first.conj() @ aligned, first.conj() @ (left * shifts)
-        share = smooth(_power(of_guide), 2) / (smooth(_power(of_data - of_guide), 2) + TINY)
-        wave = first[:, None] * shifts.conj()
-        guide -= wave * of_guide
-        left -= wave * (of_guide + (of_data - of_guide) * (share / (share + _DOUBT)))
-    return spectra - left
+        modes.append(
+            (vectors[:, :1] * (vectors[:, 0].conj() @ aligned) * steering.conj(), slowness)
+        )
+        left -= modes[-1][0]
+    return modes
 
 
-def _power(values: Array) -> Array:
-    return np.square(values.real) + np.square(values.imag)
+def ridge(image: Array) -> Array:
+    """The column in each row of the highest path that bends little, by dynamic programming."""
+    columns, steps = np.arange(image.shape[1]), np.arange(-_LONGEST_STEP, _LONGEST_STEP + 1)
+    sources = np.clip(columns[:, None] + steps, 0, len(columns) - 1)
+    best, came_from = image[0], []
+    for row in image[1:]:
+        offers = best[sources] - _STIFFNESS * np.square(steps)
+        taken = offers.argmax(axis=1)
+        came_from.append(sources[columns, taken])
+        best = offers[columns, taken] + row
+    path = [int(best.argmax())]
+    for links in reversed(came_from):
+        path.append(links[path[-1]])
+    return np.array(path[::-1])
+
+
+def _sampled(omega: Array, slowness: Array, spectrum: Array) -> Array:
+    """Five points of the curve, across the mode's own band."""
+    shares = np.cumsum(spectrum, dtype=float)
+    at = np.unique(np.searchsorted(shares / shares[-1], (0.05, 0.25, 0.5, 0.75, 0.95)))
+    return np.stack([omega[at] / (2 * np.pi), 1 / slowness[at]], axis=1)

@@ -1,0 +1,106 @@
+"""Whether there is ground roll, and on which rays and in which band.
+
+The evidence for a ray and a frequency is the mean, along the ray, of
+
+    log(unexplained power / what the quiet traces leave unexplained at that time).
+
+A mean of logarithms is not moved by one loud trace, and reflections, however strong, are explained.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from eigenseis.arrays import Array
+from eigenseis.dsp.windows import ramp, smooth
+from eigenseis.methods.groundroll.shot import Shot
+
+#: Rays by the log of the front's speed over theirs: up to 36 times slower.
+RAY_STEP = 0.1
+_SLOWNESS = RAY_STEP * (np.arange(36) + 0.5)
+#: Chance leaves this many times the quiet traces' misfit, and this share of their power. Fitted.
+_CHANCE, _MISFIT = 1.5, 0.05
+#: Cells of no evidence that each ray starts with, so that a short ray proves little.
+_PRIOR_CELLS = 3
+#: Surface waves travel at under half the speed of P waves. Faster rays lose up to this evidence.
+_HALF_SPEED, _FAST_PENALTY = 0.7, 4
+#: Rays that may prove ground roll: from 0.6 to 0.05 times the front's speed.
+_PROVING = (_SLOWNESS > 0.5) & (_SLOWNESS < 3)
+#: What also shows above this many times the dominant frequency is wide-angle or guided energy,
+#: and this share of that is taken off the gate's evidence.
+_HIGH_BAND, _HIGH_SHARE = 2, 0.3
+#: Field shots with no ground roll reach an evidence of 1.3, and those with some start at 1.4.
+#: Between this and `_CERTAIN`, the gate widens from the proven rays to the whole cone.
+_PROOF, _CERTAIN = 1.35, 2.1
+#: The evidence at which a ray, and a frequency, begin to be let in. Fitted.
+_RAY_OPENS, _BAND_OPENS = -1.5, -0.2
+#: The cone's edge is this much faster than the first ray with this evidence. Fitted.
+_MARGIN, _EDGE = 0.35, 0.5
+#: The cone's edge is at most three quarters of the front's speed.
+_FASTEST = 0.3
+
+
+class Cone(NamedTuple):
+    #: (ray, bin), from 0 to 1: how freely a cell may hold ground roll. It ends with the band.
+    gate: Array
+    #: In units of distance a sample. Nothing is removed more than a period ahead of this ray.
+    fastest: float
+
+    def of_cells(self, slowness: Array) -> Array:
+        return self.gate[_ray_of(slowness)] * (slowness > 0)[..., None]
+
+
+def _ray_of(slowness: Array) -> Array:
+    return np.clip(slowness / RAY_STEP, 0, len(_SLOWNESS) - 1).astype(int)
+
+
+def find_cone(shot: Shot, top: float | None = None) -> Cone | None:
+    """None if there is no ground roll. `top` bounds the band, in radians a sample."""
+    evidence, proof = weigh(shot)
+    is_high = shot.pitch > _HIGH_BAND
+    broad = np.median(evidence[:, is_high], axis=1).clip(0)[:, None] if is_high.any() else 0
+    too_fast = _FAST_PENALTY * np.maximum(1 - _SLOWNESS / _HALF_SPEED, 0)[:, None]
+    proof = proof - broad - too_fast
+    strength = proof[_PROVING][:, shot.is_low].max()
+    if strength < _PROOF:
+        return None
+    evidence = evidence - _HIGH_SHARE * broad - too_fast
+    band = _band((evidence - _HIGH_SHARE * broad)[_SLOWNESS > _FASTEST].max(axis=0), shot.is_low)
+    if top is not None:
+        band *= ramp((top - shot.omega) / shot.omega[1] + 1)
+    bins = np.count_nonzero(band)
+    if not bins:
+        return None
+    # Behind the first ray of ground roll come its slower modes and its scatter.
+    whole = np.maximum.accumulate(ramp(evidence - _RAY_OPENS), axis=0)
+    proven = ramp(2 * proof / _PROOF - 0.5)
+    gate = proven + ramp((strength - _PROOF) / (_CERTAIN - _PROOF)) * (whole - proven)
+    of_ray = evidence[:, :bins].max(axis=1)
+    first = max(_SLOWNESS[np.argmax(of_ray > _EDGE)] - _MARGIN, _FASTEST)
+    return Cone(np.clip(gate * band, 0, 1)[:, :bins].astype("f"), float(shot.front / np.exp(first)))
+
+
+def weigh(shot: Shot) -> tuple[Array, Array]:
+    """By ray and bin: the evidence, and that part of it which is strong and surely slow."""
+    (total, unexplained), usual, slowness = shot.powers, shot.usual, shot.slowness()
+    level = usual.total.mean(axis=-1, keepdims=True)
+    expected = _CHANCE * usual.unexplained + _MISFIT * usual.total + 1e-3 * level
+    surprise = np.log(unexplained / expected)
+    is_strong = np.sqrt(unexplained / (unexplained + level))
+    is_slow = np.minimum(2 * shot.foreign(shot.powers) / (total * shot.contrast(shot.front / 2)), 1)
+    is_used = (slowness > 0) & shot.is_live & shot.is_inside
+    on_ray = (_ray_of(slowness)[is_used] == np.arange(len(_SLOWNESS))[:, None]).astype("f")
+    counts = smooth(on_ray.sum(axis=1), 1)[:, None] + _PRIOR_CELLS
+    evidence, proof = (
+        smooth(on_ray @ each[is_used], 1, 0) / counts
+        for each in (surprise, surprise * is_strong * is_slow)
+    )
+    return evidence, proof
+
+
+def _band(evidence: Array, is_low: Array) -> Array:
+    """Open from 0 Hz to the ground roll's peak, and closing for good as the evidence fades."""
+    peak = int(np.where(is_low, evidence, -np.inf).argmax())
+    band = ramp(evidence - _BAND_OPENS)
+    band[:peak] = band[peak]
+    return np.minimum.accumulate(band)

@@ -1,0 +1,79 @@
+"""From a gather to its ground roll, in seconds, Hz and the units of the offsets."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from eigenseis.arrays import Array
+from eigenseis.dsp.windows import power_of, rounded
+from eigenseis.methods.groundroll.cone import Cone, find_cone
+from eigenseis.methods.groundroll.separation import ground_roll
+from eigenseis.methods.groundroll.shot import Shot
+
+FEWEST_TRACES, FEWEST_SAMPLES = 6, 32
+#: The ground roll's energy ends where this share of it lies below.
+_BAND_SHARE = 0.99
+
+
+class Gather(NamedTuple):
+    samples: Array
+    dt: float
+    #: The time of the first sample after the shot.
+    t0: float = 0.0
+    #: Offsets, or complex positions about the source; None if they are not known.
+    places: Array | None = None
+
+    def is_too_small(self) -> bool:
+        is_narrow = np.count_nonzero(self.samples.any(axis=1)) < FEWEST_TRACES
+        return is_narrow or self.samples.shape[1] < FEWEST_SAMPLES
+
+
+class Removal(NamedTuple):
+    roll: Array
+    #: The top of the band that was let in; 0 if there is no ground roll.
+    top: float = 0.0
+    #: The slowest and fastest speed, in traces a second if there are no places.
+    speeds: tuple[float, ...] = ()
+    #: When the cone's edge reaches each trace; NaN on a dead one.
+    edge: Array | None = None
+
+    def energy_top(self, dt: float) -> float:
+        """The frequency below which the ground roll's energy lies."""
+        energy = np.cumsum(power_of(np.fft.rfft(self.roll)).sum(axis=0, dtype=float))
+        return rounded(np.searchsorted(energy, _BAND_SHARE * energy[-1]) / self.roll.shape[1] / dt)
+
+
+def find_ground_roll(
+    gather: Gather,
+    top: float | None = None,
+    width: float = 1.0,
+    estimate: Callable[[Shot, Cone], Array] = ground_roll,
+) -> Removal:
+    """Below `top` Hz, with Gabor windows `width` times the usual."""
+    samples, dt, t0, places = gather
+    roll, is_live = np.zeros_like(samples), samples.any(axis=1)
+    if gather.is_too_small():
+        return Removal(roll)
+    shot = Shot(samples[is_live], t0 / dt, None if places is None else places[is_live], width)
+    cone = find_cone(shot, top and 2 * np.pi * top * dt)
+    if cone is None:
+        return Removal(roll)
+    roll[is_live] = estimate(shot, cone)
+    edge = np.full(len(samples), np.nan)
+    edge[is_live] = shot.distances / cone.fastest * dt
+    speeds = rounded(_slowest(shot, roll[is_live]) / dt), rounded(cone.fastest / dt)
+    last_bin = (cone.gate.shape[1] - 1) / (shot.gabor.window * dt)
+    # Rounded up, so that giving it repeats the run.
+    top = min(top or np.inf, math.ceil(10 * last_bin) / 10, 0.5 / dt)
+    return Removal(roll, top, speeds, edge)
+
+
+def _slowest(shot: Shot, roll: Array) -> float:
+    """The speed of the ray that nine tenths of the ground roll lie ahead of, on a usual trace."""
+    energy = np.cumsum(np.square(roll), axis=1)
+    ends = shot.start + (energy < 0.9 * energy[:, -1:]).sum(axis=1)
+    # On far traces, the record ends before the ground roll does.
+    is_near = shot.distances <= np.median(shot.distances)
+    return float(np.median((shot.distances / np.maximum(ends, 1))[is_near]))

@@ -1,0 +1,135 @@
+"""Where the receivers lie about the source.
+
+What spreads from the source has an envelope that depends on time over distance. So the source is
+where rays from it explain most of the low-frequency envelope, whatever the headers say or lack.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from eigenseis.arrays import Array
+from eigenseis.dsp.windows import TINY, moving_quantile, smooth
+
+#: A step this many times the usual one, from a receiver to the next, starts a new line.
+_LINE_JUMP = 6
+#: Given places stand unless a fitted source leaves this many times less unexplained. Fitted.
+_BETTER_FIT = 1.15
+#: With no places, a line ends where the first breaks rise and fall by this share of their range.
+_LINE_RISE = 0.25
+_SHORTEST_LINE = 12
+#: Sources tried, in lengths of the line: along it from its start, and away from it.
+_ALONG = np.r_[-0.5, -0.25, np.linspace(-0.1, 1.1, 25), 1.25, 1.5]
+_NUDGES = np.linspace(-0.04, 0.04, 7)
+_AWAY = np.array([0, 0.03, 0.06, 0.1, 0.15, 0.22, 0.3, 0.45])
+#: Rays are binned by the log of their slowness.
+_RAYS, _RAYS_IN_UNIT = 48, 8
+_BACKFITS = 4
+#: A line is thinned to about this many traces and frames for the search.
+_ENOUGH = 40
+
+
+class Spread(NamedTuple):
+    #: Complex, with the source at 0 and the lines along the real axis; in traces if none are given.
+    places: Array
+    #: Between each trace and the next: whether they are neighbours on one line.
+    is_linked: Array
+
+    @property
+    def distances(self) -> Array:
+        """Never 0, since rays divide by them."""
+        distances = np.abs(self.places)
+        return np.maximum(distances, 0.01 * distances.max())
+
+    def sides(self) -> list[Array]:
+        """The traces of each line on each side of the source, from near to far."""
+        lines = np.split(np.arange(len(self.places)), np.flatnonzero(~self.is_linked) + 1)
+        nearest = [int(np.abs(self.places[line]).argmin()) for line in lines]
+        return [
+            s for line, at in zip(lines, nearest, strict=True) for s in (line[at::-1], line[at:])
+        ]
+
+
+def locate(power: Array, times: Array, picks: Array, places: Array | None) -> Spread:
+    """`power` is (trace, frame) in the low band, and `places` are offsets or complex positions."""
+    thin = slice(None, None, max(1, len(times) // _ENOUGH))
+    power, times = power[:, thin], times[thin]
+    envelope = np.log(power + np.median(power, axis=0) + 1e-7 * power.max() + TINY)
+    if places is None or not np.median(np.abs(np.diff(places))):
+        candidates = [Spread(_fit(envelope, times), np.ones(len(power) - 1, bool))]
+        if ends := line_ends(picks):
+            fitted = np.concatenate([_fit(line, times) for line in np.split(envelope, ends)])
+            candidates.append(Spread(fitted, ~np.isin(np.arange(1, len(power)), ends)))
+        handicaps = [1.0] * len(candidates)
+    else:
+        places = _along_lines(places)
+        steps = np.diff(places)
+        is_linked = np.abs(steps) <= _LINE_JUMP * np.median(np.abs(steps))
+        candidates, handicaps = [Spread(places, is_linked)], [1.0]
+        if (steps.real > 0).all() or (steps.real < 0).all():
+            candidates.append(Spread(_fit(envelope, times, places.real), is_linked))
+            handicaps.append(_BETTER_FIT)
+    distances = np.abs([candidate.places for candidate in candidates])
+    return candidates[int(np.argmin(unexplained(envelope, times, distances) * handicaps))]
+
+
+def _along_lines(places: Array) -> Array:
+    """Positions turned to run along the real axis, and a split spread's distances given signs."""
+    steps = np.diff(places)
+    if np.iscomplexobj(places):
+        # Doubling the angles makes a line and its reverse agree.
+        return places * np.exp(-0.5j * np.angle(np.exp(2j * np.angle(steps)).sum()))
+    nearest = int(np.abs(places).argmin())
+    if places.min() >= 0 and (steps[:nearest] <= 0).all() and (steps[nearest:] >= 0).all():
+        places = np.where(np.arange(len(places)) <= nearest - (nearest == 0), -places, places)
+    return places + 0j
+
+
+def unexplained(envelope: Array, times: Array, distances: Array) -> Array:
+    """For each row of distances, the misfit of envelope = f(time / distance) + decay(time)."""
+    distances = distances / distances.max(axis=1, keepdims=True)
+    slowness = np.log(times / times[-1]) - np.log(distances + 1e-3)[..., None]
+    rays = np.clip(slowness * _RAYS_IN_UNIT + _RAYS / 2, 0, _RAYS - 1).astype(int)
+    rays += _RAYS * np.arange(len(distances))[:, None, None]
+    counts = np.maximum(np.bincount(rays.ravel()), 1)
+    rest = np.broadcast_to(envelope - envelope.mean(axis=0), rays.shape)
+    for _ in range(_BACKFITS):
+        rest = rest - (np.bincount(rays.ravel(), rest.ravel()) / counts)[rays]
+        rest -= rest.mean(axis=1, keepdims=True)
+    return np.square(rest).sum(axis=(1, 2))
+
+
+def _fit(envelope: Array, times: Array, stations: Array | None = None) -> Array:
+    """The places of one line's receivers, about the source that suits its envelope best."""
+    stations = np.arange(len(envelope), dtype=float) if stations is None else stations
+    thin, length = slice(None, None, max(1, len(envelope) // _ENOUGH)), np.ptp(stations)
+
+    def best(along: Array, away: Array) -> complex:
+        sources = (along[:, None] + 1j * away).ravel()
+        distances = np.abs(stations[thin] - sources[:, None])
+        return complex(sources[unexplained(envelope[thin], times, distances).argmin()])
+
+    rough = best(stations.min() + length * _ALONG, length * _AWAY[::4])
+    return stations - best(rough.real + length * _NUDGES, length * _AWAY)
+
+
+def line_ends(picks: Array) -> list[int]:
+    """The first trace of each receiver line but the first, from the first breaks' times."""
+    arrivals = smooth(moving_quantile(picks, 7, 0.5, 0).astype(float), 2)
+    rise, ends = _LINE_RISE * np.ptp(arrivals), []
+    lowest, crest = arrivals[0], None
+    for trace, arrival in enumerate(arrivals):
+        if crest is None:
+            lowest = min(lowest, arrival)
+            crest = trace if arrival > lowest + rise else None
+        elif arrival > arrivals[crest]:
+            crest = trace
+        elif arrival < arrivals[crest] - rise:
+            ends.append(crest)
+            lowest, crest = arrival, None
+    count, lines = len(picks), len(ends) + 1
+    if not ends or np.diff([0, *ends, count]).min() < _SHORTEST_LINE:
+        return []
+    even = [count * line // lines for line in range(1, lines)]
+    is_even = count % lines == 0 and np.abs(np.subtract(even, ends)).max() < count / lines / 8
+    return even if is_even else ends
