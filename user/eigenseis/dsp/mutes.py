@@ -38,11 +38,16 @@ def restore_mutes(output: Array, samples: Array) -> None:
     parallel_map(restore, spans(len(samples), (1 << 18) // samples[0].size))
 
 
-def spare_quiet(samples: Array, output: Array, radius: float) -> Array:
-    """`output`, drawn back to `samples` where it removes far more than was there.
+def spare_quiet(samples: Array, output: Array, radius: float, is_recorded: Array) -> Array:
+    """`output`, drawn back in place to the recorded `samples` where it removes far more than that.
 
     Filters spread strong events onto weak traces, and into the quiet before the first breaks.
     """
-    removed = samples - output
-    room, power = local_power(samples, radius), local_power(removed, radius)
-    return output + removed * np.maximum(1 - _MOST_REMOVED * room / (power + TINY), 0)
+
+    def spare(span: slice) -> None:
+        removed = (samples[span] - output[span]) * is_recorded[span]
+        room, power = local_power(samples[span], radius), local_power(removed, radius)
+        output[span] += removed * np.maximum(1 - _MOST_REMOVED * room / (power + TINY), 0)
+
+    parallel_map(spare, spans(len(samples), (1 << 18) // samples[0].size))
+    return output

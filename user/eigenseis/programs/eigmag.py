@@ -57,7 +57,7 @@ class Eigmag(EigenimageProgram):
         if self.denoise:
             from eigenseis.methods.slssa.denoise import Choices, denoise
 
-            data = denoise(data, np.zeros(data.shape, bool), Choices())[0]
+            data = denoise(data, np.zeros(1, bool), Choices())[0]
             is_dead = ~block.samples.any(axis=-1, keepdims=True)
             restore_mutes(data, block.samples + is_dead)
         windows, chosen = self.windows(block, data, _PERIODS)

@@ -17,6 +17,8 @@ from eigenseis.run.program import Filter, Plan, Result
 
 #: With rank= and no window=: the window of the paper's synthetic, and its like for a cube.
 _PAPER_WINDOW = {2: 12, 3: 4}
+#: With rank=, and lags in time or in a cube: the patches that share their eigenvectors.
+_PAPER_TILE = {2: (48, 32), 3: (6, 6, 192)}
 #: The eigenproblem of a patch grows as the cube of its size.
 _LARGEST_PATCH = 4096
 
@@ -31,7 +33,7 @@ class Slssa(Filter):
     """
 
     window: int | None = par.integer(
-        None, "traces in a lagged copy (default: 16, or 6 in a cube; with rank=, 12 or 4)", 2
+        None, "traces in a lagged copy (default: 12, or 6 in a cube; with rank=, 12 or 4)", 2
     )
     rank: int | None = par.integer(None, "eigentriplets to keep (default: from the data)", 1)
     tlag: int | None = par.integer(
@@ -39,7 +41,11 @@ class Slssa(Filter):
     )
     dim: int = par.integer(2, "2 for each gather or line alone, 3 for a cube", 2, 3)
     mask: Any = par.input_file("0 marks a trace (or a sample) to rebuild")
-    robust: bool = par.switch(False, "find bursts and wild traces, and rebuild them")
+    robust: bool | None = par.switch(
+        None,
+        "y seeks out bursts and wild traces and rebuilds them, and n leaves them (default: only "
+        "the glaring ones; with rank=, n)",
+    )
     fhi: float | None = par.positive(
         None, "without rank=: top of the band to keep, in Hz (default: from the data)"
     )
@@ -83,7 +89,14 @@ class Slssa(Filter):
             return Result(self._of_rank(data))
 
         from eigenseis.methods.slssa import gaps
-        from eigenseis.methods.slssa.denoise import Choices, around_erratic, denoise
+        from eigenseis.methods.slssa.denoise import (
+            FEWEST_SAMPLES,
+            FEWEST_TRACES,
+            Choices,
+            denoise,
+            is_too_small,
+        )
+        from eigenseis.methods.slssa.erratic import around_erratic
 
         mask = block.extras.get("mask", np.ones(1))
         missing = np.broadcast_to(
@@ -102,12 +115,23 @@ class Slssa(Filter):
                 chosen.update(level=rounded(made.level * block.scale))
             return signal
 
-        if self.robust:
-            out, erratic = around_erratic(data, missing, estimate)
-            chosen["erratic_traces"] = int(erratic[block.core].any(axis=-1).sum())
+        if self.robust or (self.robust is None and not self.rank):
+            out, erratic = around_erratic(data, missing, estimate, is_thorough=bool(self.robust))
+            count = int(erratic[block.core].any(axis=-1).sum())
         else:
-            out = estimate(missing)
-        return Result(out[block.core], chosen, muted_like=gaps.lend_mutes(data, missing))
+            out, count = estimate(missing), 0
+        too_small = (
+            f"a gather is returned as it is: telling signal from noise needs {FEWEST_TRACES} live "
+            f"traces of {FEWEST_SAMPLES} samples; if the gathers are wrong, give key="
+        )
+        return Result(
+            out[block.core],
+            chosen,
+            muted_like=gaps.lend_mutes(data, missing),
+            found={"erratic_traces": count},
+            remark=f"bursts rebuilt on {count} trace{'s' * (count > 1)}" if count else "",
+            warnings=(too_small,) if not self.rank and is_too_small(data) and data.any() else (),
+        )
 
     def _of_rank(self, data: Array) -> Array:
         assert self.rank
@@ -115,6 +139,7 @@ class Slssa(Filter):
         if self._is_by_slices():
             return filter_slices(data, min(window, len(data)), self.rank)
 
-        from eigenseis.methods.slssa.patches import fit_lags, truncate
+        from eigenseis.methods.slssa.patches import Tiling, fit_lags, truncate
 
-        return truncate(data, fit_lags(data.shape, window, self.tlag or 1), self.rank)
+        lags = fit_lags(data.shape, window, self.tlag or 1)
+        return truncate(data, Tiling(lags, _PAPER_TILE[self.dim]), self.rank)

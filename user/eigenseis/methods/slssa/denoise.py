@@ -1,33 +1,56 @@
 """Space-lagged SSA with everything from the data.
 
-Resample to the signal's band, divide by the noise's level, whiten by its spectrum, shrink the
-eigen-components of space-and-time patches against the noise, refine once, and undo it all.
+The data are a signal that is of low rank in small patches, plus random noise with a level and a
+spectrum of its own. The stages:
+
+    time_gain        even out the record's decay
+    estimate_noise   the noise's level and spectrum, the signal's band, and the statics
+    Whitening        keep that band, take the statics out, and make the noise white
+    shrink, refine   weigh each patch's eigen-components against the noise
+
+and the whitening and the gain are then undone.
 """
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.dsp.mutes import muted, spare_quiet
-from eigenseis.dsp.windows import TINY, fast_length, ramp, smooth
-from eigenseis.methods.slssa import gaps, patches
-from eigenseis.methods.slssa.noise_model import estimate_noise, rough_level, signal_spectrum
-from eigenseis.threads import parallel_map, spans
+from eigenseis.dsp.resampling import Resampling, filtered
+from eigenseis.dsp.windows import TINY, local_power, phasor, quantile_where, smooth, stretch
+from eigenseis.methods.slssa import gaps
+from eigenseis.methods.slssa.noise_model import NoiseModel, estimate_noise
+from eigenseis.methods.slssa.patches import Tiling, fit_lags, refine, shrink
 
-#: Traces in a patch, along each axis of a section and of a cube.
-_WINDOW = {2: 16, 3: 6}
-#: The length of a patch, in periods of the signal's mean frequency.
-_PERIODS = {2: 1.3, 3: 0.9}
-#: Its limits, in samples after resampling.
-_LAG_RANGE = {2: (9, 12), 3: (5, 7)}
-#: The band kept, against the frequency below which nearly all that is clearly signal lies.
-_BAND_MARGIN = 1.5
-#: Fewer traces than this cannot tell signal from noise.
-FEWEST_TRACES = 4
+
+class Shape(NamedTuple):
+    """Of the patches. All is fitted."""
+
+    #: Traces along each axis.
+    window: int
+    #: The length in periods of the signal, and its limits in samples after resampling.
+    periods: float
+    lag_range: tuple[int, int]
+    #: The band kept, against that of the clear signal. Patches find weaker signal than cells do.
+    band: float
+    #: The tile and the stride in time, for the first estimate and for the second.
+    first: tuple[tuple[int, ...], int]
+    second: tuple[tuple[int, ...], int]
+
+
+#: By the number of axes. Tiles are narrow and long, since dips and statics change across the traces.
+SHAPES = {
+    2: Shape(12, 1.3, (9, 12), 1.1, ((20, 64), 2), ((16, 64), 1)),
+    3: Shape(6, 0.9, (5, 7), 1.4, ((6, 6, 192), 1), ((6, 6, 192), 1)),
+}
+#: Fewer traces or samples than this cannot tell signal from noise.
+FEWEST_TRACES, FEWEST_SAMPLES = 4, 8
+#: With a quarter of the data missing or more, the gaps are estimated again this many times.
 _GAP_ROUNDS = 2
+#: The gain follows the power in steps of this many samples, over three steps to each side.
+_GAIN_STEP = 12
 
 
 class Choices(NamedTuple):
@@ -39,121 +62,93 @@ class Choices(NamedTuple):
     level: float | None = None  # the noise's RMS
 
 
-def around_erratic(
-    data: Array, missing: Array, estimate: Callable[[Array], Array]
-) -> tuple[Array, Array]:
-    """`estimate(missing)` with bursts and wild traces counted as missing; and where those are."""
-    live = ~muted(data) & ~missing
-    result = np.zeros_like(data)
-    for _ in range(2):
-        erratic = gaps.find_erratic((data - result) * live, live)
-        result = estimate(missing | erratic)
-    return result, erratic
+def is_too_small(data: Array) -> bool:
+    return np.count_nonzero(data.any(axis=-1)) < FEWEST_TRACES or data.shape[-1] < FEWEST_SAMPLES
 
 
 def denoise(data: Array, missing: Array, given: Choices) -> tuple[Array, Choices]:
     """The signal in a section or cube, rebuilt where `missing`, and the choices made."""
-    data = np.where(missing, np.float32(0), data)
-    live = ~muted(data)
-    if live.any(axis=-1).sum() < FEWEST_TRACES or data.shape[-1] < 8:
-        return data, Choices()
+    data = np.where(missing, np.float32(0), data) if missing.any() else data
+    if is_too_small(data):
+        return data.copy(), Choices()
     # A dead trace would drag its neighbours down, so it is filled too.
-    missing = missing | ~live.any(axis=-1, keepdims=True)
-    is_recorded = live & ~missing
-    top, period = _band(data, live)
-    gain = rough_level(data, live, period)
-    # With no gain, the strongest traces hide the top of the band.
-    top = min(given.top or max(top, _band(data / gain, live)[0]), 0.5)
-    tlag = given.tlag or round(_PERIODS[data.ndim] * period)
-    grid = _Resampling(data.shape[-1], top)
-    coarse, live, missing = grid.down(data / gain), grid.nearest(live), grid.nearest(missing)
-    dropped = _energy(data - grid.up(coarse) * gain)
-    if missing.any():
-        coarse = gaps.fill(coarse, missing)
-    noise = estimate_noise(coarse, live)
-    kept = _energy((noise.level * live * grid.nearest(gain))[..., grid.inside]) / grid.ratio
-    level = math.sqrt((kept + dropped) / max(live[..., grid.inside].sum() / grid.ratio, 1))
-    scale = noise.level * np.float32(given.level / level if given.level and level else 1)
-    scale = np.maximum(scale, 1e-4 * _envelope(coarse) + 1e-12)
-    colour = np.sqrt(np.interp(np.fft.rfftfreq(grid.size), noise.frequencies, noise.spectrum))
-    window = given.window or _WINDOW[data.ndim]
-    coarse_lag = max(round(tlag * grid.ratio), 1)
-    if given.tlag is None:
-        coarse_lag = int(np.clip(coarse_lag, *_LAG_RANGE[data.ndim]))
-        tlag = round(coarse_lag / grid.ratio)
-    lags = patches.fit_lags(coarse.shape, window, coarse_lag)
-
-    def whitened(values: Array) -> Array:
-        return _filtered(values / scale, 1 / colour, grid.size)
-
-    white = whitened(coarse)
-    estimate = patches.refine(white, patches.shrink(white, lags), lags)
-    for _ in range(round(_GAP_ROUNDS * min(1, 4 * missing.mean()))):
-        white = whitened(np.where(missing, _filtered(estimate, colour, grid.size) * scale, coarse))
-        estimate = patches.refine(white, patches.shrink(white, lags), lags)
-    signal = grid.up(_filtered(estimate, colour, grid.size) * scale) * gain
-    signal = np.where(is_recorded, spare_quiet(data, signal * is_recorded, 3 * period), signal)
-    most = (data.shape[-1] + 1) // 2
-    return signal, Choices(max(lags[:-1]), min(tlag, most), top, given.level or level)
+    missing = missing | ~data.any(axis=-1, keepdims=True)
+    is_recorded = ~muted(data) & ~missing
+    gain = time_gain(data, is_recorded)
+    noise = estimate_noise(data / gain, is_recorded)
+    power = np.square(noise.level * gain).mean(dtype=float, where=is_recorded)
+    level = given.level or math.sqrt(power)
+    noise.level[...] *= level / math.sqrt(power + TINY)
+    top, period = min(given.top or SHAPES[data.ndim].band * noise.band_top(), 0.5), noise.period()
+    grid = Resampling(data.shape[-1], top)
+    lags = _lags((*data.shape[:-1], grid.size), given, period, grid.ratio)
+    signal = grid.up(_estimate(grid.down(data / gain), grid.nearest(missing), lags, noise, grid))
+    signal = spare_quiet(data, signal * gain, 3 * period, is_recorded)
+    tlag = min(given.tlag or round(lags[-1] / grid.ratio), (data.shape[-1] + 1) // 2)
+    return signal, Choices(max(lags[:-1]), tlag, top, level)
 
 
-def _band(data: Array, live: Array) -> tuple[float, float]:
-    """The top of the band in cycles a sample, and the signal's mean period in samples."""
-    frequencies, power = signal_spectrum(data, live)
-    if not power[1:].any():
-        return 0.5, 8.0
-    edge = frequencies[np.searchsorted(np.cumsum(power), 0.9999 * power.sum())]
-    mean = float(frequencies @ power / power.sum())
-    return float(_BAND_MARGIN * (edge + frequencies[1])), 1 / max(mean, float(frequencies[1]))
+def time_gain(data: Array, is_recorded: Array) -> Array:
+    """By time, the RMS difference between neighbours on the quieter traces."""
+    length = data.shape[-1]
+    thin = slice(None, None, max(1, data[..., 0].size // 512))
+    traces, known = data.reshape(-1, length), is_recorded.reshape(-1, length)
+    is_pair = known[1:][thin] & known[:-1][thin]
+    starts = np.arange(0, length, min(_GAIN_STEP, length // 4))
+
+    def local_mean(values: Array, is_counted: Array) -> Array:
+        total, count = (
+            smooth(np.add.reduceat(part, starts, axis=-1, dtype="f"), 3)
+            for part in (values * is_counted, is_counted)
+        )
+        return quantile_where(total / (count + TINY), count > 0, 0.4)[0]
+
+    power = local_mean(np.square(traces[thin]), known[thin])
+    power = local_mean(np.square(traces[1:][thin] - traces[:-1][thin]), is_pair) + 1e-3 * power
+    is_known = power > 0
+    if not is_known.any():
+        return np.ones(length, "f")
+    logs = np.log(power[is_known] + 1e-10 * power.max())
+    return np.exp(stretch(logs, starts[is_known] + starts[1] / 2, length) / 2)
 
 
-def _energy(values: Array) -> float:
-    return float(np.square(values).sum(dtype=float))
+def _lags(shape: tuple[int, ...], given: Choices, period: float, ratio: float) -> list[int]:
+    usual = SHAPES[len(shape)]
+    tlag = int(np.clip(round(usual.periods * period * ratio), *usual.lag_range))
+    tlag = max(round(given.tlag * ratio), 1) if given.tlag else tlag
+    return fit_lags(shape, given.window or usual.window, tlag)
 
 
-def _envelope(values: Array) -> Array:
-    return np.sqrt(smooth(np.square(values).mean(tuple(range(values.ndim - 1))), 32) + TINY)
+class Whitening:
+    """On the shorter time axis: to data with no statics, under white noise of unit variance."""
+
+    def __init__(self, noise: NoiseModel, grid: Resampling, coarse: Array) -> None:
+        power = np.square(coarse).reshape(-1, grid.size).mean(axis=0)
+        # Single precision cannot hold a signal more than 80 dB above the noise.
+        least = 1e-4 * np.sqrt(local_power(np.sqrt(power), 32)) + 1e-12
+        self._size, self._level = grid.size, np.maximum(grid.nearest(noise.level), least)
+        colour = np.interp(grid.frequencies, noise.frequencies(), noise.spectrum) * grid.ratio
+        # Nyquist has no phase to turn.
+        turns = np.where(grid.frequencies < grid.ratio / 2, 2 * np.pi * grid.frequencies, 0)
+        self._response = phasor(noise.statics[:, None] * turns) / np.sqrt(colour)
+
+    def apply(self, values: Array) -> Array:
+        return filtered(values / self._level, self._response, self._size)
+
+    def undo(self, values: Array) -> Array:
+        return filtered(values, 1 / self._response, self._size) * self._level
 
 
-def _filtered(values: Array, gain: Array, size: int, new_size: int | None = None) -> Array:
-    """Circular filtering along time, and resampling if `new_size` differs."""
-    new_size = new_size or size
-    traces = values.reshape(-1, values.shape[-1])
-    out = np.empty((len(traces), new_size), np.float32)
-    factor = (gain * math.sqrt(new_size / size)).astype(np.float32)
-
-    def work(span: slice) -> None:
-        spectra = np.fft.rfft(traces[span], size, norm="ortho")[:, : len(factor)]
-        out[span] = np.fft.irfft(spectra * factor, new_size, norm="ortho")
-
-    parallel_map(work, spans(len(traces), 256))
-    return out.reshape(*values.shape[:-1], new_size)
-
-
-class _Resampling:
-    """To a time axis that just holds the band, mirrored at both ends so that they do not ring."""
-
-    def __init__(self, length: int, top: float) -> None:
-        top = max(top, min(16 / length, 0.5))
-        self._length, self._before = length, min(math.ceil(3 / top), length - 1)
-        self._fine = fast_length(length + 2 * self._before)
-        self.size = min(fast_length(math.ceil(2 * top * self._fine)), self._fine)
-        self.ratio = self.size / self._fine
-        start = round(self._before * self.ratio)
-        self.inside = slice(start, start + round(length * self.ratio))
-        bins = np.arange(self.size // 2 + 1)
-        self._gain = ramp(10 * (1 - bins / bins[-1])) if self.ratio < 1 else np.ones(len(bins))
-
-    def _padded(self, values: Array) -> Array:
-        after = self._fine - self._length - self._before
-        return np.pad(values, [(0, 0)] * (values.ndim - 1) + [(self._before, after)], "reflect")
-
-    def down(self, values: Array) -> Array:
-        return _filtered(self._padded(values), self._gain, self._fine, self.size)
-
-    def nearest(self, flags: Array) -> Array:
-        return self._padded(flags)[..., (np.arange(self.size) / self.ratio).round().astype(int)]
-
-    def up(self, values: Array) -> Array:
-        fine = _filtered(values, np.ones(self.size // 2 + 1), self.size, self._fine)
-        return fine[..., self._before : self._before + self._length]
+def _estimate(
+    coarse: Array, missing: Array, lags: list[int], noise: NoiseModel, grid: Resampling
+) -> Array:
+    shape, whitening = SHAPES[coarse.ndim], Whitening(noise, grid, coarse)
+    first, second = (
+        Tiling(lags, tile, min(stride, max(lags[-1] // 2, 1)))
+        for tile, stride in (shape.first, shape.second)
+    )
+    estimate = gaps.fill(coarse, missing) if missing.any() else coarse
+    for turn in range(1 + round(_GAP_ROUNDS * min(1, 4 * missing.mean()))):
+        white = whitening.apply(np.where(missing, estimate, coarse) if turn else estimate)
+        estimate = whitening.undo(refine(white, shrink(white, first), second))
+    return estimate

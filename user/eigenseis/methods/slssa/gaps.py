@@ -1,4 +1,4 @@
-"""Finding erratic samples, and a first fill for missing ones."""
+"""Filling missing samples."""
 
 from collections.abc import Callable
 
@@ -6,32 +6,14 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.dsp.tiles import Box, boxes, taper, tile_starts
-from eigenseis.dsp.windows import moving_quantile, smooth
 from eigenseis.threads import parallel_map, spans
 
 _FILL_STEPS = 24
 _REINSERTIONS = 8
-_NEIGHBOURS = 11
-#: Reach in time, and the ratio of local power to the neighbours' that marks a trace there.
-_ERRATIC_TESTS = ((3, 12.0), (12, 5.0), (80, 2.5))
-
-
-def find_erratic(residual: Array, live: Array) -> Array:
-    """True where a trace holds far more than the median of its neighbours at that time."""
-    power = np.square(residual)
-    erratic = np.zeros(power.shape, bool)
-    floor = 1e-3 * float(np.mean(power))
-    for radius, ratio in _ERRATIC_TESTS:
-        local = smooth(power * ~erratic, radius)
-        # Dead neighbours must not pull the median down, so they echo the loudest trace near them.
-        usual = smooth(power, max(radius, 12)) / (smooth(1.0 * live, max(radius, 12)) + 1e-3)
-        usual = np.where(live, usual, moving_quantile(usual, 5, 1.0, -2))
-        erratic |= local > ratio * moving_quantile(usual, _NEIGHBOURS, 0.5, -2) + floor
-    return (smooth(erratic.astype(np.float32), 2) > 0) & live
 
 
 def fill(data: Array, missing: Array) -> Array:
-    """Fill gaps with each tile's strongest plane waves, admitted from the strongest down."""
+    """Each tile's strongest plane waves, by projection onto convex sets (Abma and Kabir 2006)."""
     wanted = (40, 32) if data.ndim == 2 else (16, 16, 32)
     sizes = [min(size, most) for size, most in zip(wanted, data.shape, strict=True)]
     # Unknown margins keep the edge traces away from the ends of the taper.

@@ -1,157 +1,169 @@
-"""The level and spectrum of random noise, from local frequency-wavenumber spectra.
+"""The level and spectrum of random noise.
 
-Reflections fill few wavenumbers of a small tile and random noise fills all, so the floor over
-wavenumber is the noise. It is modelled as a level that varies in space and time, times a spectrum.
+The noise's power is level(trace, time) x spectrum(frequency). Reflections continue from trace to
+trace, so their second difference along the local dip, with statics taken out, is nearly nil:
+
+    r[x] = (d[x + 1] - 2 d[x] + d[x - 1]) / sqrt(6)
+
+has the power of the noise alone, however curved or aliased the reflections are. Signal can only
+add to it. So the model is fitted to the lower envelope of r, and mostly where the noise is a large
+part of the data, such as before the first breaks and outside the signal's band.
 """
 
-import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from eigenseis.arrays import Array
-from eigenseis.dsp.tiles import taper, tile_starts
-from eigenseis.dsp.windows import TINY, local_power, moving_quantile, smooth, stretch
+from eigenseis.dsp.statics import find_delays
+from eigenseis.dsp.tiles import tile_starts
+from eigenseis.dsp.windows import TINY, hann, phasor, power_of, quantile_where, smooth, stretch
 from eigenseis.threads import parallel_map
 
-#: A cell holds signal if its neighbourhood's power is this many times the noise's.
-_SIGNAL_RATIO = 2.0
-#: What leaving those cells out does to the mean of pure noise.
-_CLIPPING_BIAS = 0.88
+#: Samples in a frame. Fitted.
+_FRAME = 40
+_ROUNDS = 4
+#: A cell holds signal if r around it has more than this many times the noise's power. Fitted.
+_SIGNAL_RATIO = 2.2
+#: Choosing the dip and leaving those cells out make pure noise this many times too weak.
+_BIAS = 1.12
+#: Traces to each side that share a level. Fitted.
+_LEVEL_RADIUS = 12
+#: No trace has more than this many times the noise of the quiet ones at that time. Fitted.
+_LOUDEST = 3
 #: Whitening stops at this share of the noise's strongest frequency.
 _SPECTRUM_FLOOR = 1e-3
-#: A trace counts with at most this many times its neighbours' median power. Less would leave
-#: noise whose level differs from trace to trace.
-_STRONGEST_TRACE = 4
-
-
-class LocalSpectra(NamedTuple):
-    power: Array  # (*tiles, *wavenumbers, frequency), per live sample
-    live: Array  # (*tiles): the share of each tile that is not muted
-    centres: list[Array]
-    length: int
+#: A cell is clearly signal where the data around it has this many times the noise's power.
+_CLEAR = 3
+#: The band ends where the clear signal above it is this share of the noise's energy. Fitted.
+_DROPPED = 0.001
+#: Of a cube, about every so-many-th line is measured.
+_LINE_STEP = 8
 
 
 class NoiseModel(NamedTuple):
     level: Array  # the RMS at each sample
-    frequencies: Array  # cycles a sample
-    spectrum: Array  # power, with mean 1
+    spectrum: Array  # power with mean 1, from 0 to Nyquist
+    #: The power that stands clear of the noise, over the noise's, on the same frequencies.
+    signal: Array
+    statics: Array  # of each trace of a section, in samples
+
+    def frequencies(self) -> Array:
+        return np.linspace(0, 0.5, len(self.spectrum))
+
+    def band_top(self) -> float:
+        """In cycles a sample, and a bin beyond the last that counts."""
+        above = np.cumsum(self.signal[::-1])[::-1] / len(self.signal)
+        bins = np.count_nonzero(above > _DROPPED)
+        return min(0.5 * (bins + 1) / (len(self.signal) - 1), 0.5) if bins else 0.5
+
+    def period(self) -> float:
+        """The signal's, in samples."""
+        mean = float(self.frequencies() @ self.signal / (self.signal.sum() + TINY))
+        return 1 / max(mean, float(self.frequencies()[1])) if mean else 8.0
 
 
-def local_spectra(data: Array, live: Array, length: int) -> LocalSpectra:
-    across = (32,) if data.ndim == 2 else (16, 16)
-    sizes = tuple(min(size, most) for size, most in zip((*across, length), data.shape, strict=True))
-    starts = [tile_starts(most, size) for most, size in zip(data.shape, sizes, strict=True)]
-    if data.ndim == 3:
-        # A cube has cells to spare, so its tiles need not overlap across.
-        starts[:2] = [np.unique(np.append(axis[::2], axis[-1])) for axis in starts[:2]]
-    window = taper(sizes)
-    axes = tuple(range(-data.ndim, 0))
-
-    def row(start: int) -> tuple[Array, Array]:
-        pick: Any = (start, *np.ix_(*starts[1:]))
-        share = (sliding_window_view(live, sizes)[pick] * window**2).mean(axes, keepdims=True)
-        tiles = sliding_window_view(data, sizes)[pick] * window
-        power = np.abs(np.fft.rfftn(tiles, axes=axes, norm="ortho")).astype(np.float32) ** 2
-        return power / (share + TINY), share.reshape(share.shape[: -data.ndim]) / (window**2).mean()
-
-    power, share = (np.stack(part) for part in zip(*parallel_map(row, starts[0]), strict=True))
-    centres = [axis + (size - 1) / 2 for axis, size in zip(starts, sizes, strict=True)]
-    return LocalSpectra(power, share, centres, sizes[-1])
+def estimate_noise(data: Array, is_recorded: Array) -> NoiseModel:
+    """Of a section or a cube whose level is about the same at all times."""
+    if data.ndim == 2:
+        return _of_section(data, is_recorded)
+    if len(data) > data.shape[1] and data.shape[1] < 2 * _LEVEL_RADIUS:
+        model = estimate_noise(data.swapaxes(0, 1), is_recorded.swapaxes(0, 1))
+        return model._replace(level=model.level.swapaxes(0, 1))
+    counts = is_recorded.any(axis=-1).sum(axis=1)
+    full = np.flatnonzero(counts >= counts.max() / 2)
+    groups = np.array_split(full, min(len(full), max(len(full) // _LINE_STEP, 3)))
+    lines = np.array([group[len(group) // 2] for group in groups])
+    models = parallel_map(lambda line: _of_section(data[line], is_recorded[line]), lines)
+    levels, spectra, signals, _ = (np.array(each) for each in zip(*models, strict=True))
+    level = stretch(smooth(levels, 1, 0), lines, len(data), 0)
+    return NoiseModel(level, spectra.mean(axis=0), signals.mean(axis=0), np.zeros(1))
 
 
-def signal_spectrum(data: Array, live: Array) -> tuple[Array, Array]:
-    """Frequencies in cycles a sample, and the power at each that stands clear of the noise."""
-    spectra = local_spectra(data, live, 512)
-    power = spectra.power.reshape(spectra.live.size, -1, spectra.power.shape[-1])
-    floor = smooth(np.quantile(power, 0.3, axis=1, keepdims=True) / -math.log(0.7), 4)
-    # Each tile counts alike, so that the weak, late part of an ungained record has its say.
-    weights = spectra.live.reshape(-1) / (power.mean(axis=(1, 2)) + TINY)
-    clear = (power * (power > 15 * floor)).sum(axis=1)
-    return np.fft.rfftfreq(spectra.length), weights @ clear
+def _of_section(data: Array, is_recorded: Array) -> NoiseModel:
+    count, length = data.shape
+    kept, is_live = np.arange(count), is_recorded.any(axis=1)
+    if _threes(is_live).sum() < 0.2 * is_live.sum() and is_live.sum() >= 3:
+        # With every other trace missing, say, the nearest recorded ones serve as neighbours.
+        kept = np.flatnonzero(is_live)
+    kept = kept[np.minimum(np.arange(max(len(kept), 3)), len(kept) - 1)]
+    cells, shares, centres = _frames(data[kept], is_recorded[kept])
+    omega = np.linspace(0, np.pi, cells.shape[-1], dtype="f")
+    delays = find_delays(cells, omega)
+    step = phasor(-(delays.dips + delays.steps)[..., None] * omega)
+    rough = power_of(cells[2:] * step[1:].conj() - 2 * cells[1:-1] + cells[:-2] * step[:-1]) / 6
+    power, is_whole = power_of(cells), _threes(shares > 0.9 * shares.max())
+    level, spectrum = fit_lower_envelope(rough, power[1:-1], is_whole)
+    level *= _BIAS
+    signal = _clear_signal(power[1:-1], level, spectrum)
+    level = stretch(np.sqrt(level), kept[1:-1], count, 0)
+    statics = delays.statics() if np.array_equal(kept, np.arange(count)) else np.zeros(1)
+    return NoiseModel(stretch(level, centres, length), spectrum, signal, statics)
 
 
-def rough_level(data: Array, live: Array, period: float) -> Array:
-    """A smooth gain that evens out an ungained record, from the differences between traces."""
-    step = max(1, min(round(period), data.shape[-1] // 4))
-    starts = np.arange(0, data.shape[-1], step)
-
-    def local_mean(values: Array, weights: Array) -> Array:
-        total, count = (
-            smooth(np.add.reduceat(part, starts, axis=-1, dtype=np.float32), 3)
-            for part in (values * weights, weights)
-        )
-        return np.where(count > 0, total / (count + TINY), np.nan)
-
-    around = tuple(range(data.ndim - 1))
-    power = np.nan_to_num(local_mean(np.square(data), live)).mean(around)
-    floor = 1e-3 * smooth(power, 8) + 1e-14 * power.max()
-    rough = local_mean(np.square(np.diff(data, axis=-2)), live[..., 1:, :] & live[..., :-1, :])
-    is_known = ~np.isnan(rough)
-    if not is_known.any():
-        return np.ones_like(data)
-    field = moving_quantile(_filled(np.log(rough + floor)[is_known], is_known), 9, 0.5, -2)
-    for axis in around:
-        field = smooth(field, 8, axis)
-    field = stretch(field, np.arange(field.shape[-2]) + 0.5, data.shape[-2], -2)
-    return np.exp(stretch(field, starts + step / 2, data.shape[-1]) / 2)
+def _threes(flags: Array) -> Array:
+    return flags[2:] & flags[1:-1] & flags[:-2]
 
 
-def estimate_noise(data: Array, live: Array) -> NoiseModel:
-    spectra = local_spectra(_calmed(data, live), live, 32)
-    tiles, cells = spectra.live.shape, spectra.power.shape[data.ndim :]
-    power = spectra.power.reshape(-1, *cells)
-    usable = spectra.live.reshape(-1) >= 0.5 * spectra.live.max()
-    power = power[usable]
-    flat = power.reshape(len(power), -1, cells[-1])
-    floor = np.quantile(flat, 0.3, axis=1) / -math.log(0.7) + TINY
-    spectrum = _floored(np.median(floor / floor.mean(axis=1, keepdims=True), axis=0))
-    level = np.median(floor / spectrum, axis=1)
-    around = power
-    for axis in range(1, power.ndim):
-        around = smooth(around, 1, axis)
-    around = around.reshape(flat.shape)
-    for _ in range(3):
-        model = level[:, None, None] * spectrum + TINY
-        is_noise = around < _SIGNAL_RATIO * model
-        ratio, count = (flat / model * is_noise).sum(axis=1) / _CLIPPING_BIAS, is_noise.sum(axis=1)
-        change = (ratio.sum(axis=0) + 1) / (count.sum(axis=0) + 1)
-        level = level * ((ratio / change).sum(axis=1) + 1) / (count.sum(axis=1) + 1)
+def _frames(data: Array, is_recorded: Array) -> tuple[Array, Array, Array]:
+    """(trace, frame, bin) spectra, the recorded share of each frame, and the frames' centres."""
+    size = min(_FRAME, data.shape[1] // 2 * 2)
+    starts, taper = tile_starts(data.shape[1], size), hann(size)
+    taper /= np.linalg.norm(taper)
+    cells = np.fft.rfft(sliding_window_view(data, size, 1)[:, starts] * taper).astype("F")
+    shares = sliding_window_view(is_recorded, size, 1)[:, starts] @ np.square(taper)
+    return cells, shares, starts + (size - 1) / 2
+
+
+def fit_lower_envelope(rough: Array, power: Array, is_whole: Array) -> tuple[Array, Array]:
+    """level(trace, frame) and spectrum(bin), by reweighted alternating means of `rough`."""
+    if not is_whole.any():
+        return np.zeros(is_whole.shape, "f"), np.ones(rough.shape[-1], "f")
+    floor, counted = np.float32(1e-12 * power.mean() + TINY), is_whole[..., None]
+    rough_near, power_near = _around(rough * counted), smooth(_around(power * counted), 4, 0)
+    cover = smooth(smooth(counted.astype("f"), 3, 0), 1, 1) + np.float32(1e-6)
+    rough_near, power_near = rough_near / cover + floor, power_near / smooth(cover, 4, 0) + floor
+    shapes = rough_near[is_whole] / rough_near[is_whole].mean(axis=-1, keepdims=True)
+    spectrum = _floored(np.quantile(shapes[:: max(1, len(shapes) // 512)], 0.3, axis=0))
+    level = np.sort(rough_near / spectrum)[..., 2 * len(spectrum) // 5] + floor
+    for _ in range(_ROUNDS):
+        level = _from_whole_cells(level, is_whole)
+        model = level[..., None] * spectrum + floor
+        is_noise = (rough_near < _SIGNAL_RATIO * model) + np.float32(1e-6)
+        weights = np.minimum(model / power_near, 1) * is_noise * counted + TINY
+        ratios = weights * np.minimum(rough / model, 20) + TINY
+        change = ratios.sum(axis=(0, 1)) / weights.sum(axis=(0, 1))
         spectrum = _floored(spectrum * change)
-    field = _blurred(_filled(np.log(level * spectrum.mean() + TINY), usable.reshape(tiles)), 1)
-    for axis, centres in enumerate(spectra.centres):
-        field = stretch(field, centres, data.shape[axis], axis)
-    return NoiseModel(
-        np.exp(field / 2), np.fft.rfftfreq(spectra.length), spectrum / spectrum.mean()
-    )
+        # What a filter has left outside the band says nothing of the level.
+        say = spectrum / (spectrum + _SPECTRUM_FLOOR * spectrum.max())
+        level = level * _pooled(ratios @ (say / change)) / _pooled(weights @ say)
+        quiet = quantile_where(level, is_whole, 0.25)
+        level = np.where(quiet > 0, np.minimum(level, _LOUDEST * quiet), level) + floor
+    spectrum = _floored(spectrum, _SPECTRUM_FLOOR)
+    return _from_whole_cells(level, is_whole) * spectrum.mean(), spectrum / spectrum.mean()
 
 
-def _calmed(data: Array, live: Array) -> Array:
-    """One strong trace fills all wavenumbers too, and would pass for noise in its whole tile."""
-    power = local_power(data, 16) + np.float32(TINY)
-    usual = moving_quantile(np.where(live, power, np.inf)[..., ::8], 21, 0.5, -2)
-    most = _STRONGEST_TRACE * usual.repeat(8, axis=-1)[..., : data.shape[-1]]
-    return data * np.sqrt(np.minimum(most, power) / power)
+def _around(cells: Array) -> Array:
+    return smooth(smooth(smooth(cells, 3, 0), 1, 1), 1, 2)
 
 
-def _floored(spectrum: Array) -> Array:
-    return np.maximum(spectrum, _SPECTRUM_FLOOR * spectrum.max() + TINY).astype(np.float32)
+def _pooled(values: Array) -> Array:
+    return smooth(smooth(values, _LEVEL_RADIUS, 0), 1, 1)
 
 
-def _filled(values: Array, usable: Array) -> Array:
-    """A field with these values where it is `usable`, and a mean of the nearest elsewhere."""
-    field = np.full(usable.shape, np.median(values), np.float32)
-    field[usable] = values
-    for radius in (64, 8, 2) if not usable.all() else ():
-        weights = usable + np.float32(1e-4)
-        field = np.where(
-            usable, field, _blurred(field * weights, radius) / _blurred(weights, radius)
-        )
-    return field
+def _from_whole_cells(level: Array, is_whole: Array) -> Array:
+    """A geometric mean of the whole cells nearby; where there are none, of all whole cells."""
+    logs, weights = np.log(level), is_whole + np.float32(1e-6)
+    logs = np.where(is_whole, logs, logs[is_whole].mean())
+    return np.exp(_pooled(logs * weights) / _pooled(weights))
 
 
-def _blurred(field: Array, radius: int) -> Array:
-    for axis in range(field.ndim):
-        field = smooth(field, radius, axis)
-    return field
+def _floored(spectrum: Array, share: float = 1e-10) -> Array:
+    return np.maximum(spectrum, share * spectrum.max() + TINY).astype("f")
+
+
+def _clear_signal(power: Array, level: Array, spectrum: Array) -> Array:
+    least = 1e-6 * power.mean() + TINY
+    near = _around(power) / (level[..., None] + least)
+    return np.where(near > _CLEAR * spectrum, near - spectrum, 0).mean(axis=(0, 1), dtype=float)

@@ -1,30 +1,44 @@
 """SSA with lags in space and time, tile by tile, on sections and cubes alike.
 
-Every patch of `lags` samples is one column of its tile's trajectory matrix. Patches overlap
-across the tiles' borders, so the tiles blend without a taper.
+Every patch of `lags` samples is one column y of its tile's trajectory matrix, whose eigenvectors
+are V. Under white noise of unit variance, a patch is estimated as V diag(w) V' y with the empirical
+Wiener weights w = s / (s + 1), where s is the signal's power in that coefficient. `shrink` takes s
+from the neighbouring patches, and `refine` from that first estimate (as in Dabov et al. 2007).
+
+Patches overlap across the tiles' borders, so the tiles blend without a taper.
 """
 
 import math
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.dsp.tiles import Box, add_back, boxes, embed, grown
+from eigenseis.dsp.tiles import Box, boxes
 from eigenseis.dsp.windows import TINY, smooth
 from eigenseis.linalg.eigen import decompose
+from eigenseis.linalg.embedding import add_back, embed
 from eigenseis.threads import parallel_map, spans
 
 #: Eigenvectors and, for each of them and each patch, the coefficient and its weight.
 Shrinkage = Callable[[Box, list[int]], tuple[Array, Array, Array]]
 
-#: The patches in a tile, along each axis. A cube's are narrow because dips change two ways.
-_TILE = {2: (48, 32), 3: (6, 6, 192)}
-#: Eigenvalues count from this share of the Marchenko-Pastur edge: local power weeds out the rest.
+#: Eigenvalues count from this share of the Marchenko-Pastur edge. Fitted.
 _EDGE_SHARE = 0.7
-#: A coefficient counts where its local power is above this many times the noise's.
+#: A coefficient counts where its local power is above this many times the noise's. Fitted.
 _LOCAL_THRESHOLD = 1.35
+#: In a first estimate, against the noise's. Fitted.
 _NEGLIGIBLE_POWER = 0.02
+_TILES_AT_ONCE = 64
+
+
+class Tiling(NamedTuple):
+    lags: Sequence[int]
+    #: The places in a tile at which patches may start, along each axis.
+    tile: Sequence[int]
+    #: Patches start at every `stride`-th sample in time.
+    stride: int = 1
 
 
 def fit_lags(shape: tuple[int, ...], window: int, tlag: int) -> list[int]:
@@ -32,71 +46,106 @@ def fit_lags(shape: tuple[int, ...], window: int, tlag: int) -> list[int]:
     return [min(lag, (size + 1) // 2) for lag, size in zip(wanted, shape, strict=True)]
 
 
-def truncate(data: Array, lags: Sequence[int], rank: int) -> Array:
+def truncate(data: Array, tiling: Tiling, rank: int) -> Array:
     """Each tile from its first `rank` eigentriplets."""
 
     def shrinkage(box: Box, places: list[int]) -> tuple[Array, Array, Array]:
-        trajectory = embed(data[box], lags)
+        trajectory = embed(data[box], tiling.lags, tiling.stride)
         vectors = _eigenpairs(trajectory)[1][:, :rank].copy()
         coefficients = vectors.T @ trajectory
         return vectors, coefficients, np.ones_like(coefficients)
 
-    return _sweep(data, lags, shrinkage)
+    return _sweep(data, tiling, shrinkage)
 
 
-def shrink(data: Array, lags: Sequence[int]) -> Array:
-    """A first estimate of the signal under white noise of unit variance."""
+def shrink(data: Array, tiling: Tiling) -> Array:
+    """A first estimate of the signal."""
 
     def shrinkage(box: Box, places: list[int]) -> tuple[Array, Array, Array]:
-        trajectory = embed(data[box], lags)
+        trajectory = embed(data[box], tiling.lags, tiling.stride)
         values, vectors = _eigenpairs(trajectory)
-        # Overlapping patches count for about half as many independent ones.
-        edge = _EDGE_SHARE * (1 + math.sqrt(2 * len(trajectory) / trajectory.shape[1])) ** 2
+        edge = _EDGE_SHARE * noise_edge(*trajectory.shape, tiling.stride)
         rank = max(1, int((values > edge).sum()))
         vectors = vectors[:, :rank].copy()
         coefficients = vectors.T @ trajectory
         power = np.square(coefficients).reshape(rank, *places)
         for axis in range(1, power.ndim):
-            power = smooth(power, 5 - data.ndim, axis)
+            step = tiling.stride if axis == data.ndim else 1
+            power = smooth(power, -(-(5 - data.ndim) // step), axis)
         weights = np.maximum(1 - _LOCAL_THRESHOLD / (power.reshape(rank, -1) + TINY), 0)
         weights *= np.clip(3 * (1 - edge / (values[:rank, None] + TINY)), 0, 1)
         return vectors, coefficients, weights
 
-    return _sweep(data, lags, shrinkage)
+    return _sweep(data, tiling, shrinkage)
 
 
-def refine(data: Array, pilot: Array, lags: Sequence[int]) -> Array:
+def refine(data: Array, pilot: Array, tiling: Tiling) -> Array:
     """Wiener weights for each patch, from an earlier estimate. This keeps faults sharp."""
 
     def shrinkage(box: Box, places: list[int]) -> tuple[Array, Array, Array]:
-        guide = embed(pilot[box], lags)
+        guide = embed(pilot[box], tiling.lags, tiling.stride)
         values, vectors = _eigenpairs(guide)
         vectors = vectors[:, : max(1, int((values > _NEGLIGIBLE_POWER).sum()))].copy()
         power = np.square(vectors.T @ guide)
-        return vectors, vectors.T @ embed(data[box], lags), power / (power + 1)
+        coefficients = vectors.T @ embed(data[box], tiling.lags, tiling.stride)
+        return vectors, coefficients, power / (power + 1)
 
-    return _sweep(data, lags, shrinkage)
+    return _sweep(data, tiling, shrinkage)
+
+
+def noise_edge(rows: int, columns: int, stride: int) -> float:
+    """The largest eigenvalue of noise alone (Marchenko and Pastur 1967).
+
+    Patches at every sample overlap, and count for about half as many independent ones.
+    """
+    return (1 + math.sqrt((1 + 1 / stride) * rows / columns)) ** 2
 
 
 def _eigenpairs(trajectory: Array) -> tuple[Array, Array]:
     return decompose(trajectory @ trajectory.T / trajectory.shape[1])
 
 
-def _sweep(data: Array, lags: Sequence[int], shrinkage: Shrinkage) -> Array:
+def _sweep(data: Array, tiling: Tiling, shrinkage: Shrinkage) -> Array:
+    lags, steps = tiling.lags, [1] * (data.ndim - 1) + [tiling.stride]
+    counts = [
+        (size - lag) // step + 1 for size, lag, step in zip(data.shape, lags, steps, strict=True)
+    ]
+    sides = zip(counts, tiling.tile, lags, steps, strict=True)
+    tiles = list(boxes([spans(n, max(tile, lag) // step) for n, tile, lag, step in sides]))
+
+    def samples(box: Box) -> Box:
+        return tuple(
+            slice(side.start * step, (side.stop - 1) * step + lag)
+            for side, lag, step in zip(box, lags, steps, strict=True)
+        )
+
     def work(box: Box) -> tuple[Array, Array]:
         places = [side.stop - side.start for side in box]
-        vectors, coefficients, weights = shrinkage(grown(box, lags), places)
+        vectors, coefficients, weights = shrinkage(samples(box), places)
         # A patch that needs few components carries little noise, and so counts for more.
         trust = 1 / (1 + np.einsum("kp,kp->p", weights, weights))
-        patches = vectors @ (coefficients * weights * trust)
-        counts = np.broadcast_to(trust.reshape(places), (*lags, *places))
-        return add_back(patches.reshape(counts.shape)), add_back(counts)
+        coefficients *= weights
+        coefficients *= trust
+        patches = (vectors @ coefficients).reshape(*lags, *places)
+        return add_back(patches, tiling.stride), trust.reshape(places)
 
-    sides = zip(data.shape, lags, _TILE[data.ndim], strict=True)
-    tiles = list(boxes([spans(size - lag + 1, max(tile, lag)) for size, lag, tile in sides]))
-    sums, counts = np.zeros_like(data), np.zeros_like(data)
-    for batch in spans(len(tiles), 256):
-        for box, (part, count) in zip(tiles[batch], parallel_map(work, tiles[batch]), strict=True):
-            sums[grown(box, lags)] += part
-            counts[grown(box, lags)] += count
-    return sums / counts
+    sums, trusts = np.zeros_like(data), np.zeros(counts, data.dtype)
+    for batch in spans(len(tiles), _TILES_AT_ONCE):
+        for box, (part, trust) in zip(tiles[batch], parallel_map(work, tiles[batch]), strict=True):
+            sums[samples(box)] += part
+            trusts[box] = trust
+    sums /= _covering(trusts, lags, steps, data.shape) + TINY
+    return sums
+
+
+def _covering(
+    trusts: Array, lags: Sequence[int], steps: list[int], shape: tuple[int, ...]
+) -> Array:
+    """At each sample, the total trust of the patches that hold it."""
+    for axis, (lag, step) in enumerate(zip(lags, steps, strict=True)):
+        total = np.zeros((*shape[: axis + 1], *trusts.shape[axis + 1 :]), trusts.dtype)
+        span = (trusts.shape[axis] - 1) * step + 1
+        for shift in range(lag):
+            total[(slice(None),) * axis + (slice(shift, shift + span, step),)] += trusts
+        trusts = total
+    return trusts

@@ -1,0 +1,70 @@
+"""The delay from each trace to the next, as a local dip plus a static that holds at all times."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from eigenseis.arrays import Array
+from eigenseis.dsp.windows import TINY, phasor, power_of, smooth
+
+#: Traces to each side that share a dip.
+_DIP_RADIUS = 4
+#: Dips are tried by half samples, up to this share of a frame's length.
+_STEEPEST = 0.375
+#: Frames are dealt into two halves in runs this long, so that the halves share few samples.
+_RUN = 4
+#: Statics that vary more slowly than over this many traces are left in, as structure.
+_STRUCTURE_RADIUS = 8
+
+
+class Delays(NamedTuple):
+    """In samples."""
+
+    dips: Array  # (trace - 1, frame)
+    steps: Array  # (trace - 1, 1)
+
+    def statics(self) -> Array:
+        """Of each trace."""
+        total = np.concatenate([[0], np.cumsum(self.steps)])
+        return total - smooth(total, _STRUCTURE_RADIUS)
+
+
+def find_delays(cells: Array, omega: Array) -> Delays:
+    """From (trace, frame, bin) spectra of short frames. Dips and statics are found in turn."""
+    power = power_of(cells)
+    strength = smooth(power[1:] + power[:-1], 2, 0).sum(axis=-1, keepdims=True)
+    lagged = cells[1:] * cells[:-1].conj() / (strength + TINY)
+    most = round(_STEEPEST * 4 * np.pi / omega[1])
+    lags = np.arange(-most, most + 1, dtype="f") / 2
+    to_lags = np.stack([np.cos(omega[:, None] * lags), -np.sin(omega[:, None] * lags)], axis=1)
+    steps = np.zeros((len(lagged), 1), "f")
+    for _ in range(2):
+        aligned = lagged * phasor(steps[..., None] * omega)
+        correlation = _near(aligned).view("f") @ to_lags.reshape(-1, len(lags))
+        dips = lags[correlation.argmax(axis=-1)]
+        aligned *= phasor(dips[..., None] * omega)
+        # Gauss-Newton: a cell's remaining delay is pull / weight.
+        pull = -aligned.imag @ omega
+        weight = np.maximum(smooth(smooth(aligned.real, 2, 0), 1, 1), 0) @ np.square(omega) + 1e-9
+        nudge = np.clip(_near(pull) / _near(weight), -0.5, 0.5)
+        dips += nudge
+        steps = _significant(steps[:, 0], pull - nudge * weight, weight)[:, None]
+    return Delays(dips, steps)
+
+
+def _near(values: Array) -> Array:
+    return smooth(smooth(values, _DIP_RADIUS, 0), 1, 1)
+
+
+def _significant(before: Array, pull: Array, weight: Array) -> Array:
+    """The updated steps, shrunk as far as two halves of the record disagree (James and Stein)."""
+    say = smooth(weight, _DIP_RADIUS, 0)
+    is_odd = np.arange(pull.shape[1]) // _RUN % 2 == 1
+    if not is_odd.any():
+        return before
+    first, second = (
+        (pull * say)[:, half].sum(axis=1) / (weight * say)[:, half].sum(axis=1)
+        for half in (is_odd, ~is_odd)
+    )
+    steps = before + np.clip((first + second) / 2, -2, 2)
+    return steps * max(1 - float(np.var(first - second) / 4 / (np.var(steps) + TINY)), 0)

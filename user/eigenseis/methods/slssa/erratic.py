@@ -1,0 +1,114 @@
+"""Bursts and wild traces: what one trace holds far more of than its neighbours."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from eigenseis.arrays import Array
+from eigenseis.dsp.mutes import muted
+from eigenseis.dsp.windows import TINY, moving_quantile, smooth
+
+_NEIGHBOURS = 11
+#: A radius in time, and the ratio of local power to the neighbours' that marks a trace there.
+_TESTS = ((3, 12.0), (12, 5.0), (80, 2.5))
+#: Raw data are judged in steps of this many samples, by these ratios of power. All are fitted.
+_STEP = 4
+#: A burst stands out from its own trace too: a radius in steps, and the ratio.
+_BURSTS = ((1, 20.0), (4, 12.0))
+#: A stretch of this radius is wild from this ratio, and so is a trace that is mostly above that.
+_STRETCH, _WILD_STRETCH, _WILD_TRACE = 24, 30.0, 6.0
+#: An edge trace has neighbours on one side only, and gets this benefit of the doubt.
+_EDGE = 3
+#: An event moves by at most this many steps from one trace to the next but two.
+_SLACK = 6
+_FEWEST_TRACES = 7
+
+
+def find_glaring(data: Array, live: Array) -> Array:
+    """True where a trace is far stronger than those on both its sides, at about that time.
+
+    It needs no estimate of the signal. A steep first break passes, since it lies on one side too.
+    """
+    length, is_dead = data.shape[-1], ~live.any(axis=-1, keepdims=True)
+    if data.shape[-2] < _FEWEST_TRACES:
+        return np.zeros(data.shape, bool)
+    power = np.add.reduceat(np.square(data), np.arange(0, length, _STEP), axis=-1)
+
+    def beside(local: Array) -> Array:
+        if is_dead.any():
+            local = np.where(is_dead, moving_quantile(local, 5, 1.0, -2), local)
+        return _louder_side(local)
+
+    stretches = smooth(power, _STRETCH)
+    usual = beside(stretches)
+    # What is 20 dB below the gather at that time harms nothing, however it stands out.
+    floor = 0.01 * np.median(usual, axis=-2, keepdims=True) + TINY
+    ratio = stretches / (usual + floor)
+    glaring = (ratio > _WILD_STRETCH) & (smooth(power, 4) > _WILD_TRACE * usual)
+    is_wild = np.median(ratio, axis=-1, keepdims=True) > _WILD_TRACE
+    glaring |= is_wild
+    own = moving_quantile(smooth(power, 2)[..., ::4], _STRETCH // 2 + 1, 0.3, -1)
+    own = own.repeat(4, axis=-1)[..., : power.shape[-1]]
+    for radius, least in _BURSTS:
+        local = smooth(power, radius)
+        around = beside(_widened(local, _SLACK))
+        around[..., [0, -1], :] *= _EDGE
+        glaring |= local > least * (np.maximum(around, 2 * own) + floor)
+    if glaring.any():
+        # Along a mute, a first break has no neighbours to be judged by.
+        is_cut = ~live[..., ::_STEP] & ~is_dead
+        glaring &= ~_widened(is_cut, _STRETCH // 2) | is_wild
+        # A burst's flanks go with it.
+        is_near = _widened(glaring, _STRETCH // 2)
+        glaring |= is_near & (smooth(power, 2) > 3 * beside(smooth(power, 4)))
+    return glaring.repeat(_STEP, axis=-1)[..., :length] & live
+
+
+def _widened(values: Array, radius: int) -> Array:
+    """The greatest within `radius` along time."""
+    out = values.copy()
+    for shift in range(1, radius + 1):
+        np.maximum(out[..., shift:], values[..., :-shift], out=out[..., shift:])
+        np.maximum(out[..., :-shift], values[..., shift:], out=out[..., :-shift])
+    return out
+
+
+def _louder_side(power: Array) -> Array:
+    """The greater of the medians of the three traces before, and of the three after."""
+    padded = np.pad(power, [(0, 0)] * (power.ndim - 2) + [(3, 3), (0, 0)], "reflect")
+    first, second, third = padded[..., :-2, :], padded[..., 1:-1, :], padded[..., 2:, :]
+    low, high = np.minimum(first, second), np.maximum(first, second)
+    medians = np.maximum(low, np.minimum(high, third))
+    return np.maximum(medians[..., :-4, :], medians[..., 4:, :])
+
+
+def find_erratic(residual: Array, live: Array) -> Array:
+    """True where a trace holds far more than the median of its neighbours at that time."""
+    power = np.square(residual)
+    erratic = np.zeros(power.shape, bool)
+    floor = 1e-3 * float(np.mean(power))
+    for radius, ratio in _TESTS:
+        local = smooth(power * ~erratic, radius)
+        # Dead neighbours must not pull the median down, so they echo the loudest trace near them.
+        usual = smooth(power, max(radius, 12)) / (smooth(live.astype("f"), max(radius, 12)) + 1e-3)
+        usual = np.where(live, usual, moving_quantile(usual, 5, 1.0, -2))
+        erratic |= local > ratio * moving_quantile(usual, _NEIGHBOURS, 0.5, -2) + floor
+    return (smooth(erratic.astype(np.float32), 2) > 0) & live
+
+
+def around_erratic(
+    data: Array, missing: Array, estimate: Callable[[Array], Array], is_thorough: bool
+) -> tuple[Array, Array]:
+    """`estimate(missing)` with bursts and wild traces counted as missing; and where those are.
+
+    To be thorough, they are sought in what a first estimate leaves, which finds weaker ones.
+    """
+    live = ~muted(data) & ~missing
+    if not is_thorough:
+        erratic = find_glaring(data * live if missing.any() else data, live)
+        return estimate(missing | erratic), erratic
+    result = np.zeros_like(data)
+    for _ in range(2):
+        erratic = find_erratic((data - result) * live, live)
+        result = estimate(missing | erratic)
+    return result, erratic
