@@ -7,14 +7,16 @@ from eigenseis.dsp.windows import TINY, fast_length, moving_quantile, smooth, st
 from eigenseis.threads import parallel_map, spans
 
 #: How many traces to each side a dip depends on.
-REACH = 5
+HALO = 5
+#: Traces over which a local dip, and a regional one, is a median. The second is fitted.
+_LOCAL, _REGIONAL = 5, 13
 _OVERSAMPLING = 4
 
 
 class Steering:
     """Dips are medians across the traces, so they run on through a fault and leave it showing."""
 
-    def __init__(self, data: Array, period: float) -> None:
+    def __init__(self, data: Array, period: float, is_regional: bool = False) -> None:
         self._traces = data.reshape(-1, data.shape[-1])
         self._width = data.shape[-2]
         cell = max(2, round(period))
@@ -25,7 +27,9 @@ class Steering:
             delays = np.zeros((*data.shape[:-1], len(self._times)))
             if data.shape[axis] > 1:
                 later = (slice(None),) * axis + (slice(1, None),)
-                delays[later] = np.cumsum(_dips(data, axis, cell), axis, float)
+                dips = _dips(data, axis, cell)
+                dips = _regional(dips) if is_regional else moving_quantile(dips, _LOCAL, 0.5, 0)
+                delays[later] = np.cumsum(np.moveaxis(dips, 0, axis), axis, float)
             self._delays.append(delays.reshape(len(self._traces), -1))
 
     def read(self, members: Array) -> Array:
@@ -65,7 +69,7 @@ def _oversampled(traces: Array) -> Array:
 
 
 def _dips(data: Array, axis: int, cell: int) -> Array:
-    """Samples a trace, from each trace to the next along `axis`, in cells of about a period."""
+    """Samples a trace, from each trace to the next along `axis`, which comes first, by cell."""
     length, step = data.shape[-1], max(1, round(cell / 8))
     most = max(4, round(0.6 * cell / step))
     cells = -(-length // cell)
@@ -90,8 +94,16 @@ def _dips(data: Array, axis: int, cell: int) -> Array:
     parallel_map(correlate, spans(len(pairs) - 1, (1 << 18) // pairs[0].size))
     for across in range(1, data.ndim):
         scan = smooth(scan, 2, across)
-    dips = step * _peak(scan)
-    return np.moveaxis(moving_quantile(dips, 5, 0.5, 0), 0, axis)
+    return step * _peak(scan)
+
+
+def _regional(dips: Array) -> Array:
+    """Along the first axis. The trend is carried past the ends, or a fold would show there."""
+    half = _REGIONAL // 2
+    widths = [(half, half)] + [(0, 0)] * (dips.ndim - 1)
+    padded = np.pad(smooth(dips, 1), widths, "reflect", reflect_type="odd")
+    regional = smooth(moving_quantile(padded, _REGIONAL, 0.5, 0), 2, 0)[half:-half]
+    return smooth(regional, 1, 1) if dips.ndim == 3 else regional
 
 
 def _peak(scan: Array) -> Array:

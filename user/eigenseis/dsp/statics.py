@@ -3,9 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from eigenseis.arrays import Array
-from eigenseis.dsp.windows import TINY, phasor, power_of, smooth
+from eigenseis.dsp.tiles import tile_starts
+from eigenseis.dsp.windows import TINY, hann, phasor, power_of, smooth
 
 #: Traces to each side that share a dip.
 _DIP_RADIUS = 4
@@ -23,15 +25,35 @@ class Delays(NamedTuple):
     dips: Array  # (trace - 1, frame)
     steps: Array  # (trace - 1, 1)
 
+    def turns(self, cells: Array) -> Array:
+        """What takes each of these cells to the next trace's."""
+        return phasor(-(self.dips + self.steps)[..., None] * _omega_of(cells))
+
     def statics(self) -> Array:
         """Of each trace."""
         total = np.concatenate([[0], np.cumsum(self.steps)])
         return total - smooth(total, _STRUCTURE_RADIUS)
 
 
-def find_delays(cells: Array, omega: Array) -> Delays:
-    """From (trace, frame, bin) spectra of short frames. Dips and statics are found in turn."""
-    power = power_of(cells)
+def short_spectra(traces: Array, size: int) -> Array:
+    """(trace, frame, bin), of frames that start at `tile_starts`. White noise keeps its power."""
+    frames = sliding_window_view(traces, size, 1)[:, tile_starts(traces.shape[1], size)]
+    return np.fft.rfft(frames * (hann(size) / np.linalg.norm(hann(size)))).astype("F")
+
+
+def _omega_of(cells: Array) -> Array:
+    return np.linspace(0, np.pi, cells.shape[-1], dtype="f")
+
+
+def cross_and_power(cells: Array, delays: Delays) -> tuple[Array, Array]:
+    """By bin: the product of neighbours along the dip, and their power. The ratio is coherence."""
+    cross = (cells[1:] * (delays.turns(cells) * cells[:-1]).conj()).real.sum(axis=(0, 1))
+    return cross, (power_of(cells[1:]) + power_of(cells[:-1])).sum(axis=(0, 1)) / 2
+
+
+def find_delays(cells: Array) -> Delays:
+    """From `short_spectra`. Dips and statics are found in turn."""
+    power, omega = power_of(cells), _omega_of(cells)
     strength = smooth(power[1:] + power[:-1], 2, 0).sum(axis=-1, keepdims=True)
     lagged = cells[1:] * cells[:-1].conj() / (strength + TINY)
     most = round(_STEEPEST * 4 * np.pi / omega[1])

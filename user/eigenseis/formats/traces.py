@@ -74,6 +74,9 @@ class Source(ABC):
     def axis(self, number: int) -> Axis:
         return self.axes[number - 1] if number <= len(self.axes) else Axis(1)
 
+    def holds(self) -> str | None:
+        return None
+
     def is_cube(self) -> bool:
         return self.axis(3).n > 1
 

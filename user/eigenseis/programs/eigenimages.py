@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.dsp.dips import REACH
+from eigenseis.dsp.dips import HALO
 from eigenseis.dsp.windows import mean_period, rounded
 from eigenseis.errors import require
 from eigenseis.formats.traces import Source
-from eigenseis.methods.eigenimages.paper import CROSS, Windows
+from eigenseis.methods.eigenimages.frames import Windows
+from eigenseis.methods.eigenimages.paper import CROSS
 from eigenseis.run import parameters as par
 from eigenseis.run.blocks import Block, Reach
 from eigenseis.run.program import Program
@@ -30,9 +31,12 @@ class EigenimageProgram(Program):
     )
     steer: bool = par.switch(True, "follow the local dip")
 
+    def _dim(self, source: Source) -> int:
+        return self.dim or (3 if source.is_cube() else 2)
+
     def geometry(self, source: Source, passes: int = 1) -> tuple[Reach, int]:
         """How far `passes` of the window reach, and the traces in it."""
-        dim = self.dim or (3 if source.is_cube() else 2)
+        dim = self._dim(source)
         if self.twin:
             dt = self.interval(source, "twin=")
             par.within("twin", self.twin, 4 * dt, np.inf, "4 samples, or 0 for the whole trace")
@@ -41,7 +45,7 @@ class EigenimageProgram(Program):
         else:
             par.within("window", self.window, 2, source.axis(2).n, "the traces of a gather")
         size = self.window or _USUAL_WINDOW
-        return Reach(dim, passes * ((1 if dim == 3 else size) + REACH * self.steer)), size
+        return Reach(dim, passes * ((1 if dim == 3 else size) + HALO * self.steer)), size
 
     def windows(
         self, block: Block, data: Array, periods: float

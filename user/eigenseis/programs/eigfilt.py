@@ -2,13 +2,18 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from eigenseis.arrays import Array
 from eigenseis.formats.traces import Source
 from eigenseis.methods.eigenimages.paper import filter_traces
+from eigenseis.methods.eigenimages.shots_or_cube import is_cube
 from eigenseis.programs.eigenimages import EigenimageProgram
 from eigenseis.run import parameters as par
 from eigenseis.run.blocks import Block
 from eigenseis.run.program import Filter, Plan, Result
 
+#: The window, in periods of the data. Fitted.
 _PERIODS = 5
 
 
@@ -18,22 +23,38 @@ class Eigfilt(EigenimageProgram, Filter):
 
     twin=0 steer=n is the paper. By default the window is short in time and follows the local dip,
     and an eigenimage is turned down where it barely stands above the ones that are dropped.
+    Unless dim= or the headers say that the input is a cube, the data do: shots are not mixed.
     """
 
     rank: int = par.integer(1, "eigenimages to keep", 1)
     niter: int | None = par.integer(None, "passes (default: 2; with twin=0 steer=n, 1)", 1, 20)
 
     def _passes(self) -> int:
-        return self.niter or (1 if self.twin == 0 and not self.steer else 2)
+        return self.niter or (1 if self._is_paper() else 2)
+
+    def _is_paper(self) -> bool:
+        return self.twin == 0 and not self.steer
+
+    def _dim(self, source: Source) -> int:
+        if self.dim is None and not self._is_paper() and source.holds() == "gathers":
+            return 2
+        return super()._dim(source)
 
     def plan(self, source: Source) -> Plan:
+        self._is_unsure = not (self.dim or self._is_paper() or source.holds())
         reach, size = self.geometry(source, self._passes())
         par.within("rank", self.rank, 1, size, "the traces in the window")
         return Plan(reach)
 
     def compute(self, block: Block) -> Result:
         data = block.samples
+        if data.ndim == 3 and self._is_unsure and not is_cube(data):
+            lines = [self._filtered(block, line, slice(0, len(line))) for line in data[block.core]]
+            return Result(np.stack([line.out for line in lines]), {**lines[0].chosen, "dim": 2})
+        return self._filtered(block, data, block.core)
+
+    def _filtered(self, block: Block, data: Array, core: slice) -> Result:
         windows, chosen = self.windows(block, data, _PERIODS)
         for _ in range(self._passes() - 1):
             data = filter_traces(data, slice(0, len(data)), windows, self.rank)
-        return Result(filter_traces(data, block.core, windows, self.rank), chosen)
+        return Result(filter_traces(data, core, windows, self.rank), chosen)

@@ -7,13 +7,15 @@ import numpy as np
 
 from eigenseis.dsp.mutes import restore_mutes
 from eigenseis.formats.traces import Axis, Source
+from eigenseis.methods.eigenimages import faults
 from eigenseis.methods.eigenimages.paper import centred, magnitude, normalised, singular_values
 from eigenseis.programs.eigenimages import EigenimageProgram
 from eigenseis.run import parameters as par
 from eigenseis.run.blocks import Block
 from eigenseis.run.program import Plan, Result
 
-_PERIODS = 3
+#: The window, in periods of the data. Fitted.
+_PERIODS = 2
 #: The traces or lines that the denoising needs beyond the window.
 _DENOISE_HALO = {2: 32, 3: 4}
 
@@ -22,8 +24,10 @@ _DENOISE_HALO = {2: 32, 3: 4}
 class Eigmag(EigenimageProgram):
     """Fault attribute: the magnitude of a trace's eigenimages (Martins, Porsani and Silva).
 
-    The sum, over eigenimages first to last of its window, of the trace's sample squared. It is
-    high at a discontinuity. twin=0 steer=n norm=n denoise=n is the paper's equation 6.
+    By default, it is the share of a short window's energy that lies beyond the first eigenimage,
+    with the traces read along the regional dip, and gathered along fault planes. With norm=n it is
+    the sum, over eigenimages first to last, of the trace's own sample squared, and twin=0 steer=n
+    norm=n denoise=n is the paper's equation 6.
     """
 
     side_outputs: ClassVar[tuple[str, ...]] = ("sigma",)
@@ -31,20 +35,23 @@ class Eigmag(EigenimageProgram):
     first: int = par.integer(2, "first eigenimage of the sum; from 1, the sum is only energy", 1)
     last: int | None = par.integer(None, "last eigenimage of the sum (default: all)", 1)
     norm: bool = par.switch(
-        True, "divide by the local energy, which gives about 0 to 1, and even out the edges"
+        True, "give a share of the local energy, from 0 to 1, gathered along planes unless twin=0"
     )
-    denoise: bool = par.switch(True, "first remove random noise, as sfslssa does")
+    denoise: bool = par.switch(True, "first remove random noise, with a quick form of sfslssa")
     sigma: Any = par.output_file(
         "the singular values of each trace's window of whole traces (n1=window)"
     )
+
+    def _follows_planes(self) -> bool:
+        return self.norm and self.twin != 0
 
     def plan(self, source: Source) -> Plan:
         reach, size = self.geometry(source)
         par.within("first", self.first, 1, size, "the traces in the window")
         par.within("last", self.last, self.first, size, "first to the traces in the window")
-        if self.denoise:
-            halo = (reach.halo or 0) + _DENOISE_HALO[reach.dim]
-            reach = reach._replace(halo=halo, samples=1 << (22 if reach.dim == 3 else 20))
+        if self.denoise or self._follows_planes():
+            halo = max((reach.halo or 0) + _DENOISE_HALO[reach.dim], faults.HALO)
+            reach = reach._replace(halo=halo, samples=1 << (23 if reach.dim == 3 else 20))
         return Plan(
             reach,
             shapes={"sigma": lambda axes: [Axis(size, 1, 1, "Eigenimage", ""), *axes[1:]]},
@@ -57,12 +64,16 @@ class Eigmag(EigenimageProgram):
         if self.denoise:
             from eigenseis.methods.slssa.denoise import Choices, denoise
 
-            data = denoise(data, np.zeros(1, bool), Choices())[0]
+            data = denoise(data, np.zeros(1, bool), Choices(), is_quick=True)[0]
             is_dead = ~block.samples.any(axis=-1, keepdims=True)
-            restore_mutes(data, block.samples + is_dead)
+            restore_mutes(data, block.samples + is_dead if is_dead.any() else block.samples)
         windows, chosen = self.windows(block, data, _PERIODS)
-        out = magnitude(data, block.core, windows, slice(self.first - 1, self.last))
-        if self.norm:
+        images = slice(self.first - 1, self.last)
+        if self._follows_planes():
+            out = faults.fault_attribute(data, windows, images)[block.core]
+        else:
+            out = magnitude(data, block.core, windows, images)
+        if self.norm and not self._follows_planes():
             out = centred(normalised(out, data[block.core]), len(data), block.core, windows.traces)
         sides = {}
         if self.sigma:

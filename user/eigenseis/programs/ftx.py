@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from eigenseis.arrays import Array
 from eigenseis.errors import InputError, require
 from eigenseis.formats.picks import read_picks
 from eigenseis.formats.traces import Source

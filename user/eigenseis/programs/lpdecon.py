@@ -6,10 +6,10 @@ from typing import Any, ClassVar
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.dsp.windows import TINY, mean_period
+from eigenseis.dsp.windows import rounded
 from eigenseis.errors import require
 from eigenseis.formats.traces import Axis, Source
-from eigenseis.methods.lpdecon.guard import guarded, reach_of
+from eigenseis.methods.lpdecon.guard import design_guarded, side_of
 from eigenseis.methods.lpdecon.paper import (
     ANTICAUSAL,
     CAUSAL,
@@ -23,8 +23,6 @@ from eigenseis.run.program import Filter, Plan, Result
 
 _SIDES = {"both": (CAUSAL, ANTICAUSAL), "causal": (CAUSAL,), "anticausal": (ANTICAUSAL,)}
 _USUAL_NF, _USUAL_PNOISE = 10, 0.001
-#: Past this many traces, an even sample of them designs the guarded filter.
-_DESIGN_TRACES = 256
 
 
 @dataclass(kw_only=True, repr=False, eq=False)
@@ -34,8 +32,9 @@ class Lpdecon(Filter):
     A causal and an anti-causal prediction-error filter minimise the sum of |error|^p, by reweighted
     least squares. With nf= or pnoise=, this is the paper, trace by trace, and p=2 side=causal
     pnoise=0 is Wiener-Levinson spiking deconvolution. Without them, one guarded filter serves each
-    gather: it widens the band only as far as the traces stay as continuous as they were, changes
-    the phase only if that makes them clearly sparser, and keeps their RMS.
+    gather: it whitens as far as the signal outweighs the noise, which it measures between
+    neighbouring traces, changes the phase only if that makes them clearly sparser, and keeps
+    their RMS.
     """
 
     side_outputs: ClassVar[tuple[str, ...]] = ("noise", "filt")
@@ -49,10 +48,11 @@ class Lpdecon(Filter):
     pnoise: float | None = par.real(None, "prewhitening, as a fraction (default: 0.001)", 0, 1)
     shared: bool | None = par.switch(None, "one filter for a whole gather (default: as guard)")
     guard: bool | None = par.switch(
-        None, "keep the continuity and the RMS (default: y, unless nf, pnoise, side or shared=n)"
+        None,
+        "hold the filter to the signal's band, and keep the RMS (default: y, unless nf, pnoise, side or shared=n)",
     )
     slack: float = par.real(
-        0.0, "correlation between neighbours that the guard may give up for a wider band", 0, 1
+        0.0, "more lets the guard whiten further into the noise; 1 ignores the noise", 0, 1
     )
     tmin: float | None = par.real(None, "start of the design gate, in s (default: the trace's)")
     tmax: float | None = par.real(None, "end of the design gate, in s (default: the trace's)")
@@ -75,9 +75,9 @@ class Lpdecon(Filter):
             )
             first = max(start, start if self.tmin is None else self.tmin)
             par.within("tmax", self.tmax, first + shortest, np.inf, "the gate needs 2 nf samples")
-        reach = reach_of(length) if self._is_guarded() else self._plain_nf(length)
+        side = side_of(length) if self._is_guarded() else self._plain_nf(length)
         step = time.d or 1.0
-        lags = Axis(2 * reach + 1, -reach * step, step, "Lag", "s" if time.d else "")
+        lags = Axis(2 * side + 1, -side * step, step, "Lag", "s" if time.d else "")
         return Plan(
             Reach() if self.shared or self._is_guarded() else Reach(halo=0, samples=1 << 18),
             shapes={"filt": lambda axes: [lags, *axes[1:]]},
@@ -91,8 +91,17 @@ class Lpdecon(Filter):
         pnoise = _USUAL_PNOISE if self.pnoise is None else self.pnoise
         nf = self._plain_nf(gated.shape[1])
         design = Design(self.p, nf, self.niter, pnoise, _SIDES[self.side])
+        found: dict[str, object] = {}
+        remark = ""
         if self._is_guarded():
-            filters, design = self._guarded_filter(gated, design)
+            made, design = design_guarded(gated, design, self.nf is None, self.slack)
+            filters, remark = made.taps[None], f"phase {made.phase}"
+            found["phase"] = made.phase
+            if made.band and block.dt:
+                found["band_bottom"], found["band_top"] = band = [
+                    rounded(f / block.dt) for f in made.band
+                ]
+                remark = f"signal from {band[0]:g} to {band[1]:g} Hz, {remark}"
         else:
             filters = design_filters(gated, design, bool(self.shared))
         sides = {}
@@ -101,7 +110,7 @@ class Lpdecon(Filter):
         chosen = {"nf": design.nf, "pnoise": pnoise, "guard": self._is_guarded()}
         # The gaps between the wavelets of a sparse synthetic are no mutes.
         tops = None if self._is_guarded() else np.logical_or.accumulate(block.samples != 0, axis=1)
-        return Result(apply_filters(block.samples, filters), chosen, sides, tops)
+        return Result(apply_filters(block.samples, filters), chosen, sides, tops, found, remark)
 
     def _gated(self, block: Block) -> Array:
         if self.tmin is None and self.tmax is None:
@@ -112,21 +121,3 @@ class Lpdecon(Filter):
         return block.samples * (
             (places >= first / block.dt - 1e-3) & (places <= last / block.dt + 1e-3)
         )
-
-    def _guarded_filter(self, gather: Array, design: Design) -> tuple[Array, Design]:
-        length, live = gather.shape[1], np.flatnonzero(gather.any(axis=1))
-        if not len(live):
-            return np.eye(1, 2 * reach_of(length) + 1, reach_of(length)), design
-        places = np.arange(0, max(len(live) - 1, 1), -(-len(live) // _DESIGN_TRACES))
-        traces = _balanced(gather[live[places]])
-        neighbours = _balanced(gather[live[places + 1]]) if len(live) > 1 else traces
-        if self.nf is None:
-            nf = int(np.clip(round(1.5 * mean_period(traces)), _USUAL_NF, 40))
-            design = design._replace(nf=min(nf, (length - 1) // 2))
-        error_filter = design_filters(traces, design, shared=True)[0]
-        return guarded(traces, neighbours, error_filter, self.slack)[None], design
-
-
-def _balanced(traces: Array) -> Array:
-    """So that one loud trace does not design the filter for all."""
-    return traces / np.sqrt(np.square(traces).mean(axis=1, keepdims=True) + TINY)

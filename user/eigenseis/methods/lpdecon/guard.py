@@ -1,86 +1,167 @@
-"""Holding a deconvolution to what the data can bear.
+"""Deconvolution held to what the data can bear.
 
-A prediction-error filter whitens noise as gladly as signal, and on dense reflectivity its phase is
-arbitrary. Reflections continue from trace to trace, which tells how far the band can be widened.
+The traces are a white reflectivity under a wavelet W, plus noise. Reflections continue from trace
+to trace and noise does not, so the coherence c of neighbours along the dip is the signal's share
+of the power P at each frequency, and |W|^2 = c P. The Wiener estimate of the reflectivity is then
+
+    H = c / |W| exp(i phase) = sqrt(c / P) exp(i phase),
+
+which whitens as far as the signal outweighs the noise. `phase` finds the rest.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.dsp.windows import TINY, fast_length, hann, ramp, smooth
+from eigenseis.dsp.statics import cross_and_power, find_delays, short_spectra
+from eigenseis.dsp.windows import (
+    TINY,
+    fast_length,
+    hann,
+    mean_period,
+    power_of,
+    ramp,
+    smooth,
+)
+from eigenseis.methods.lpdecon.paper import Design, design_filters
+from eigenseis.methods.lpdecon.phase import sparsest_phase
 
-#: Below this correlation between neighbours, it says nothing of the noise.
-_LEAST_CONTINUITY = 0.2
-#: The filter's phase is kept if it lowers the output's mean |sample| / RMS by this factor.
-_SPARSER = 0.93
-#: Below and above the strongest frequency: the share of its power from which whitening fades.
-_WATER_LEVELS = (0.15, 0.01)
-_LONGEST_REACH = 128
+#: Below this coherence at the strongest frequencies, neighbours say nothing of the noise.
+_LEAST_COHERENCE = 0.4
+#: Coherence is measured on frames of this many samples. Fitted.
+_FRAME = 64
+#: Choosing the dip makes noise this coherent, and signal counts fully from twice that.
+_CHANCE = 0.12
+#: Below and above the peak, whitening fades where the power falls to this share of it. The lowest
+#: frequencies are held back, since the frames are too short to judge them. Fitted.
+_WATER_LEVELS = (0.1, 1e-3)
+#: Steep or aliased signal passes for noise, so nothing is turned down by more than 6 dB.
+_LEAST_GAIN = 0.5
+#: The water levels where the noise cannot be measured.
+_BLIND_WATER_LEVELS = (0.15, 0.01)
+#: Under the noise, a spectrum falls this many times as steeply as just above it. Fitted.
+_STEEPENING = 1.5
+_LONGEST_SIDE = 128
+#: Of a long gather, this many runs of this many traces design the filter.
+_RUNS, _RUN = 8, 32
+#: The paper's filter is this many periods long on each side, up to this many coefficients.
+_PERIODS, _MOST_NF = 1.5, 40
 
 
-def reach_of(length: int) -> int:
+class Guarded(NamedTuple):
+    taps: Array  # with lag 0 in the middle
+    #: The band in which the signal outweighs the noise, in cycles a sample; empty if unknown.
+    band: tuple[float, ...]
+    phase: str
+
+
+def side_of(length: int) -> int:
     """The guarded filter's coefficients a side."""
-    return max(1, min(length // 6, _LONGEST_REACH))
+    return max(1, min(length // 6, _LONGEST_SIDE))
 
 
-def guarded(traces: Array, neighbours: Array, error_filter: Array, slack: float) -> Array:
-    """The filter, reshaped so that the traces match their `neighbours` as before, less `slack`.
+def design_guarded(
+    gather: Array, design: Design, may_lengthen: bool, slack: float
+) -> tuple[Guarded, Design]:
+    """The filter for a gather, and the design of the paper's filter that it started from."""
+    length, live = gather.shape[1], np.flatnonzero(gather.any(axis=1))
+    if not len(live):
+        return Guarded(np.eye(2 * side_of(length) + 1)[side_of(length)], (), "kept"), design
+    groups = np.array_split(live, _RUNS if len(live) > _RUNS * _RUN else 1)
+    runs = [gather[group[:_RUN] if len(groups) > 1 else group] for group in groups]
+    # So that one loud trace does not design the filter for all.
+    runs = [run / np.sqrt(np.square(run).mean(axis=1, keepdims=True) + TINY) for run in runs]
+    traces = np.concatenate(runs)
+    if may_lengthen:
+        nf = int(np.clip(round(_PERIODS * mean_period(traces)), design.nf, _MOST_NF))
+        design = design._replace(nf=min(nf, (length - 1) // 2))
+    return guarded(runs, design_filters(traces, design, shared=True)[0], design.p, slack), design
 
-    It leaves the RMS as it is. Lag 0 is in the middle of both filters.
+
+def guarded(runs: list[Array], error_filter: Array, p: float, slack: float) -> Guarded:
+    """One filter, which keeps the RMS, for `runs` of neighbouring traces.
+
+    `error_filter` is the paper's, with lag 0 in the middle. A `slack` of 1 ignores the noise.
     """
-    length, reach = traces.shape[1], reach_of(traces.shape[1])
-    size = 2 * fast_length(length // 2 + max(reach, len(error_filter)) + 1)
+    traces = np.concatenate(runs)
+    length, side = traces.shape[1], side_of(traces.shape[1])
+    size = 2 * fast_length(length // 2 + max(side, len(error_filter)) + 1)
     # The cut at a trace's end is alike on all traces, and would pass for signal at every frequency.
     taper = ramp(np.minimum(np.arange(1, length + 1), np.arange(length, 0, -1)) / 12)
-    spectra, others = (np.fft.rfft(part * taper, size) for part in (traces, neighbours))
-    power = (np.square(np.abs(spectra)) + np.square(np.abs(others))).mean(axis=0) / 2 + TINY
-    cross = (spectra * others.conj()).real.mean(axis=0)
-    radius, before = max(1, size // reach), float(cross.sum() / power.sum())
-    envelope, response = smooth(power, radius), _response(error_filter, size)
-    if not _phase_helps(spectra, response, size, length):
-        levels = np.where(np.arange(len(envelope)) < envelope.argmax(), *_WATER_LEVELS)
-        response = 1 / np.sqrt(envelope + smooth(levels, radius) * envelope.max())
-
-    def shortened(response: Array) -> Array:
-        taps = np.roll(np.fft.irfft(response, size), reach)[: 2 * reach + 1]
-        return taps * np.minimum(2 * hann(2 * reach + 1), 1)
-
-    def continuity(taps: Array) -> float:
-        gain = np.square(np.abs(_response(taps, size)))
-        return float(gain @ cross / (gain @ power + TINY))
-
-    taps = shortened(response)
-    if before > _LEAST_CONTINUITY:
-        coherence = np.maximum(smooth(cross, radius) / envelope, 0)
-        gain = np.square(np.abs(response)) + TINY
-        peak = int(np.argmax(coherence * (envelope > 0.1 * envelope.max())))
-        is_signal = ramp(coherence / before / 0.6)
-        # The input's own spectrum, to fall back on: it leaves no hole, and loses no continuity.
-        floor = 0.5 * np.minimum(gain[envelope.argmax()] / gain, 1)
-        # Of all spectra with one continuity, the widest follows the coherence less a constant.
-        for span in np.geomspace(4, 0.002, 80):
-            shape = np.clip(1 - (coherence[peak] - _without_holes(coherence, peak)) / span, 0, 1)
-            shape = np.maximum(shape * min(1, 50 * span), floor) * is_signal
-            taps = shortened(response * smooth(np.sqrt(shape), radius // 2))
-            if continuity(taps) >= before - slack:
-                break
-    gain = np.square(np.abs(_response(taps, size)))
-    return taps * np.sqrt(power.sum() / (gain @ power + TINY))
+    spectra = np.fft.rfft(traces * taper, size)
+    power = power_of(spectra).mean(axis=0) + TINY
+    envelope, paper = wavelet_power(power, side), response_of(error_filter, size)
+    share = signal_share(runs, len(power))
+    if np.average(share, weights=envelope**2) < _LEAST_COHERENCE:
+        response, band = _unmeasured(spectra, envelope, paper, p), ()
+        phase = "mixed" if response is paper else "kept"
+    else:
+        amplitude = np.sqrt(share ** (1 - slack) / _raised(envelope, _WATER_LEVELS))
+        amplitude = np.maximum(amplitude, _LEAST_GAIN * amplitude[envelope.argmax()])
+        turn, phase = sparsest_phase(spectra * amplitude, _continued(envelope, share), paper, p)
+        response = amplitude * np.exp(1j * turn)
+        clear = np.fft.rfftfreq(size)[share >= min(0.5, share.max())]
+        band = (float(clear[0]), float(clear[-1]))
+    taps = np.roll(np.fft.irfft(response, size), side)[: 2 * side + 1]
+    taps *= np.minimum(2 * hann(2 * side + 1), 1)
+    gain = power_of(response_of(taps, size))
+    return Guarded(taps * np.sqrt(power.sum() / (gain @ power + TINY)), band, phase)
 
 
-def _without_holes(values: Array, peak: int) -> Array:
-    """Never rising away from the peak."""
-    below, above = (np.minimum.accumulate(side) for side in (values[peak::-1], values[peak:]))
-    return np.concatenate([below[:0:-1], above])
+def wavelet_power(power: Array, side: int) -> Array:
+    """The smooth part of a spectrum. Its ripples are the reflectivity's."""
+    radius = max(1, 2 * len(power) // side)
+    return np.exp(smooth(np.log(smooth(power, radius // 3) + 1e-9 * power.max()), radius))
 
 
-def _response(taps: Array, size: int) -> Array:
-    return np.fft.rfft(np.roll(np.pad(taps, (0, size - len(taps))), -(len(taps) // 2)))
+def _continued(envelope: Array, share: Array) -> Array:
+    """The wavelet's power, falling on under the noise as it fell above it.
+
+    The delay of a minimum phase depends on the whole spectrum.
+    """
+    logs, peak = np.log(envelope * np.maximum(share, 0.01)), int(envelope.argmax())
+    end = peak + int(np.count_nonzero(share[peak:] >= min(0.5, share[peak]))) - 1
+    start = (peak + end) // 2
+    slope = min((logs[end] - logs[start]) / max(end - start, 1), 0)
+    logs[end:] = logs[end] + _STEEPENING * slope * np.arange(len(logs) - end)
+    return np.exp(logs)
 
 
-def _phase_helps(spectra: Array, response: Array, size: int, length: int) -> bool:
-    with_phase, without = (
-        np.fft.irfft(spectra * gain, size)[:, :length] for gain in (response, np.abs(response))
+def signal_share(runs: list[Array], bins: int) -> Array:
+    """From 0 Hz to Nyquist: the coherence of neighbours along the dip, less that of chance."""
+    cross = total = np.zeros(1)
+    for run in runs:
+        size = min(_FRAME, run.shape[1] // 2 * 2)
+        if len(run) > 1 and size >= 8:
+            cells = short_spectra(run, size)
+            alike, power = cross_and_power(cells, find_delays(cells))
+            cross, total = cross + alike, total + power
+    coherence = cross / (total + TINY)
+    # Past the first frequency that is noise, what looks coherent is an artefact.
+    peak = int(np.argmax(cross))
+    below, above = (np.minimum.accumulate(c) for c in (coherence[peak::-1], coherence[peak:]))
+    coherence = np.concatenate([below[:0:-1], above])
+    share = np.maximum(coherence, 0) * ramp(coherence / _CHANCE - 1)
+    return np.interp(np.linspace(0, 1, bins), np.linspace(0, 1, len(share)), share)
+
+
+def _unmeasured(spectra: Array, envelope: Array, paper: Array, p: float) -> Array:
+    """The paper's filter if its phase makes the traces clearly sparser; else a mild whitening."""
+    _, phase = sparsest_phase(spectra * np.abs(paper), None, paper, p)
+    if phase != "kept":
+        return paper
+    return 1 / np.sqrt(_raised(envelope, _BLIND_WATER_LEVELS))
+
+
+def _raised(envelope: Array, levels: tuple[float, float]) -> Array:
+    """With water levels below and above its peak."""
+    peak = int(envelope.argmax())
+    return (
+        envelope
+        + np.interp(np.arange(len(envelope)), (peak / 2, peak + 1), levels) * envelope.max()
     )
-    is_upright = np.square(np.abs(spectra)).sum(axis=0) @ response.real > 0
-    return bool(is_upright and np.abs(with_phase).sum() < _SPARSER * np.abs(without).sum())
+
+
+def response_of(taps: Array, size: int) -> Array:
+    return np.fft.rfft(np.roll(np.pad(taps, (0, size - len(taps))), -(len(taps) // 2)))

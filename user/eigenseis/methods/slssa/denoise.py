@@ -35,16 +35,17 @@ class Shape(NamedTuple):
     lag_range: tuple[int, int]
     #: The band kept, against that of the clear signal. Patches find weaker signal than cells do.
     band: float
-    #: The tile and the stride in time, for the first estimate and for the second.
-    first: tuple[tuple[int, ...], int]
-    second: tuple[tuple[int, ...], int]
+    #: The tile and the stride in time: of the first estimate, and of the second if there is one.
+    passes: tuple[tuple[tuple[int, ...], int], ...]
 
 
 #: By the number of axes. Tiles are narrow and long, since dips and statics change across the traces.
 SHAPES = {
-    2: Shape(12, 1.3, (9, 12), 1.1, ((20, 64), 2), ((16, 64), 1)),
-    3: Shape(6, 0.9, (5, 7), 1.4, ((6, 6, 192), 1), ((6, 6, 192), 1)),
+    2: Shape(12, 1.3, (9, 12), 1.1, (((20, 64), 2), ((16, 64), 1))),
+    3: Shape(6, 0.9, (5, 7), 1.4, (((6, 6, 192), 1), ((6, 6, 192), 1))),
 }
+#: For an attribute, which needs the noise down and not the last decibel.
+_QUICK_SHAPES = {2: SHAPES[2], 3: Shape(4, 0.9, (5, 6), 1.0, (((12, 12, 192), 3),))}
 #: Fewer traces or samples than this cannot tell signal from noise.
 FEWEST_TRACES, FEWEST_SAMPLES = 4, 8
 #: With a quarter of the data missing or more, the gaps are estimated again this many times.
@@ -66,23 +67,29 @@ def is_too_small(data: Array) -> bool:
     return np.count_nonzero(data.any(axis=-1)) < FEWEST_TRACES or data.shape[-1] < FEWEST_SAMPLES
 
 
-def denoise(data: Array, missing: Array, given: Choices) -> tuple[Array, Choices]:
+def denoise(
+    data: Array, missing: Array, given: Choices, is_quick: bool = False
+) -> tuple[Array, Choices]:
     """The signal in a section or cube, rebuilt where `missing`, and the choices made."""
+    shape = (_QUICK_SHAPES if is_quick else SHAPES)[data.ndim]
     data = np.where(missing, np.float32(0), data) if missing.any() else data
     if is_too_small(data):
         return data.copy(), Choices()
     # A dead trace would drag its neighbours down, so it is filled too.
-    missing = missing | ~data.any(axis=-1, keepdims=True)
+    missing = np.broadcast_to(missing | ~data.any(axis=-1, keepdims=True), data.shape)
     is_recorded = ~muted(data) & ~missing
     gain = time_gain(data, is_recorded)
     noise = estimate_noise(data / gain, is_recorded)
     power = np.square(noise.level * gain).mean(dtype=float, where=is_recorded)
     level = given.level or math.sqrt(power)
     noise.level[...] *= level / math.sqrt(power + TINY)
-    top, period = min(given.top or SHAPES[data.ndim].band * noise.band_top(), 0.5), noise.period()
+    top, period = min(given.top or shape.band * noise.band_top(), 0.5), noise.period()
     grid = Resampling(data.shape[-1], top)
-    lags = _lags((*data.shape[:-1], grid.size), given, period, grid.ratio)
-    signal = grid.up(_estimate(grid.down(data / gain), grid.nearest(missing), lags, noise, grid))
+    lags = _lags(shape, (*data.shape[:-1], grid.size), given, period, grid.ratio)
+    coarse = grid.down(data / gain)
+    whitening = Whitening(noise, grid, coarse)
+    del noise
+    signal = grid.up(_estimate(coarse, grid.nearest(missing), whitening, shape, lags))
     signal = spare_quiet(data, signal * gain, 3 * period, is_recorded)
     tlag = min(given.tlag or round(lags[-1] / grid.ratio), (data.shape[-1] + 1) // 2)
     return signal, Choices(max(lags[:-1]), tlag, top, level)
@@ -112,11 +119,12 @@ def time_gain(data: Array, is_recorded: Array) -> Array:
     return np.exp(stretch(logs, starts[is_known] + starts[1] / 2, length) / 2)
 
 
-def _lags(shape: tuple[int, ...], given: Choices, period: float, ratio: float) -> list[int]:
-    usual = SHAPES[len(shape)]
+def _lags(
+    usual: Shape, sizes: tuple[int, ...], given: Choices, period: float, ratio: float
+) -> list[int]:
     tlag = int(np.clip(round(usual.periods * period * ratio), *usual.lag_range))
     tlag = max(round(given.tlag * ratio), 1) if given.tlag else tlag
-    return fit_lags(shape, given.window or usual.window, tlag)
+    return fit_lags(sizes, given.window or usual.window, tlag)
 
 
 class Whitening:
@@ -140,15 +148,16 @@ class Whitening:
 
 
 def _estimate(
-    coarse: Array, missing: Array, lags: list[int], noise: NoiseModel, grid: Resampling
+    coarse: Array, missing: Array, whitening: Whitening, shape: Shape, lags: list[int]
 ) -> Array:
-    shape, whitening = SHAPES[coarse.ndim], Whitening(noise, grid, coarse)
-    first, second = (
-        Tiling(lags, tile, min(stride, max(lags[-1] // 2, 1)))
-        for tile, stride in (shape.first, shape.second)
+    first, *later = (
+        Tiling(lags, tile, min(stride, max(lags[-1] // 2, 1))) for tile, stride in shape.passes
     )
     estimate = gaps.fill(coarse, missing) if missing.any() else coarse
     for turn in range(1 + round(_GAP_ROUNDS * min(1, 4 * missing.mean()))):
         white = whitening.apply(np.where(missing, estimate, coarse) if turn else estimate)
-        estimate = whitening.undo(refine(white, shrink(white, first), second))
+        estimate = shrink(white, first)
+        for tiling in later:
+            estimate = refine(white, estimate, tiling)
+        estimate = whitening.undo(estimate)
     return estimate

@@ -16,9 +16,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from eigenseis.arrays import Array
-from eigenseis.dsp.statics import find_delays
+from eigenseis.dsp.statics import find_delays, short_spectra
 from eigenseis.dsp.tiles import tile_starts
-from eigenseis.dsp.windows import TINY, hann, phasor, power_of, quantile_where, smooth, stretch
+from eigenseis.dsp.windows import TINY, hann, power_of, quantile_where, smooth, stretch
 from eigenseis.threads import parallel_map
 
 #: Samples in a frame. Fitted.
@@ -89,9 +89,8 @@ def _of_section(data: Array, is_recorded: Array) -> NoiseModel:
         kept = np.flatnonzero(is_live)
     kept = kept[np.minimum(np.arange(max(len(kept), 3)), len(kept) - 1)]
     cells, shares, centres = _frames(data[kept], is_recorded[kept])
-    omega = np.linspace(0, np.pi, cells.shape[-1], dtype="f")
-    delays = find_delays(cells, omega)
-    step = phasor(-(delays.dips + delays.steps)[..., None] * omega)
+    delays = find_delays(cells)
+    step = delays.turns(cells)
     rough = power_of(cells[2:] * step[1:].conj() - 2 * cells[1:-1] + cells[:-2] * step[:-1]) / 6
     power, is_whole = power_of(cells), _threes(shares > 0.9 * shares.max())
     level, spectrum = fit_lower_envelope(rough, power[1:-1], is_whole)
@@ -107,12 +106,11 @@ def _threes(flags: Array) -> Array:
 
 
 def _frames(data: Array, is_recorded: Array) -> tuple[Array, Array, Array]:
-    """(trace, frame, bin) spectra, the recorded share of each frame, and the frames' centres."""
+    """(trace, frame, bin) spectra, how much of each frame is recorded, and the frames' centres."""
     size = min(_FRAME, data.shape[1] // 2 * 2)
-    starts, taper = tile_starts(data.shape[1], size), hann(size)
-    taper /= np.linalg.norm(taper)
-    cells = np.fft.rfft(sliding_window_view(data, size, 1)[:, starts] * taper).astype("F")
-    shares = sliding_window_view(is_recorded, size, 1)[:, starts] @ np.square(taper)
+    starts = tile_starts(data.shape[1], size)
+    cells = short_spectra(data, size)
+    shares = sliding_window_view(is_recorded, size, 1)[:, starts] @ np.square(hann(size))
     return cells, shares, starts + (size - 1) / 2
 
 

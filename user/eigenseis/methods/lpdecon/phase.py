@@ -1,0 +1,125 @@
+"""The phase of a deconvolution: that which gives the whitened traces the least Lp norm.
+
+A wavelet's phase is a sum of terms c[k] sin(k w), over its cepstrum c. Minimum phase takes all the
+terms with one sign, and a mixed phase turns some round. The search starts from the best rotation
+and from minimum phase, and then frees the first terms. The paper's filter competes with that.
+
+On dense reflectivity the norm hardly depends on the phase, and a least norm is then chance. So the
+phase is only changed if that lowers the norm on nearly all stretches of the traces.
+"""
+
+import numpy as np
+
+from eigenseis.arrays import Array
+from eigenseis.dsp.windows import TINY, local_power, power_of
+
+#: Rotations tried, in radians. Half a turn only flips the polarity.
+_ROTATIONS = np.radians(np.arange(-80, 91, 10))
+#: Cepstral terms that are set free, and the steps that they take. Fitted. Within a seismic band,
+#: the first two are mostly a delay, to which the norm is blind.
+_TERMS, _STEPS = range(3, 9), 12
+#: The cost of a squared radian of free phase, against the log of the norm. Fitted.
+_STIFFNESS = 0.005
+#: The norm is compared on this many stretches, and must fall by this many standard errors.
+_STRETCHES, _SIGNIFICANCE = 16, 2.2
+_FAR_LOWER = 0.93
+#: Sparseness is judged against the level over this many samples to each side.
+_LEVEL_RADIUS = 100
+_MOST_TRACES = 48
+#: The range of a recording, 80 dB.
+_DEEPEST = 1e-8
+
+
+def sparsest_phase(
+    spectra: Array, wavelet_power: Array | None, paper: Array, p: float
+) -> tuple[Array, str]:
+    """For whitened (trace, bin) spectra: the turn at each bin, and its kind in a word or two.
+
+    With no `wavelet_power`, only the phase of the `paper`'s response is tried.
+    """
+    norm = _Norm(spectra[:: -(-len(spectra) // _MOST_TRACES)], p)
+    kept = np.zeros(spectra.shape[1])
+    best, kind = kept, "kept"
+    if wavelet_power is not None:
+        turn = kept + min(_ROTATIONS, key=lambda angle: norm.of(kept + angle).sum())
+        name, minimum = "rotated", -minimum_phase(wavelet_power)
+        if norm.is_lower(minimum, turn):
+            turn, name = minimum, "minimum"
+        if norm.is_lower(freed := norm.descend(turn), turn):
+            turn, name = freed, "mixed"
+        if norm.is_lower(turn, kept):
+            best, kind = _in_place(turn, power_of(spectra).mean(axis=0) * wavelet_power), name
+    # The paper's filter may bring a delay of its own, so it must win by far.
+    is_far_lower = norm.of(np.angle(paper)).sum() < _FAR_LOWER * norm.of(best).sum()
+    return (np.angle(paper), "mixed") if is_far_lower else (best, kind)
+
+
+def _in_place(turn: Array, power: Array) -> Array:
+    """Less the whole samples of delay that would move the reflections from where they were."""
+    likeness = np.fft.irfft(np.sqrt(power) * np.exp(1j * turn))
+    return turn + likeness.argmax() * np.linspace(0, np.pi, len(turn))
+
+
+def minimum_phase(power: Array) -> Array:
+    """By folding the cepstrum (Kolmogorov)."""
+    cepstrum = np.fft.irfft(np.log(power + _DEEPEST * power.max()) / 2)
+    half = len(cepstrum) // 2
+    cepstrum[1:half] *= 2
+    cepstrum[half + 1 :] = 0
+    return np.fft.rfft(cepstrum).imag
+
+
+class _Norm:
+    def __init__(self, spectra: Array, p: float) -> None:
+        traces = np.fft.irfft(spectra)
+        level = local_power(traces, _LEVEL_RADIUS).mean(axis=0)
+        # Strong and weak parts of the record count alike.
+        self._gain = (1 / np.sqrt(level + 0.05 * level.mean() + TINY)).astype("f")
+        self._spectra, self._p = spectra.astype("F"), p
+        self._ends = np.linspace(0, traces.shape[1], _STRETCHES, endpoint=False).astype(int)
+
+    def _traces(self, turn: Array) -> tuple[Array, Array]:
+        spectra = self._spectra * np.exp(1j * turn).astype("F")
+        return spectra, np.fft.irfft(spectra) * self._gain
+
+    def of(self, turn: Array) -> Array:
+        """The sum of |sample|^p on each stretch, for traces of unit RMS."""
+        squares = np.square(self._traces(turn)[1])
+        sizes = (squares / (squares.mean() + TINY)) ** (self._p / 2)
+        return np.add.reduceat(sizes.sum(axis=0, dtype=float), self._ends)
+
+    def is_lower(self, turn: Array, other: Array) -> bool:
+        change = self.of(turn) - self.of(other)
+        return bool(
+            change.mean() * np.sqrt(len(change)) < -_SIGNIFICANCE * change.std(ddof=1) - 1e-6
+        )
+
+    def descend(self, start: Array) -> Array:
+        """Gradient steps on the cepstral terms, which lengthen while they pay."""
+        omega = np.linspace(0, np.pi, len(start))
+        terms = np.vstack([np.ones_like(omega), np.sin(np.array(_TERMS)[:, None] * omega)])
+
+        def cost(weights: Array) -> float:
+            return float(
+                np.log(self.of(start + weights @ terms).sum() + TINY)
+                + _STIFFNESS * weights @ weights
+            )
+
+        weights, length = np.zeros(len(terms)), 0.3
+        least = cost(weights)
+        for _ in range(_STEPS):
+            slope = terms @ self._slope(start + weights @ terms) + 2 * _STIFFNESS * weights
+            trial = weights - length * slope / (np.linalg.norm(slope) + TINY)
+            if (tried := cost(trial)) < least:
+                weights, least, length = trial, tried, 1.3 * length
+            else:
+                length /= 2
+        return start + weights @ terms
+
+    def _slope(self, turn: Array) -> Array:
+        """Of the log of the norm, by the turn at each bin."""
+        spectra, traces = self._traces(turn)
+        sizes = (power_of(traces) + 1e-6) ** (self._p / 2 - 1)
+        pull = np.fft.rfft(self._p * sizes * traces * self._gain)
+        total = (sizes * np.square(traces)).sum() * traces.shape[1] / 2 + TINY
+        return (1j * spectra * pull.conj()).real.sum(axis=0) / total
