@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import eigenseis
 from eigenseis.errors import InputError
-from eigenseis.formats.rsf_header import TYPES, Header, format_keys
+from eigenseis.formats.rsf.header import TYPES, Header, format_keys
 
 #: Keeps every eigentriplet, and so copies its input.
 COPY = "sfssatx first=1"

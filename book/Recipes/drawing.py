@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from eigenseis.qc import panels
+from eigenseis.qc.display import clip_of
 from grid import Grid, load
 from scores import snr
 
@@ -51,7 +52,7 @@ def sections(
 ) -> list[Axes]:
     """All on one clip: by default that of the first."""
     drawn = lettered(figure, list(grids), rows, height)
-    clip = clip or panels.clip_of(next(iter(grids.values())).samples, 98.5)
+    clip = clip or clip_of(next(iter(grids.values())).samples, 98.5)
     for panel, grid in zip(drawn, grids.values(), strict=True):
         (panels.wiggles if wiggle else panels.grey)(
             panel, grid.samples, grid.axes[0], grid.axes[1], clip
@@ -62,7 +63,7 @@ def sections(
 
 def attribute(figure: Figure, panel: Axes, grid: Grid, label: str, colours: str = "gray_r") -> None:
     """Something never negative, with its colour bar."""
-    limits = (0, panels.clip_of(grid.samples, 99.5))
+    limits = (0, clip_of(grid.samples, 99.5))
     shown = panels.image(panel, grid.samples, grid.axes[0], grid.axes[1], limits, colours)
     figure.colorbar(shown, label=label, aspect=30)
 

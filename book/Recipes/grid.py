@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.formats.datapath import binary_name
-from eigenseis.formats.rsf_sink import RsfSink
-from eigenseis.formats.rsf_source import RsfSource
+from eigenseis.formats.rsf.datapath import binary_name
+from eigenseis.formats.rsf.sink import RsfSink
+from eigenseis.formats.rsf.source import RsfSource
 from eigenseis.formats.stream import Stream, path_of
 from eigenseis.formats.targets import StandardOutput
 from eigenseis.formats.traces import Axis

@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 from drawing import Claim, Findings, attribute, beats, draw, lettered, sections, snr_of
 from eigenseis.qc import panels
+from eigenseis.qc.display import clip_of
 from grid import Grid
 from noises import rms
 from scores import correlation, roc_area, snr
@@ -22,7 +23,7 @@ def _side_by_side(
         for place, grid in enumerate(grids[2:])
     }
     shown = {"Input": noisy, **results, "Clean": clean, **errors}
-    sections(figure, shown, 2, 6, clip=0.8 * panels.clip_of(clean.samples))
+    sections(figure, shown, 2, 6, clip=0.8 * clip_of(clean.samples))
     best = max(others, key=lambda grid: snr(clean.samples, grid.samples))
     return Findings(
         f"{caption} Below each result is its difference from the clean model, on the same clip.",
@@ -55,9 +56,7 @@ def fig5(figure: Figure, faults: Grid, cube: Grid, paper: Grid, ours: Grid) -> F
     drawn = lettered(figure, ["Input", "Paper, from eigenimage 2", "sfeigmag"] * 2, 2, 5.6, False)
     for row, (axis, value) in enumerate(((3, 24), (1, 0.4))):
         data, *results = (grid.at(axis, value) for grid in (cube, paper, ours))
-        panels.grey(
-            drawn[3 * row], data.samples, data.axes[0], data.axes[1], panels.clip_of(data.samples)
-        )
+        panels.grey(drawn[3 * row], data.samples, data.axes[0], data.axes[1], clip_of(data.samples))
         for panel, result in zip(drawn[3 * row + 1 :], results, strict=False):
             attribute(figure, panel, result, "")
             panel.set(ylabel="", yticklabels=[])

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from drawing import Claim, Findings, attribute, beats, draw, lettered, sections, snr_of
 from eigenseis.qc import panels
+from eigenseis.qc.display import clip_of
 from grid import Grid
 from scores import roc_area
 
@@ -110,7 +111,7 @@ def fig6(figure: Figure, sigma: Grid, faults: Grid) -> Findings:
 def _magnitudes(figure: Figure, view: View, cubes: tuple[Grid, ...], height: float) -> None:
     data, *magnitudes = map(view, cubes)
     drawn = lettered(figure, ["Amplitude", "Eigenimages 1 to 5", "Eigenimages 2 to 5"], 1, height)
-    panels.grey(drawn[0], data.samples, data.axes[0], data.axes[1], panels.clip_of(data.samples))
+    panels.grey(drawn[0], data.samples, data.axes[0], data.axes[1], clip_of(data.samples))
     for panel, magnitude in zip(drawn[1:], magnitudes, strict=True):
         attribute(figure, panel, magnitude, "")
         panel.label_outer()

@@ -20,6 +20,7 @@ from drawing import (
 from eigenseis.dsp.windows import smooth
 from eigenseis.methods.ftx.sections import gini
 from eigenseis.qc import panels
+from eigenseis.qc.display import clip_of
 from grid import Grid
 from noises import rms
 from scores import band_change, snr
@@ -119,7 +120,7 @@ def fig6(figure: Figure, stack: Grid, plain: Grid, sparsest: Grid) -> Findings:
     drawn = lettered(figure, [f"{hertz} Hz" for hertz in frequencies], 2, 6.4)
     time, offset = stack.axes[:2]
     for panel, size in zip(drawn, sizes, strict=True):
-        shown = panels.image(panel, size, time, offset, (0, panels.clip_of(size, 99.5)), "magma_r")
+        shown = panels.image(panel, size, time, offset, (0, clip_of(size, 99.5)), "magma_r")
         figure.colorbar(shown, aspect=35)
         panel.label_outer()
     arrivals = time.values()[sizes[:4, :50].argmax(axis=2)]
@@ -152,7 +153,7 @@ def fig6(figure: Figure, stack: Grid, plain: Grid, sparsest: Grid) -> Findings:
 
 
 def fig7(figure: Figure, clean: Grid, shot: Grid, out: Grid, muted: Grid) -> Findings:
-    sections(figure, _three(shot, out), height=4.4, clip=panels.clip_of(clean.samples, 98.5))
+    sections(figure, _three(shot, out), height=4.4, clip=clip_of(clean.samples, 98.5))
     return Findings(
         "Figure 4(b) with a mute picked on the sections up to 18 Hz, and none above 75 Hz.",
         snr_of(clean, {"input": shot, "muted": muted, "muted, high sections dropped": out}),

@@ -5,6 +5,7 @@ from matplotlib.figure import Figure
 
 from drawing import Claim, Findings, beats, draw, lettered, sections, snr_of
 from eigenseis.qc import panels
+from eigenseis.qc.display import clip_of
 from grid import Grid
 from scores import band_change, between_events, continuity
 
@@ -44,7 +45,7 @@ def fig2(
     figure: Figure, clean: Grid, raw: Grid, fourier: Grid, mssa: Grid, ssa: Grid, by_index: Grid
 ) -> Findings:
     shown = {"Raw": raw, "Fourier": fourier, "f-x MSSA": mssa, "SSA": ssa}
-    sections(figure, shown, 2, 7, wiggle=True, clip=panels.clip_of(clean.samples))
+    sections(figure, shown, 2, 7, wiggle=True, clip=clip_of(clean.samples))
     return Findings(
         "A 60-channel shot over faulted coal seams, at 0.25 ms and after moveout, with ground roll "
         "and correlated noise. SSA keeps the triplets from 30 to 140 Hz of a 280-sample window.",

@@ -15,10 +15,32 @@ from typing import TYPE_CHECKING
 from eigenseis.version import VERSION
 
 __version__ = VERSION
-__all__ = ["eigfilt", "eigmag", "ftx", "lpdecon", "read", "slssa", "ssatx", "svdfd", "write"]
+__all__ = [
+    "eigfilt",
+    "eigmag",
+    "example",
+    "ftx",
+    "lpdecon",
+    "read",
+    "slssa",
+    "ssatx",
+    "svdfd",
+    "write",
+]
 
 if TYPE_CHECKING:
-    from eigenseis.api import eigfilt, eigmag, ftx, lpdecon, read, slssa, ssatx, svdfd, write
+    from eigenseis.api import (
+        eigfilt,
+        eigmag,
+        example,
+        ftx,
+        lpdecon,
+        read,
+        slssa,
+        ssatx,
+        svdfd,
+        write,
+    )
 else:
     # Loaded on first use, so that a program in a pipe imports only its own method.
     def __getattr__(name: str) -> object:

@@ -1,6 +1,7 @@
 """The Python interface: one function for each program, and `read` and `write`."""
 
-from eigenseis.formats.whole import read, write
+from eigenseis.examples import example
+from eigenseis.files import read, write
 from eigenseis.programs.eigfilt import Eigfilt
 from eigenseis.programs.eigmag import Eigmag
 from eigenseis.programs.ftx import Ftx
@@ -10,7 +11,18 @@ from eigenseis.programs.ssatx import Ssatx
 from eigenseis.programs.svdfd import Svdfd
 from eigenseis.run.function import as_function
 
-__all__ = ["eigfilt", "eigmag", "ftx", "lpdecon", "read", "slssa", "ssatx", "svdfd", "write"]
+__all__ = [
+    "eigfilt",
+    "eigmag",
+    "example",
+    "ftx",
+    "lpdecon",
+    "read",
+    "slssa",
+    "ssatx",
+    "svdfd",
+    "write",
+]
 
 eigfilt = as_function(Eigfilt)
 eigmag = as_function(Eigmag)

@@ -1,4 +1,12 @@
-"""The one exception that bad input raises."""
+"""How a run fails: the one exception that bad input raises, warnings, and signals."""
+
+import signal
+import warnings
+
+#: The signals that end a run. Windows has no SIGHUP.
+STOP_SIGNALS = [
+    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)
+]
 
 
 class InputError(ValueError):
@@ -8,3 +16,8 @@ class InputError(ValueError):
 def require(condition: object, message: str) -> None:
     if not condition:
         raise InputError(message)
+
+
+def warn(message: str) -> None:
+    """A command prints this as one line."""
+    warnings.warn(message, stacklevel=1)

@@ -15,7 +15,7 @@ import SCons.Script
 
 from eigenseis.flows import standalone
 from eigenseis.flows.record import Files, Record, names
-from eigenseis.flows.stages import SCRIPT_FOLDERS, Stages
+from eigenseis.flows.stages import SCRIPT_FOLDERS, Stages, asks_for_qc, with_bars_hidden
 
 __all__ = ["End", "Flow", "Result"]
 
@@ -48,7 +48,11 @@ def Flow(target: Files, source: Files, flow: str, *more: Any, **options: Any) ->
         return None
     _record.add(names(target, options.get("suffix", ".rsf")), names(source, ".rsf"), flow)
     command = _stages.resolved(flow)
-    nodes = _plain_flow(target, source, command, *more, **options)
+    if asks_for_qc(flow):
+        # Pictures and reports cannot be joined from pieces. The programs use all cores anyway.
+        options.pop("split", None)
+    spelt = with_bars_hidden(command) if _madagascar else command
+    nodes = _plain_flow(target, source, spelt, *more, **options)
     if nodes:
         _env.Depends(nodes, _stages.sources(command))
     return nodes

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from eigenseis.cli import arguments
-from eigenseis.errors import InputError, require
+from eigenseis.errors import STOP_SIGNALS, InputError, require, warn
 from eigenseis.formats.text import one_line
 from eigenseis.version import VERSION
 
@@ -31,11 +31,17 @@ def command(name: str, load: Callable[[], "type[Program]"]) -> int:
     """Run a program, and turn every expected failure into one line and an exit status."""
 
     def say(message: object) -> None:
-        print(f"{name}: {one_line(str(message))}", file=sys.stderr, flush=True)
+        with contextlib.suppress(OSError):
+            print(f"{name}: {one_line(str(message))}", file=sys.stderr, flush=True)
 
     def interrupt(number: int, frame: object) -> None:
         raise _Signalled(number)
 
+    if sys.stderr is None:
+        # Else `print` falls back on stdout, and the next file opened takes descriptor 2.
+        nowhere = os.open(os.devnull, os.O_WRONLY)
+        os.dup2(nowhere, 2)
+        sys.stderr = open(2, "w", closefd=False)  # noqa: SIM115
     if "--version" in sys.argv[1:]:
         print(f"{name} (eigenseis) {VERSION}")
         return 0
@@ -43,7 +49,7 @@ def command(name: str, load: Callable[[], "type[Program]"]) -> int:
     os.environ.update(dict.fromkeys(_BLAS_SETTINGS, "1"))
     warnings.showwarning = lambda message, *where, **more: say(f"warning: {message}")
     try:
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        for number in STOP_SIGNALS:
             if signal.getsignal(number) is not signal.SIG_IGN:
                 signal.signal(number, interrupt)
         _run(_loaded_for_good(load), sys.argv[1:], say)
@@ -51,11 +57,14 @@ def command(name: str, load: Callable[[], "type[Program]"]) -> int:
     except _Signalled as stop:
         return _die_by(stop.args[0])
     except BrokenPipeError:
-        return _die_by(signal.SIGPIPE)
+        return _die_by(signal.SIGPIPE) if hasattr(signal, "SIGPIPE") else 1
     except InputError as error:
         say(error)
     except OSError as error:
         say(f"{error.filename}: {error.strerror}" if error.filename else error.strerror or error)
+    except ImportError as error:
+        package = (error.name or "").partition(".")[0]
+        say(f"the Python package {package} is missing or broken: {error}")
     except MemoryError:
         say("out of memory: try fewer threads, a smaller window, or smaller gathers")
     return 1
@@ -79,12 +88,12 @@ def _die_by(number: int) -> int:
 
 def _run(kind: "type[Program]", words: list[str], say: Callable[[str], None]) -> None:
     from eigenseis.cli.allocator import keep_freed_memory
-    from eigenseis.formats.detect import open_source
     from eigenseis.formats.stream import Stream, path_of
     from eigenseis.formats.targets import StandardOutput
     from eigenseis.run.loop import run
     from eigenseis.run.outputs import Destination
     from eigenseis.run.parameters import parameters_of
+    from eigenseis.survey.opening import open_source
 
     require(sys.stdin and sys.stdout, "stdin or stdout is closed")
     stream = Stream(sys.stdin.buffer, path_of(0) or "the input", path_of(0))
@@ -103,20 +112,28 @@ def _run(kind: "type[Program]", words: list[str], say: Callable[[str], None]) ->
     require(not sys.stdin.isatty(), "there is no input: give it on stdin, with <")
     require(not sys.stdout.isatty(), "the output would go to the terminal: redirect it, with >")
     out = values.get("out") or values.get("--out")
-    destination = Destination(StandardOutput(), out, values.get("datapath"), tuple(given.files))
+    is_dry = values.get("--dryrun", "n")[:1] in ("y", "Y", "1")
+    destination = Destination(
+        StandardOutput(), out, values.get("datapath"), tuple(given.files), is_dry
+    )
     keep_freed_memory()
-    source = open_source(stream, program.key)
+    source = open_source(stream, program.hints())
     with _progress(program, source) as advance:
         run(program, source, destination, advance)
 
 
 @contextlib.contextmanager
 def _progress(program: "Program", source: "Source") -> Iterator[Callable[[int], object]]:
-    if not sys.stderr.isatty() or program.verb:
+    is_wanted = sys.stderr.isatty() and not program.verb
+    if is_wanted:
+        try:
+            from tqdm import tqdm
+        except ImportError:
+            is_wanted = False
+            warn("the Python package tqdm is missing, so there is no progress bar")
+    if not is_wanted:
         yield lambda traces: None
         return
-    from tqdm import tqdm
-
     tqdm.monitor_interval = 0  # or it starts a thread, and workers are yet to be forked
     total, delay = source.trace_count(), PROGRESS_DELAY_SECONDS
     with tqdm(desc=program.name(), total=total, unit=" traces", delay=delay, leave=False) as bar:

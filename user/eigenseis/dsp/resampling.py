@@ -27,7 +27,7 @@ def filtered(values: Array, response: Array, size: int, new_size: int | None = N
 
 
 class Resampling:
-    """Up to `top` cycles a sample. The traces are mirrored at both ends so that they do not ring."""
+    """Up to `top` cycles a sample. Traces are mirrored at both ends, so that they do not ring."""
 
     def __init__(self, length: int, top: float) -> None:
         top = max(top, min(16 / length, 0.5))

@@ -10,8 +10,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from eigenseis.arrays import Array
 
 TINY = 1e-30
-#: Of a local power, in samples. The cost of smoothing grows with it.
-_LONGEST_RADIUS = 512
+#: Up to this radius, smoothing is quickest as matrix products.
+_LONGEST_PRODUCT = 128
 
 
 def window_starts(count: int, size: int) -> Array:
@@ -48,6 +48,10 @@ def smooth(values: Array, radius: int, axis: int = -1) -> Array:
     radius = min(radius, length - 1)
     if radius < 1:
         return values
+    if radius > _LONGEST_PRODUCT:
+        last = np.moveaxis(values, axis, -1)
+        weights = _triangle_sums(np.ones(length, last.real.dtype), radius)
+        return np.moveaxis(_triangle_sums(last, radius) / weights, -1, axis)
     # As matrix products, not running sums, which lose weak samples that follow strong ones.
     axis %= values.ndim
     folded = np.ascontiguousarray(values).reshape(-1, length, math.prod(values.shape[axis + 1 :]))
@@ -58,9 +62,7 @@ def smooth(values: Array, radius: int, axis: int = -1) -> Array:
     for start in range(0, length, step):
         stop = min(start + step, length)
         low, high = max(start - radius, 0), min(stop + radius, length)
-        weights = (_triangles if radius > 128 else _kept_triangles)(
-            start - low, stop - low, high - low, radius, folded.dtype
-        )
+        weights = _triangles(start - low, stop - low, high - low, radius, folded.dtype)
         if folded.shape[2] == 1:
             np.matmul(folded[:, low:high, 0], weights.T, out=out[:, start:stop, 0])
         else:
@@ -68,18 +70,34 @@ def smooth(values: Array, radius: int, axis: int = -1) -> Array:
     return out.view(values.dtype).reshape(values.shape)
 
 
+@lru_cache(256)
 def _triangles(start: int, stop: int, length: int, radius: int, dtype: np.dtype[Any]) -> Array:
     distance = np.abs(np.arange(start, stop)[:, None] - np.arange(length))
     weights = np.maximum(radius + 1 - distance, 0).astype(dtype)
     return weights / weights.sum(axis=1, keepdims=True)
 
 
-_kept_triangles = lru_cache(256)(_triangles)
+def _triangle_sums(values: Array, radius: int) -> Array:
+    """Along the last axis, as two boxes, at a cost that does not grow with the radius.
+
+    A box is the tail of one stretch plus the head of the next (van Herk 1992), so nothing is
+    subtracted, and weak samples survive beside strong ones.
+    """
+    box, rows = radius + 1, [(0, 0)] * (values.ndim - 1)
+    sums = np.pad(values, [*rows, (radius, radius)])
+    for _ in range(2):
+        count = sums.shape[-1] - radius
+        stretches = np.pad(sums, [*rows, (0, box + -sums.shape[-1] % box)])
+        stretches = stretches.reshape(*values.shape[:-1], -1, box)
+        sums = np.cumsum(stretches[..., :-1, ::-1], axis=-1)[..., ::-1].copy()
+        sums[..., 1:] += np.cumsum(stretches[..., 1:, :-1], axis=-1)
+        sums = sums.reshape(*values.shape[:-1], -1)[..., :count]
+    return sums
 
 
 def local_power(values: Array, radius: float) -> Array:
     """The smoothed square, along time."""
-    return smooth(np.square(values), min(round(radius), _LONGEST_RADIUS))
+    return smooth(np.square(values), round(radius))
 
 
 def moving_quantile(values: Array, size: int, fraction: float, axis: int) -> Array:

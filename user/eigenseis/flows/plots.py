@@ -4,16 +4,17 @@ import sys
 
 from eigenseis.cli import arguments
 from eigenseis.errors import InputError
-from eigenseis.formats.detect import open_source
 from eigenseis.formats.stream import Stream, path_of
 from eigenseis.qc import panels
+from eigenseis.qc.display import clip_of
 from eigenseis.run.parameters import number
+from eigenseis.survey.opening import open_source
 
 
 def draw(kind: str, given: dict[str, str]) -> None:
     source = open_source(Stream(sys.stdin.buffer, "the input", path_of(0)))
     gather = next(source.runs(None)).samples.real.astype(float)
-    clip = number(given.get("clip", 0)) or panels.clip_of(gather, number(given.get("pclip", 99)))
+    clip = number(given.get("clip", 0)) or clip_of(gather, number(given.get("pclip", 99)))
     with panels.sheet(6, 5) as figure:
         panel = figure.add_subplot(title=given.get("title", ""))
         across = source.axis(2)._replace(n=len(gather))

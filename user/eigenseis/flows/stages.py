@@ -11,14 +11,37 @@ from eigenseis.flows.imports import PACKAGE, sources_of
 from eigenseis.programs import NAMES
 
 #: The name that opens each stage, or that follows Madagascar's `omp` or `mpi` there.
-_STAGE = re.compile(r"((?:^|\||&&)\s*(?:(?:sf)?(?:omp|mpi)\s+(?:\S+=\S*\s+)*)?)([^\s|&]+)")
+#: Quoted text is matched first, so that nothing in it is taken for a stage.
+_QUOTED = re.compile(r"""\"(?:[^"\\]|\\.)*"|'[^']*'""")
+_STAGE = re.compile(
+    _QUOTED.pattern + r"|((?:^|\||&&)\s*(?:(?:sf)?(?:omp|mpi)\s+(?:\S+=\S*\s+)*)?)([^\s|&\"']+)"
+)
 #: Where a script is looked for, and its imports.
 SCRIPT_FOLDERS = (Path.cwd(), Path.cwd().parent / "Recipes")
 _PLOTS = ("grey", "wiggle")
 
 
 def last_name(flow: str) -> str:
-    return str(_STAGE.findall(flow)[-1][1])
+    return str(["", *(name for _, name in _STAGE.findall(flow) if name)][-1])
+
+
+def asks_for_qc(flow: str) -> bool:
+    return bool(re.search(r"\sqc=", _QUOTED.sub("", flow)))
+
+
+def with_bars_hidden(flow: str) -> str:
+    """Madagascar splits a flow at every | and &&, so the shell is left to spell those in quotes."""
+
+    def spelt(quoted: re.Match[str]) -> str:
+        edge = "" if quoted[0][0] == '"' else "'"
+        around = edge + '"' * bool(edge)
+        return re.sub(
+            r"\||&(?=&)",
+            lambda sign: f"{around}`printf '\\{ord(sign[0]):o}'`{around[::-1]}",
+            quoted[0],
+        )
+
+    return _QUOTED.sub(spelt, flow)
 
 
 class Stages:
@@ -34,7 +57,9 @@ class Stages:
         return name.endswith(".py") or (self._with_plots and name.removeprefix("sf") in _PLOTS)
 
     def resolved(self, flow: str) -> str:
-        return _STAGE.sub(lambda found: found[1] + self._command(found[2]), flow)
+        return _STAGE.sub(
+            lambda found: found[1] + self._command(found[2]) if found[2] else found[0], flow
+        )
 
     def sources(self, resolved: str) -> list[str]:
         used = (paths for command, paths in self._sources.items() if command in resolved)

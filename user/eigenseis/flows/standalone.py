@@ -7,7 +7,7 @@ from typing import Any
 from SCons.Script import DefaultEnvironment, Environment
 
 from eigenseis.flows.record import Files, names
-from eigenseis.formats.datapath import data_path
+from eigenseis.formats.rsf.datapath import data_path
 
 
 class Project:

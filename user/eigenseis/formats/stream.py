@@ -28,6 +28,9 @@ class Stream:
         self._ahead = self._ahead[count:]
         return data
 
+    def file_rest(self) -> bytes:
+        return self.read(len(self._ahead)) + self.file.read()
+
     def read_into(self, buffer: memoryview) -> int:
         held = self.read(min(len(self._ahead), len(buffer)))
         buffer[: len(held)] = held
@@ -47,6 +50,15 @@ class Stream:
 
     def close(self) -> None:
         self.file.close()
+
+
+def file_name(value: object) -> str | None:
+    """The path that a string, a path object or an m8r file stands for; None for anything else."""
+    if isinstance(value, str | os.PathLike):
+        return str(os.fspath(value))
+    if any(kind.__module__ in ("m8r", "rsf.api") for kind in type(value).__mro__):
+        return str(value)
+    return None
 
 
 def path_of(descriptor: int) -> str | None:

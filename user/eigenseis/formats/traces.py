@@ -9,11 +9,17 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.errors import require
+from eigenseis.formats.targets import Target
 
 MAX_TRACE_SAMPLES = 1 << 24
 MAX_GATHER_TRACES = 1 << 27
 MAX_HELD_SAMPLES = 1 << 29
 MAX_FILE_SAMPLES = 1 << 44
+
+#: The kinds of trace.
+SEISMIC, KILLED, AUXILIARY = 0, 1, 2
+#: What a file may hold.
+GATHERS, STACK, CUBE = "gathers", "stack", "cube"
 
 _SECONDS = {"ms": 1e-3, "msec": 1e-3, "millisecond": 1e-3, "us": 1e-6, "µs": 1e-6, "μs": 1e-6}
 
@@ -48,9 +54,12 @@ class Traces(NamedTuple):
     start: int  # the first trace's place in the file
     cube: int = 0
     offsets: Array | None = None
+    places: Array | None = None  # complex: each receiver about its source
     delays: Array | None = None  # each trace's start time, where it has its own
     crosslines: Array | None = None
+    kinds: Array | None = None  # None if all are seismic
     headers: Array | None = None  # (trace, byte)
+    label: str = ""  # what the headers call the gather
 
 
 class Source(ABC):
@@ -63,19 +72,31 @@ class Source(ABC):
     #: The RSF header to carry through, and the files that no output may replace.
     history = ""
     files: Sequence[str] = ()
+    #: Of RSF whose gathers come from a header file: the axes that its outputs keep.
+    stored_axes: list[Axis] | None = None
+
+    #: How it was understood: what it holds if that is known, in words too, and what is in doubt.
+    kind: str | None = None
+    description = ""
+    name = "an array"
+    doubts: Sequence[str] = ()
+    offsets_doubt = ""
+    #: Of distance, if it is known.
+    unit = ""
 
     @abstractmethod
     def runs(self, most: int | None) -> Iterator[Traces]:
         """Each gather in runs of up to `most` traces; whole if None."""
+
+    def sink(self, target: Target) -> "Sink | None":
+        """An output in the input's own format; None if that is RSF or an array."""
+        return None
 
     def close(self) -> None:  # noqa: B027 (arrays hold nothing to close)
         """Release the files."""
 
     def axis(self, number: int) -> Axis:
         return self.axes[number - 1] if number <= len(self.axes) else Axis(1)
-
-    def holds(self) -> str | None:
-        return None
 
     def is_cube(self) -> bool:
         return self.axis(3).n > 1
@@ -139,12 +160,12 @@ def check_held(traces: int, samples: int) -> None:
     )
 
 
-def check_finite(samples: Array, start: int) -> None:
-    """`start` is the first trace's place in the file."""
+def check_finite(samples: Array, numbers: Array) -> None:
+    """`numbers` are the traces' places in the file."""
     traces = samples.reshape(-1, samples.shape[-1])
     trace, sample = divmod(int(np.argmin(np.isfinite(traces))), traces.shape[1])
     kind = "NaN" if np.isnan(traces[trace, sample]) else "Inf"
     require(
         np.isfinite(traces[trace, sample]),
-        f"the input has {kind} at trace {start + trace + 1}, sample {sample + 1} (from 1)",
+        f"the input has {kind} at trace {numbers.flat[trace] + 1}, sample {sample + 1} (from 1)",
     )

@@ -42,16 +42,16 @@ def reconstruct(series: Array, projectors: Array) -> Array:
     """The anti-diagonal means of P T: a convolution, whose kernel changes only near the ends."""
     count, length = series.shape
     window = projectors.shape[-1]
-    reach, taps = window - 1, 2 * window - 1
-    padded = np.zeros((count, window, window + 2 * reach))
-    padded[..., reach : reach + window] = projectors
+    side, taps = window - 1, 2 * window - 1
+    padded = np.zeros((count, window, window + 2 * side))
+    padded[..., side : side + window] = projectors
     partial = np.cumsum(diagonals(padded, 0, taps), axis=1)
     kernel = partial[:, -1]
     size = fast_length(length + taps)
     spectrum = np.fft.rfft(series, size) * np.fft.rfft(kernel[:, ::-1], size)
-    sums = np.fft.irfft(spectrum, size)[:, reach : reach + length]
-    around = sliding_window_view(np.pad(series, ((0, 0), (reach, reach))), taps, axis=1)
-    sums[:, :reach] = np.einsum("bid,bid->bi", partial[:, :reach], around[:, :reach])
-    tail = slice(length - reach, length)
-    sums[:, tail] -= np.einsum("bid,bid->bi", partial[:, :reach], around[:, tail])
+    sums = np.fft.irfft(spectrum, size)[:, side : side + length]
+    around = sliding_window_view(np.pad(series, ((0, 0), (side, side))), taps, axis=1)
+    sums[:, :side] = np.einsum("bid,bid->bi", partial[:, :side], around[:, :side])
+    tail = slice(length - side, length)
+    sums[:, tail] -= np.einsum("bid,bid->bi", partial[:, :side], around[:, tail])
     return sums / coverage(length, window)

@@ -12,7 +12,7 @@ from eigenseis.formats.traces import Source
 from eigenseis.methods.eigenimages.frames import Windows
 from eigenseis.methods.eigenimages.paper import CROSS
 from eigenseis.run import parameters as par
-from eigenseis.run.blocks import Block, Reach
+from eigenseis.run.blocks import Block, Cutting
 from eigenseis.run.program import Program
 
 _USUAL_WINDOW = 5
@@ -34,8 +34,8 @@ class EigenimageProgram(Program):
     def _dim(self, source: Source) -> int:
         return self.dim or (3 if source.is_cube() else 2)
 
-    def geometry(self, source: Source, passes: int = 1) -> tuple[Reach, int]:
-        """How far `passes` of the window reach, and the traces in it."""
+    def geometry(self, source: Source, passes: int = 1) -> tuple[Cutting, int]:
+        """How far `passes` of the window cutting, and the traces in it."""
         dim = self._dim(source)
         if self.twin:
             dt = self.interval(source, "twin=")
@@ -45,7 +45,7 @@ class EigenimageProgram(Program):
         else:
             par.within("window", self.window, 2, source.axis(2).n, "the traces of a gather")
         size = self.window or _USUAL_WINDOW
-        return Reach(dim, passes * ((1 if dim == 3 else size) + HALO * self.steer)), size
+        return Cutting(dim, passes * ((1 if dim == 3 else size) + HALO * self.steer)), size
 
     def windows(
         self, block: Block, data: Array, periods: float

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.formats.traces import Source
+from eigenseis.formats.traces import GATHERS, Source
 from eigenseis.methods.eigenimages.paper import filter_traces
 from eigenseis.methods.eigenimages.shots_or_cube import is_cube
 from eigenseis.programs.eigenimages import EigenimageProgram
@@ -36,15 +36,15 @@ class Eigfilt(EigenimageProgram, Filter):
         return self.twin == 0 and not self.steer
 
     def _dim(self, source: Source) -> int:
-        if self.dim is None and not self._is_paper() and source.holds() == "gathers":
+        if self.dim is None and not self._is_paper() and source.kind == GATHERS:
             return 2
         return super()._dim(source)
 
     def plan(self, source: Source) -> Plan:
-        self._is_unsure = not (self.dim or self._is_paper() or source.holds())
-        reach, size = self.geometry(source, self._passes())
+        self._is_unsure = not (self.dim or self._is_paper() or source.kind)
+        cutting, size = self.geometry(source, self._passes())
         par.within("rank", self.rank, 1, size, "the traces in the window")
-        return Plan(reach)
+        return Plan(cutting)
 
     def compute(self, block: Block) -> Result:
         data = block.samples

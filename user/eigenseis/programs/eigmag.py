@@ -46,17 +46,18 @@ class Eigmag(EigenimageProgram):
         return self.norm and self.twin != 0
 
     def plan(self, source: Source) -> Plan:
-        reach, size = self.geometry(source)
+        cutting, size = self.geometry(source)
         par.within("first", self.first, 1, size, "the traces in the window")
         par.within("last", self.last, self.first, size, "first to the traces in the window")
         if self.denoise or self._follows_planes():
-            halo = max((reach.halo or 0) + _DENOISE_HALO[reach.dim], faults.HALO)
-            reach = reach._replace(halo=halo, samples=1 << (23 if reach.dim == 3 else 20))
+            halo = max((cutting.halo or 0) + _DENOISE_HALO[cutting.dim], faults.HALO)
+            cutting = cutting._replace(halo=halo, samples=1 << (22 if cutting.dim == 3 else 20))
         return Plan(
-            reach,
+            cutting,
             shapes={"sigma": lambda axes: [Axis(size, 1, 1, "Eigenimage", ""), *axes[1:]]},
             degree=0 if self.norm else 2,
-            is_filter=False,
+            gives_traces=False,
+            removes_noise=False,
         )
 
     def compute(self, block: Block) -> Result:

@@ -8,8 +8,8 @@ import numpy as np
 
 from eigenseis.errors import InputError, require
 from eigenseis.formats.picks import read_picks
+from eigenseis.formats.stream import file_name
 from eigenseis.formats.traces import Source
-from eigenseis.formats.whole import file_name
 from eigenseis.methods.ftx.mutes import Cone, apply_mask, mute_cone
 from eigenseis.methods.ftx.sections import drop_above
 from eigenseis.methods.groundroll.removal import find_ground_roll
@@ -58,11 +58,11 @@ class Ftx(ShotFilter):
             for name in ("vmax", "fmax", "picks", "mask", "noise"):
                 require(getattr(self, name) is None, f"{name}= needs mode=filter")
         if self.mode == "inverse":
-            return transform.inverse_plan(self, source)
+            return transform.inverse_plan(self._request(), source, self.time_axis(source))
         dt = self.interval(source, "a section in Hz")
         par.within("fmax", self.fmax, 0, 0.5 / dt, "Nyquist")
         if self.mode == "forward":
-            return transform.forward_plan(self, source)
+            return transform.forward_plan(self._request(), source, dt)
         require(self.freqs is None, "freqs= needs mode=forward; to filter, give fmax= or fhi=")
         if self.mask is not None:
             return Plan(companions={"mask": self._load_mask(source, dt)})
@@ -110,16 +110,19 @@ class Ftx(ShotFilter):
 
     def jobs(self, source: Source, plan: Plan) -> Iterator[Job]:
         if self.mode == "inverse":
-            return transform.inverse_jobs(self, source, plan)
+            return transform.inverse_jobs(self._request(), source, self.time_axis(source))
         whole = super().jobs(source, plan)
-        return transform.forward_jobs(self, whole) if self.mode == "forward" else whole
+        return transform.forward_jobs(self._request(), whole) if self.mode == "forward" else whole
+
+    def _request(self) -> transform.Request:
+        return transform.Request(self.freqs, self.fhi, self.fixed_width(), self.mode == "inverse")
 
     def fixed_width(self) -> float | None:
         return self.width if isinstance(self.width, float) else None
 
     def compute(self, block: Block) -> Result:
         if self.mode != "filter":
-            return Result(transform.compute(self, block))
+            return Result(transform.compute(self._request(), block))
         result = self._muted(block)
         if self.fhi and self.fhi * block.dt < 0.5:
             return result._replace(out=drop_above(result.out, block.dt, self.fhi))

@@ -3,7 +3,7 @@
 import copy
 import itertools
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,16 +13,20 @@ from eigenseis.formats.text import pairs
 from eigenseis.formats.traces import Axis, Source, check_finite
 from eigenseis.methods.ftx import sections
 from eigenseis.run import parameters as par
-from eigenseis.run.blocks import Block, Job
+from eigenseis.run.blocks import Block, Job, Setting, TraceJob
 from eigenseis.run.program import Plan
 from eigenseis.threads import spans
-
-if TYPE_CHECKING:
-    from eigenseis.programs.ftx import Ftx
 
 #: The header key that lists the frequencies when they are not evenly spaced.
 _LIST_KEY = "ftx_freqs"
 _SAMPLES_IN_JOB = 1 << 21
+
+
+class Request(NamedTuple):
+    freqs: tuple[float, ...] | None
+    fhi: float | None
+    width: float | None
+    is_inverse: bool
 
 
 def section_frequencies(axis: Axis, history: str, duration: float) -> Array:
@@ -40,15 +44,15 @@ def section_frequencies(axis: Axis, history: str, duration: float) -> Array:
     return frequencies
 
 
-def _wanted(program: "Ftx", length: int, dt: float) -> Array:
-    frequencies = np.array(program.freqs) if program.freqs else np.fft.rfftfreq(length, dt)
-    return frequencies[frequencies <= (program.fhi or np.inf) * (1 + 1e-9)]
+def _wanted(asked: Request, length: int, dt: float) -> Array:
+    frequencies = np.array(asked.freqs) if asked.freqs else np.fft.rfftfreq(length, dt)
+    return frequencies[frequencies <= (asked.fhi or np.inf) * (1 + 1e-9)]
 
 
-def forward_plan(program: "Ftx", source: Source) -> Plan:
-    length, dt = source.axis(1).n, program.interval(source, "a section in Hz")
-    par.within("freqs", max(program.freqs or [0]), 0, 0.5 / dt, "Nyquist")
-    frequencies = _wanted(program, length, dt)
+def forward_plan(asked: Request, source: Source, dt: float) -> Plan:
+    length = source.axis(1).n
+    par.within("freqs", max(asked.freqs or [0]), 0, 0.5 / dt, "Nyquist")
+    frequencies = _wanted(asked, length, dt)
     require(len(frequencies), "fhi= drops every section of freqs=")
     steps = np.diff(frequencies) if len(frequencies) > 1 else np.array([1 / (length * dt)])
     is_even = steps[0] > 0 and np.allclose(steps, steps[0], rtol=1e-6, atol=0)
@@ -57,34 +61,38 @@ def forward_plan(program: "Ftx", source: Source) -> Plan:
     return Plan(
         shapes={"out": lambda axes: [*[*axes, Axis(1)][:2], axis, *axes[2:]]},
         keys={_LIST_KEY: "" if is_even else tuple(frequencies.tolist())},
+        gives_complex=True,
     )
 
 
-def forward_jobs(program: "Ftx", gathers: Iterator[Job]) -> Iterator[Job]:
+def forward_jobs(asked: Request, gathers: Iterator[Job]) -> Iterator[Job]:
     shape = None
     for whole in gathers:
         block = whole.block
         shape = shape or block.samples.shape
         require(block.samples.shape == shape, "mode=forward needs gathers of one size")
-        count = len(_wanted(program, shape[1], block.dt))
+        count = len(_wanted(asked, shape[1], block.dt))
         for part in spans(count, _SAMPLES_IN_JOB // block.samples.size):
             job = copy.copy(whole)
             job.block, job.done = block._replace(part=part), whole.done * (part.stop == count)
             yield job
 
 
-def inverse_plan(program: "Ftx", source: Source) -> Plan:
+def inverse_plan(asked: Request, source: Source, time: Axis) -> Plan:
     require(source.is_complex, "mode=inverse needs the complex sections of mode=forward")
-    _bins(program, source)
+    _bins(asked, source, time)
     return Plan(shapes={"out": lambda axes: [*axes[:2], *axes[3:]]}, takes_complex=True)
 
 
-def _bins(program: "Ftx", source: Source) -> Array:
+def _bins(asked: Request, source: Source, time: Axis) -> Array:
     """The Fourier coefficient that each section holds."""
     length, axis = source.axis(1).n, source.axis(3)
-    has_hertz = program.freqs or program.fhi or axis.d or axis.o
-    duration = length * (program.interval(source, "a section in Hz") if has_hertz else 1)
-    given = program.freqs or section_frequencies(axis, source.history, duration)
+    has_hertz = asked.freqs or asked.fhi or axis.d or axis.o
+    require(
+        not has_hertz or (time.d or 0) > 0, "a section in Hz needs the sample interval: give dt="
+    )
+    duration = length * (time.d or 1 if has_hertz else 1)
+    given = asked.freqs or section_frequencies(axis, source.history, duration)
     places = np.array(given) * duration
     require(len(places) == axis.n, f"freqs= must list the {axis.n} sections of the input")
     bins = np.round(places).astype(int)
@@ -96,22 +104,22 @@ def _bins(program: "Ftx", source: Source) -> Array:
     return bins
 
 
-def inverse_jobs(program: "Ftx", source: Source, plan: Plan) -> Iterator[Job]:
+def inverse_jobs(asked: Request, source: Source, time: Axis) -> Iterator[Job]:
     """Each section is summed over time as it is read, which leaves the gather's spectrum."""
-    bins, length, time = _bins(program, source), source.axis(1).n, program.time_axis(source)
-    top = program.fhi * length * (time.d or 0) * (1 + 1e-9) if program.fhi else length
+    bins, length = _bins(asked, source, time), source.axis(1).n
+    top = asked.fhi * length * (time.d or 0) * (1 + 1e-9) if asked.fhi else length
     for _, runs in itertools.groupby(source.runs(None), lambda run: run.cube):
         spectra = np.zeros((source.axis(2).n, length // 2 + 1), complex)
         for place, run in zip(bins, runs, strict=True):
-            check_finite(run.samples, run.start)
+            check_finite(run.samples, run.start + np.arange(len(run.samples)))
             spectra[:, place] = run.samples.sum(axis=1, dtype=complex) * (place <= top)
-        job = Job([run._replace(samples=spectra)], slice(0, 1), plan, time, False)
+        job = TraceJob([run._replace(samples=spectra)], slice(0, 1), Setting(time, False, {}))
         job.block, job.done = job.block._replace(part=slice(length)), len(spectra) * len(bins)
         yield job
 
 
-def compute(program: "Ftx", block: Block) -> Array:
-    if program.mode == "inverse":
-        return np.fft.irfft(block.samples, block.part.stop).astype(np.float32)
-    frequencies = _wanted(program, block.samples.shape[1], block.dt)[block.part]
-    return sections.forward(block.samples, block.dt, frequencies, program.fixed_width())
+def compute(asked: Request, block: Block) -> Array:
+    if asked.is_inverse:
+        return sections.inverse(block.samples, block.part.stop)
+    frequencies = _wanted(asked, block.samples.shape[1], block.dt)[block.part]
+    return sections.forward(block.samples, block.dt, frequencies, asked.width)

@@ -18,7 +18,7 @@ from eigenseis.methods.lpdecon.paper import (
     design_filters,
 )
 from eigenseis.run import parameters as par
-from eigenseis.run.blocks import Block, Reach
+from eigenseis.run.blocks import Block, Cutting
 from eigenseis.run.program import Filter, Plan, Result
 
 _SIDES = {"both": (CAUSAL, ANTICAUSAL), "causal": (CAUSAL,), "anticausal": (ANTICAUSAL,)}
@@ -49,7 +49,8 @@ class Lpdecon(Filter):
     shared: bool | None = par.switch(None, "one filter for a whole gather (default: as guard)")
     guard: bool | None = par.switch(
         None,
-        "hold the filter to the signal's band, and keep the RMS (default: y, unless nf, pnoise, side or shared=n)",
+        "hold the filter to the signal's band, and keep the RMS (default: y, unless nf, pnoise, "
+        "side or shared=n)",
     )
     slack: float = par.real(
         0.0, "more lets the guard whiten further into the noise; 1 ignores the noise", 0, 1
@@ -79,8 +80,9 @@ class Lpdecon(Filter):
         step = time.d or 1.0
         lags = Axis(2 * side + 1, -side * step, step, "Lag", "s" if time.d else "")
         return Plan(
-            Reach() if self.shared or self._is_guarded() else Reach(halo=0, samples=1 << 18),
+            Cutting() if self.shared or self._is_guarded() else Cutting(halo=0, samples=1 << 18),
             shapes={"filt": lambda axes: [lags, *axes[1:]]},
+            removes_noise=False,
         )
 
     def _plain_nf(self, length: int) -> int:

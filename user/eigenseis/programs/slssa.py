@@ -11,7 +11,7 @@ from eigenseis.errors import require
 from eigenseis.formats.traces import Source
 from eigenseis.methods.slssa.paper import filter_slices
 from eigenseis.run import parameters as par
-from eigenseis.run.blocks import Block, Reach
+from eigenseis.run.blocks import Block, Cutting
 from eigenseis.run.companions import Companion
 from eigenseis.run.program import Filter, Plan, Result
 
@@ -75,10 +75,10 @@ class Slssa(Filter):
         if self.mask is not None:
             companions["mask"] = Companion.per_trace("mask", self.mask, source, or_sample=True)
         if self.dim == 3:
-            reach = Reach(3, max(window, 6), 1 << 22)
+            cutting = Cutting(3, max(window, 6), 1 << 22, keeps_lines=bool(self.rank))
         else:
-            reach = Reach(2, None if self._is_by_slices() else max(2 * window, 32), 1 << 20)
-        return Plan(reach, companions=companions)
+            cutting = Cutting(2, None if self._is_by_slices() else max(2 * window, 32), 1 << 20)
+        return Plan(cutting, companions=companions)
 
     def _is_by_slices(self) -> bool:
         return self.rank is not None and self.dim == 2 and (self.tlag or 1) == 1

@@ -9,7 +9,7 @@ from eigenseis.errors import require
 from eigenseis.formats.traces import Axis, Source
 from eigenseis.methods.ssatx import Grouping, filter_traces
 from eigenseis.run import parameters as par
-from eigenseis.run.blocks import Block, Reach
+from eigenseis.run.blocks import Block, Cutting
 from eigenseis.run.program import Filter, Plan, Result
 
 #: The window when no frequency sets it.
@@ -61,7 +61,7 @@ class Ssatx(Filter):
         par.within("last", self.last, self.first or 1, window, "first to the window")
         spectrum = [Axis(window, 1, 1, "Eigentriplet"), Axis(2, 0, 1, "Singular value, frequency")]
         return Plan(
-            Reach(halo=0, samples=min(max(1, (1 << 21) // window**2) * length, 1 << 20)),
+            Cutting(halo=0, samples=min(max(1, (1 << 21) // window**2) * length, 1 << 20)),
             shapes={"eig": lambda axes: [*spectrum, *axes[1:]]},
         )
 

@@ -43,12 +43,6 @@ def caption_of(axis: Axis, fallback: str) -> str:
     return one_line(f"{label} ({axis.unit})" if axis.unit else label)[:60]
 
 
-def clip_of(data: Array, percent: float = 99.0) -> float:
-    """A percentile of the live samples' magnitudes."""
-    magnitudes = np.abs(data[data != 0])
-    return float(np.percentile(magnitudes, percent)) if magnitudes.size else 1.0
-
-
 def _edges(axis: Axis) -> tuple[float, float]:
     values, half = axis.values(), (axis.d or 1.0) / 2
     return float(values[0] - half), float(values[-1] + half)

@@ -6,13 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.errors import InputError, require
-from eigenseis.formats.detect import open_source
-from eigenseis.formats.memory import ArraySource
-from eigenseis.formats.rsf_source import RsfSource
-from eigenseis.formats.stream import Stream
+from eigenseis.errors import require
+from eigenseis.formats.rsf.source import RsfSource
 from eigenseis.formats.traces import Axis, Source, Traces
-from eigenseis.formats.whole import file_name
+from eigenseis.survey.opening import open_grid
 
 
 class Table(NamedTuple):
@@ -26,18 +23,12 @@ class Table(NamedTuple):
 
     @classmethod
     def load(cls, name: str, given: Any) -> "Table":
-        path = file_name(given)
-        if path is None:
-            values = np.asarray(given)
-            table = cls(name, values, ArraySource(values).axes)
-        else:
-            source = open_source(Stream.open(path))
-            try:
-                if not isinstance(source, RsfSource):
-                    raise InputError(f"{name}={path} must be an RSF file")
-                table = cls(name, source.mapped(), source.axes, source.files, source.history)
-            finally:
-                source.close()
+        source = open_grid(name, given)
+        try:
+            values = source.mapped() if isinstance(source, RsfSource) else np.asarray(given)
+            table = cls(name, values, source.axes, source.files, source.history)
+        finally:
+            source.close()
         require(table.values.dtype.kind != "c", f"{name}= must be real, not complex")
         return table
 

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -13,11 +13,20 @@ from eigenseis.formats.traces import check_finite
 from eigenseis.run.blocks import Block
 from eigenseis.run.program import Program
 
+if TYPE_CHECKING:
+    from eigenseis.qc.measures import Measures
+
 
 class Outcome(NamedTuple):
+    """The arrays of a block's core, and the rest of its `Result`."""
+
     arrays: dict[str, Array]
     chosen: dict[str, Any]
+    found: dict[str, Any]
     remark: str
+    mark: Array | None
+    warnings: tuple[str, ...]
+    measures: "Measures | None"
 
 
 @dataclass(repr=False, eq=False)
@@ -26,24 +35,34 @@ class Task:
     degree: int
     keeps_shape: bool
     wants_noise: bool
+    wants_measures: bool
+    gives_traces: bool
+    removes_noise: bool
 
     def __call__(self, block: Block) -> Outcome:
         samples, exponent = _normalised(block)
         result = self.program.compute(block._replace(samples=samples, scale=2.0**exponent))
-        out = result.out
+        out, measures = block.kept(result.out), None
         if self.keeps_shape:
             like = samples if result.muted_like is None else result.muted_like
-            restore_mutes(out, like[block.core])
+            restore_mutes(out, block.kept(like[block.core]))
+        if self.wants_measures:
+            from eigenseis.qc.measures import measure
+
+            before = block.kept(samples[block.core])
+            after = out if self.gives_traces else before
+            measures = measure(before, after, 2.0**exponent, self.removes_noise)
         if exponent and self.degree:
             with np.errstate(over="ignore"):
                 out = _times_power_of_2(out, exponent * self.degree)
             require(np.isfinite(out).all(), "the result is too large for single precision")
-        arrays = {"out": out, **result.sides}
+        arrays = {"out": out} | {name: block.kept(each) for name, each in result.sides.items()}
         if self.wants_noise:
-            arrays["noise"] = block.samples[block.core].astype(np.float32, copy=False) - out
-        if block.present is not None:
-            arrays = {name: array[block.present[block.core]] for name, array in arrays.items()}
-        return Outcome(arrays, dict(result.chosen), result.remark)
+            before = block.kept(block.samples[block.core])
+            arrays["noise"] = before.astype(np.float32, copy=False) - out
+        arrays = {name: np.ascontiguousarray(each) for name, each in arrays.items()}
+        told = dict(result.chosen), dict(result.found), result.remark, result.mark, result.warnings
+        return Outcome(arrays, *told, measures)
 
 
 def _normalised(block: Block) -> tuple[Array, int]:
@@ -53,7 +72,7 @@ def _normalised(block: Block) -> tuple[Array, int]:
     parts = np.abs(samples) if is_complex else samples
     low, high = float(parts.min()), float(parts.max())
     if not (math.isfinite(low) and math.isfinite(high)):
-        check_finite(samples if block.present is None else samples[block.present], block.start)
+        check_finite(samples, block.numbers)
     exponent = math.frexp(max(-low, high))[1]
     require(exponent <= 128, "the input holds numbers too large for single precision")
     exponent = exponent if abs(exponent) > 4 else 0

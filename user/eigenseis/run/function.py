@@ -2,47 +2,44 @@
 
 import inspect
 from collections.abc import Callable
-from typing import Any, Concatenate, ParamSpec, cast
+from typing import Any
 
 import numpy as np
 
-from eigenseis.formats.detect import open_source
 from eigenseis.formats.memory import ArraySink, ArraySource
-from eigenseis.formats.stream import Stream
-from eigenseis.formats.whole import file_name
+from eigenseis.formats.stream import Stream, file_name
 from eigenseis.run.loop import run
 from eigenseis.run.manual import docstring
 from eigenseis.run.outputs import Destination
 from eigenseis.run.parameters import parameters_of
 from eigenseis.run.program import Program
+from eigenseis.survey.opening import open_source, understood
 from eigenseis.threads import single_threaded_blas
 
-Keywords = ParamSpec("Keywords")
 
-
-def as_function(make: Callable[Keywords, Program]) -> Callable[Concatenate[Any, Keywords], Any]:
-    kind = cast(type[Program], make)
-
-    def function(data: Any, /, *none: Keywords.args, **parameters: Keywords.kwargs) -> Any:
+def as_function(kind: type[Program]) -> Callable[..., Any]:
+    def function(data: Any, /, *none: Any, chosen: bool = False, **parameters: Any) -> Any:
         signature.bind(data, *none, **parameters)
-        program = make(*none, **parameters)
-        path = file_name(data)
-        source = (
-            ArraySource(np.asarray(data))
-            if path is None
-            else open_source(Stream.open(path), program.key)
-        )
+        program, path = kind(**parameters), file_name(data)
+        if path is None:
+            source = understood(ArraySource(np.asarray(data)), program.hints())
+        else:
+            source = open_source(Stream.open(path), program.hints())
         try:
             with single_threaded_blas():
-                sinks = run(program, source, Destination())
+                sinks, choices = run(program, source, Destination())
         finally:
             source.close()
-        arrays = [sink.array() for sink in sinks.values() if isinstance(sink, ArraySink)]
-        return arrays[0] if len(arrays) == 1 else tuple(arrays)
+        results: list[Any] = [
+            sink.array() for sink in sinks.values() if isinstance(sink, ArraySink)
+        ]
+        results += [choices] * bool(chosen)
+        return results[0] if len(results) == 1 else tuple(results)
 
+    defaults = {name: parameter.default for name, parameter in parameters_of(kind).items()}
     keywords = [
-        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=parameter.default)
-        for name, parameter in parameters_of(kind).items()
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default)
+        for name, default in (defaults | {"chosen": False}).items()
     ]
     first = inspect.Parameter("data", inspect.Parameter.POSITIONAL_ONLY)
     signature = inspect.Signature([first, *keywords])

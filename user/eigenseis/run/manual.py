@@ -3,7 +3,7 @@
 import inspect
 import textwrap
 
-from eigenseis.formats.rsf_header import format_value
+from eigenseis.formats.rsf.header import format_value
 from eigenseis.run.parameters import Parameter, parameters_of
 from eigenseis.run.program import Program
 from eigenseis.version import VERSION

@@ -1,19 +1,23 @@
 """Opening a run's outputs, each in the right format, and none on top of an input."""
 
 import itertools
+import os
 from collections.abc import Callable
 from typing import NamedTuple
 
 from eigenseis.errors import require
-from eigenseis.formats.datapath import binary_name
 from eigenseis.formats.memory import ArraySink
-from eigenseis.formats.rsf_header import format_keys
-from eigenseis.formats.rsf_sink import RsfSink
+from eigenseis.formats.rsf.datapath import binary_name
+from eigenseis.formats.rsf.header import format_keys
+from eigenseis.formats.rsf.sink import RsfSink
 from eigenseis.formats.stream import same_file
 from eigenseis.formats.targets import NamedFile, Target
 from eigenseis.formats.traces import Axis, Sink, Source
+from eigenseis.run.blocks import Job
+from eigenseis.run.evaluate import Outcome
 from eigenseis.run.parameters import parameters_of
 from eigenseis.run.program import Plan, Program
+from eigenseis.run.watchers import Watcher, watcher_for
 
 #: These say how a run was done, and not what it computed.
 _NOT_IN_HISTORY = ("verb", "nthreads", "scheduler")
@@ -27,12 +31,16 @@ class Destination(NamedTuple):
     datapath: str | None = None
     #: Files read for parameters.
     files: tuple[str, ...] = ()
+    #: Madagascar's sfomp asks for the main output's header alone.
+    is_dry_run: bool = False
 
 
 class Outputs:
     def __init__(self, program: Program, source: Source, plan: Plan, to: Destination) -> None:
         self._program, self._source, self._plan, self._to = program, source, plan, to
         self.sinks: dict[str, Sink] = {}
+        self.quality: Watcher | None = None
+        self.is_command = to.target is not None
         given = {name: getattr(program, name) for name in (*program.side_outputs, "qc")}
         self._sides = {name: value for name, value in given.items() if value is not None}
         named = {f"{n}=": value for n, value in self._sides.items() if isinstance(value, str)}
@@ -45,7 +53,7 @@ class Outputs:
         for (name, path), taken in itertools.product(named.items(), inputs):
             require(not same_file(path, taken), f"{name} would overwrite the input {taken}")
         for (name, path), (other, taken) in itertools.combinations(named.items(), 2):
-            is_shared = same_file(path, taken) and path != "/dev/null"
+            is_shared = same_file(path, taken) and path != os.devnull
             require(not is_shared, f"{name} and {other} are the same file, {path}")
         self._spared = [*inputs, *named.values()]
 
@@ -55,13 +63,40 @@ class Outputs:
         self.sinks["out"] = self._file("out", target) if target else ArraySink(self._axes("out"))
         for name, value in self._sides.items():
             if name == "qc":
-                from eigenseis.qc.picture_sink import QualitySink
-
-                self.sinks[name] = QualitySink(value, self._program, self._source, self._plan)
+                self.quality = watcher_for(
+                    value, self._program, self._source, self._plan, self._command()
+                )
             elif value is True:
                 self.sinks[name] = ArraySink(self._axes(name))
             else:
                 self.sinks[name] = self._file(name, NamedFile(value))
+
+    def is_header_enough(self) -> bool:
+        """sfomp's pieces overwrite each other's side outputs, so its dry run makes those whole."""
+        return self._to.is_dry_run and not self._sides and self._source.sized
+
+    def write(self, job: Job, outcome: Outcome) -> None:
+        if self.quality:
+            self.quality.see(job, outcome)
+        for runs, arrays in job.deliver(outcome.arrays):
+            for name, sink in self.sinks.items():
+                sink.write(arrays[name], runs)
+
+    def _all(self) -> list[Sink | Watcher]:
+        return [*self.sinks.values(), *filter(None, [self.quality])]
+
+    def commit(self) -> None:
+        for output in self._all():
+            output.finish()
+        for output in reversed(self._all()):
+            output.commit()
+
+    def discard(self) -> None:
+        for output in self._all():
+            output.discard()
+
+    def _stored_axes(self) -> list[Axis] | None:
+        return None if "out" in self._plan.shapes else self._source.stored_axes
 
     def _axes(self, name: str) -> Callable[[], list[Axis]]:
         program, source = self._program, self._source
@@ -70,18 +105,17 @@ class Outputs:
             time = source.axis(1)
             if program.dt is not None or program.t0 is not None:
                 time = program.time_axis(source)
-            return self._plan.shapes.get(name, list)([time, *source.axes[1:]])
+            return self._plan.shapes.get(name, list)(
+                [time, *(self._stored_axes() or source.axes)[1:]]
+            )
 
         return axes
 
     def _file(self, name: str, target: Target) -> Sink:
         source = self._source
         is_named_rsf = name != "out" and target.name.endswith((".rsf", ".H"))
-        if not (source.sized or name in self._plan.shapes or is_named_rsf):
-            from eigenseis.formats.segy import SegySink, SegySource
-
-            assert isinstance(source, SegySource)
-            return SegySink(target, source.layout)
+        if not (name in self._plan.shapes or is_named_rsf) and (own := source.sink(target)):
+            return own
         try:
             sink = RsfSink(
                 target,
@@ -90,7 +124,7 @@ class Outputs:
                 program=self._program.name(),
                 history=source.history,
                 keys=self._plan.keys,
-                sized=source.sized,
+                sized=source.sized or self._stored_axes() is not None,
             )
         except BaseException:
             target.discard()
@@ -107,6 +141,9 @@ class Outputs:
             out = binary_name(target.path, self._to.datapath, self._spared)
             self._spared.append(out)
         return out
+
+    def _command(self) -> str:
+        return " ".join([self._program.name(), *format_keys(self._given())])
 
     def _given(self) -> dict[str, object]:
         given: dict[str, object] = {}

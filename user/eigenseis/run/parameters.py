@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from eigenseis.errors import InputError, require
+from eigenseis.formats.segy.samples import FORMATS, IBM, IEEE
 
 _TRUTHS = {"y": True, "yes": True, "true": True, "1": True}
 _TRUTHS |= {"n": False, "no": False, "false": False, "0": False}
@@ -122,6 +123,14 @@ def choice(options: tuple[str, ...], help: str) -> Any:
 
     listed = f"[{','.join(options)}]"
     return _field("string", options[0], help, f"one of {', '.join(options)}", convert, listed)
+
+
+def sample_format(help: str) -> Any:
+    def convert(value: Any) -> int:
+        code = {"ibm": IBM, "ieee": IEEE}.get(str(value).lower()) or number(value)
+        return int(_accept(code, code in FORMATS))
+
+    return _field("string", None, help, "ibm, ieee or a SEG-Y format code", convert)
 
 
 def word(help: str) -> Any:

@@ -8,25 +8,30 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.errors import InputError
+from eigenseis.errors import InputError, warn
 from eigenseis.formats.traces import Axis, Source
 from eigenseis.run import parameters as par
-from eigenseis.run.blocks import Block, Job, Reach, cut
+from eigenseis.run.blocks import Block, Cutting, Job, Setting
 from eigenseis.run.companions import Companion
+from eigenseis.run.cutting import cut
+from eigenseis.survey.opening import Hints
 
 Reshape = Callable[[list[Axis]], list[Axis]]
 
 
 class Plan(NamedTuple):
-    reach: Reach = Reach()
+    cutting: Cutting = Cutting()
     #: For each output that is not shaped like the input ("out" is the main one), its axes.
     shapes: Mapping[str, Reshape] = {}
     companions: Mapping[str, Companion] = {}
     #: The output scales as this power of the input.
     degree: int = 1
     takes_complex: bool = False
-    #: False if the output is an attribute, and not the input less some noise.
-    is_filter: bool = True
+    gives_complex: bool = False
+    #: False if the output is an attribute, and not seismic traces.
+    gives_traces: bool = True
+    #: Whether the input less the output should hold no signal.
+    removes_noise: bool = True
     #: Keys for the main output's header.
     keys: Mapping[str, object] = {}
     #: Files that the program has read, apart from its companions.
@@ -56,13 +61,23 @@ class Program(ABC):
     #: The outputs beside the main one, in the order in which a function returns them.
     side_outputs: ClassVar[tuple[str, ...]] = ()
 
-    qc: Any = par.output_file("picture of the first gather: before, after, removed part, spectra")
+    qc: Any = par.output_file(
+        "a report on every gather (.html), or a picture of the first (.png, .pdf, .svg or .jpg)"
+    )
     dt: float | None = par.positive(None, "sample interval in s (default: from the headers)")
     t0: float | None = par.real(None, "time of the first sample in s (default: from the headers)")
     key: str | None = par.word(
-        "SEG-Y and SU: the header field whose runs are gathers (default: fldr, or a cube's lines)"
+        "the header field whose runs are gathers, as an SU name or a first byte (default: found)"
     )
-    verb: bool = par.switch(False, "say on stderr what was chosen from the data")
+    iline: str | None = par.word("the header field of a cube's inline numbers (default: byte 189)")
+    xline: str | None = par.word("the header field of its crossline numbers (default: byte 193)")
+    tfile: Any = par.input_file("for RSF: the trace headers that sfsegyread wrote")
+    format: int | None = par.sample_format(
+        "SEG-Y: the samples' format, if the binary header has it wrong"
+    )
+    verb: bool = par.switch(
+        False, "say on stderr how the input was understood, and what was chosen and found"
+    )
     nthreads: int | None = par.integer(
         None, "threads (default: OMP_NUM_THREADS, else all usable cores)", 1, 1024
     )
@@ -91,8 +106,12 @@ class Program(ABC):
         """Apply the method. Called on several threads at once."""
 
     def jobs(self, source: Source, plan: Plan) -> Iterator[Job]:
-        for runs, core in cut(source, plan.reach):
-            yield Job(runs, core, plan, self.time_axis(source), self.t0 is None)
+        time, copies = self.time_axis(source), "out" not in plan.shapes
+        setting = Setting(time, self.t0 is None, plan.companions, source.unit, copies)
+        return cut(source, plan.cutting, setting)
+
+    def hints(self) -> Hints:
+        return Hints(self.key, self.iline, self.xline, self.tfile, self.format)
 
     def time_axis(self, source: Source) -> Axis:
         axis = source.axis(1).in_seconds()
@@ -127,7 +146,7 @@ class ShotFilter(Filter):
     """A filter that can use offsets."""
 
     offset: Any = par.input_file(
-        "each trace's offset, for one gather or for all (default: axis 2, or the trace headers)"
+        "each trace's offset, for one gather or for all (default: the trace headers, or axis 2)"
     )
     dx: float | None = par.real(None, "offset step, in place of d2")
     x0: float | None = par.real(None, "offset of the first trace, in place of o2")
@@ -139,6 +158,8 @@ class ShotFilter(Filter):
         axis = source.axis(2)
         step = self.dx if self.dx is not None or axis.counts_traces() else axis.d
         if not step:
+            if source.offsets_doubt:
+                warn(source.offsets_doubt)
             return {}
         origin = (axis.o or 0.0) if self.x0 is None else self.x0
         return {"offset": Companion(lambda run: origin + step * _places(run.first, run.samples))}

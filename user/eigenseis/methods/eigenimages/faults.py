@@ -58,7 +58,7 @@ def breaks(data: Array, windows: Windows, images: slice) -> Array:
 
 
 def _first_eigenvalue(grams: Array) -> Array:
-    """By power iteration from the stack, which is near the answer. LAPACK takes ten times longer."""
+    """By power iteration from the stack, which is near the answer. LAPACK is far slower."""
     grams = np.ascontiguousarray(np.moveaxis(grams, (-2, -1), (0, 1)))
     scale = np.einsum("ii...", grams) + TINY
     grams /= scale

@@ -1,6 +1,6 @@
 """Eigenimages of neighbouring traces (Martins, Porsani and Silva).
 
-The traces of a window are the rows of D = sum over k of s[k] u[k] v[k]'. Each term is an eigenimage.
+The traces of a window are the rows of D = sum of s[k] u[k] v[k]'. Each term is an eigenimage.
 The filter keeps a trace's row of the first eigenimages, and the magnitude (the paper's equation 6)
 sums the squares of its samples in the later ones.
 """

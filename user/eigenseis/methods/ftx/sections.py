@@ -17,7 +17,7 @@ GINI_WIDTHS = 2.0 ** np.arange(-1, 2.1, 0.5)
 #: Past this many traces, an even sample of them chooses the widths: to write, and to mute.
 _GINI_TRACES, _FRAME_GINI_TRACES = 256, 32
 #: A Gaussian is taken as zero past this many standard deviations.
-REACH = 4.5
+_TAIL = 4.5
 
 
 def gaussian(distance: Array, frequency: float, width: float) -> Array:
@@ -63,6 +63,11 @@ def forward(gather: Array, dt: float, frequencies: Array, width: float | None) -
 
     parallel_map(work, range(len(frequencies)))
     return out
+
+
+def inverse(sums: Array, length: int) -> Array:
+    """A section's sum over time is the traces' Fourier coefficient at its frequency."""
+    return np.fft.irfft(sums, length).astype(np.float32)
 
 
 def drop_above(gather: Array, dt: float, top: float) -> Array:
@@ -116,7 +121,7 @@ class Frame:
         self.widths = np.full(len(self.centres), width or 1.0)
         broadest = width or float(GINI_WIDTHS[0])
         highest = self.centres[max(self.count - 1, 0)]
-        edge = highest + REACH * self._sigma(highest, broadest)
+        edge = highest + _TAIL * self._sigma(highest, broadest)
         bins = min(int(edge * self._size * dt) + 2, self._size // 2 + 1)
         self._frequencies = np.arange(bins) / (self._size * dt)
         self._spectra = np.concatenate(parallel_map(self._transform, spans(len(gather), 128)))
@@ -144,14 +149,14 @@ class Frame:
     def _window(self, place: int, width: float) -> Array:
         centre = self.centres[place]
         distance = (self._frequencies - centre) / self._sigma(centre, width)
-        return (np.exp(-0.5 * distance**2) * (np.abs(distance) < REACH)).astype(np.float32)
+        return (np.exp(-0.5 * distance**2) * (np.abs(distance) < _TAIL)).astype(np.float32)
 
     def _gini_width(self, place: int) -> float:
         sigmas = [self._sigma(self.centres[place], width) for width in GINI_WIDTHS]
         widths = GINI_WIDTHS[np.sort(np.unique(sigmas, return_index=True)[1])]
         if len(widths) == 1:
             return float(widths[0])
-        bins = int(np.searchsorted(self._frequencies, self.centres[place] + REACH * sigmas[0]))
+        bins = int(np.searchsorted(self._frequencies, self.centres[place] + _TAIL * sigmas[0]))
         windows = np.array([self._window(place, width)[None, :bins] for width in widths])
         sample = _even_sample(self._spectra, _FRAME_GINI_TRACES)[:, :bins]
         points = fast_length(bins + 4)

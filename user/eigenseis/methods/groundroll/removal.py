@@ -1,7 +1,7 @@
 """From a gather to its ground roll, in seconds, Hz and the units of the offsets."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,11 +10,13 @@ from eigenseis.arrays import Array
 from eigenseis.dsp.windows import power_of, rounded
 from eigenseis.methods.groundroll.cone import Cone, find_cone
 from eigenseis.methods.groundroll.separation import ground_roll
-from eigenseis.methods.groundroll.shot import Shot
+from eigenseis.methods.groundroll.shot import Shot, spectrum_marks
 
 FEWEST_TRACES, FEWEST_SAMPLES = 6, 32
 #: The ground roll's energy ends where this share of it lies below.
 _BAND_SHARE = 0.99
+#: A dominant frequency an octave higher is another band.
+_OTHER_BAND = 2
 
 
 class Gather(NamedTuple):
@@ -26,7 +28,7 @@ class Gather(NamedTuple):
     places: Array | None = None
 
     def is_too_small(self) -> bool:
-        is_narrow = np.count_nonzero(self.samples.any(axis=1)) < FEWEST_TRACES
+        is_narrow = int(self.samples.any(axis=1).sum()) < FEWEST_TRACES
         return is_narrow or self.samples.shape[1] < FEWEST_SAMPLES
 
 
@@ -56,9 +58,12 @@ def find_ground_roll(
     roll, is_live = np.zeros_like(samples), samples.any(axis=1)
     if gather.is_too_small():
         return Removal(roll)
-    shot = Shot(samples[is_live], t0 / dt, None if places is None else places[is_live], width)
-    cone = find_cone(shot, top and 2 * np.pi * top * dt)
-    if cone is None:
+    traces, places = samples[is_live], None if places is None else places[is_live]
+    for marks in _spectra_to_try(traces):
+        shot = Shot(traces, t0 / dt, places, width, marks)
+        if cone := find_cone(shot, top and 2 * np.pi * top * dt):
+            break
+    else:
         return Removal(roll)
     roll[is_live] = estimate(shot, cone)
     edge = np.full(len(samples), np.nan)
@@ -68,6 +73,13 @@ def find_ground_roll(
     # Rounded up, so that giving it repeats the run.
     top = min(top or np.inf, math.ceil(10 * last_bin) / 10, 0.5 / dt)
     return Removal(roll, top, speeds, edge)
+
+
+def _spectra_to_try(traces: Array) -> Iterator[tuple[float, float]]:
+    """In a hammer record that is mostly ambient noise, a gain brings out that noise's band."""
+    yield (gained := spectrum_marks(traces, is_gained=True))
+    if (plain := spectrum_marks(traces, is_gained=False))[0] > _OTHER_BAND * gained[0]:
+        yield plain
 
 
 def _slowest(shot: Shot, roll: Array) -> float:

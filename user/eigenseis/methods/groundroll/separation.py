@@ -93,7 +93,8 @@ def _roll_step(shot: Shot, roll: Posterior, energy: Array) -> Array:
 
 def _level_times_spectrum(shot: Shot, energy: Array) -> Array:
     """The signal's power as level(trace, frame) x spectrum(frame, bin), by alternating means."""
-    weights, level = shot.is_behind + np.float32(1e-6), np.ones(1, np.float32)
+    weights = shot.is_behind + np.float32(1e-6)
+    level: Array = np.ones(1, np.float32)
     for _ in range(2):
         spectrum = smooth((weights * energy / level).sum(axis=0), 1, 0)
         spectrum = spectrum / smooth(weights.sum(axis=0), 1, 0) + shot.floor

@@ -43,10 +43,17 @@ class Powers(NamedTuple):
 class Shot:
     """`traces` are all live, and the first sample is `start` samples after the shot."""
 
-    def __init__(self, traces: Array, start: float, places: Array | None, width: float) -> None:
+    def __init__(
+        self,
+        traces: Array,
+        start: float,
+        places: Array | None,
+        width: float,
+        marks: tuple[float, float],
+    ) -> None:
         self.traces, self.start = traces, start
         length, is_live = traces.shape[1], ~muted(traces)
-        dominant, highest = _spectrum_marks(traces)
+        dominant, highest = marks
         self.period = float(np.clip(1 / dominant, 3, length / 6))
         self.gabor = gabor = Gabor(length, min(_WINDOW * width * self.period, length))
         self.all_cells = gabor.forward(traces)
@@ -128,14 +135,15 @@ class Shot:
         return reflection_delays(lagged, self.omega, self.times, self.spread, self.front)
 
 
-def _spectrum_marks(traces: Array) -> tuple[float, float]:
-    """The median and the top of the spectrum in cycles a sample, with all times counted alike."""
+def spectrum_marks(traces: Array, is_gained: bool) -> tuple[float, float]:
+    """The median and the top of the spectrum in cycles a sample; if gained, all times count alike."""
     length, power = traces.shape[1], np.square(traces)
     of_trace = power.mean(axis=1, keepdims=True)
-    tamed = np.minimum(1, 4 * np.quantile(of_trace, 0.9) / (of_trace + TINY))
-    level = smooth((power * tamed).mean(axis=0), length // 10)
-    evened = traces * np.sqrt(tamed / (level + 1e-4 * level.max() + TINY))
-    spectrum = power_of(np.fft.rfft(evened)).sum(axis=0, dtype=float)
+    gain = np.minimum(1, 4 * np.quantile(of_trace, 0.9) / (of_trace + TINY))
+    if is_gained:
+        level = smooth((power * gain).mean(axis=0), length // 10)
+        gain = gain / (level + 1e-4 * level.max() + TINY)
+    spectrum = power_of(np.fft.rfft(traces * np.sqrt(gain))).sum(axis=0, dtype=float)
     spectrum[:3] = 0  # drift
     shares = np.cumsum(spectrum + TINY)
     median, top = np.searchsorted(shares / shares[-1], (0.5, _ENERGY_HELD)) / length

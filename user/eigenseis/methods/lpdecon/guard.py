@@ -93,8 +93,9 @@ def guarded(runs: list[Array], error_filter: Array, p: float, slack: float) -> G
     power = power_of(spectra).mean(axis=0) + TINY
     envelope, paper = wavelet_power(power, side), response_of(error_filter, size)
     share = signal_share(runs, len(power))
+    band: tuple[float, ...] = ()
     if np.average(share, weights=envelope**2) < _LEAST_COHERENCE:
-        response, band = _unmeasured(spectra, envelope, paper, p), ()
+        response = _unmeasured(spectra, envelope, paper, p)
         phase = "mixed" if response is paper else "kept"
     else:
         amplitude = np.sqrt(share ** (1 - slack) / _raised(envelope, _WATER_LEVELS))

@@ -82,14 +82,14 @@ def _normal_matrices(padded: Array, own: Array, other: Array, p: float) -> Array
 
 
 def apply_filters(traces: Array, filters: Array) -> Array:
-    length, reach = traces.shape[1], filters.shape[1] // 2
-    size = fast_length(length + 2 * reach)
+    length, side = traces.shape[1], filters.shape[1] // 2
+    size = fast_length(length + 2 * side)
     out = np.empty_like(traces)
 
     def work(span: slice) -> None:
         response = np.fft.rfft(filters[span] if len(filters) > 1 else filters, size)
         spectra = np.fft.rfft(traces[span].astype(np.float64), size) * response
-        out[span] = np.fft.irfft(spectra, size)[:, reach : reach + length]
+        out[span] = np.fft.irfft(spectra, size)[:, side : side + length]
 
     parallel_map(work, spans(len(traces), 128))
     return out

@@ -39,7 +39,7 @@ class Shape(NamedTuple):
     passes: tuple[tuple[tuple[int, ...], int], ...]
 
 
-#: By the number of axes. Tiles are narrow and long, since dips and statics change across the traces.
+#: By the number of axes. Tiles are narrow, since dips and statics change across the traces.
 SHAPES = {
     2: Shape(12, 1.3, (9, 12), 1.1, (((20, 64), 2), ((16, 64), 1))),
     3: Shape(6, 0.9, (5, 7), 1.4, (((6, 6, 192), 1), ((6, 6, 192), 1))),
@@ -64,7 +64,7 @@ class Choices(NamedTuple):
 
 
 def is_too_small(data: Array) -> bool:
-    return np.count_nonzero(data.any(axis=-1)) < FEWEST_TRACES or data.shape[-1] < FEWEST_SAMPLES
+    return int(data.any(axis=-1).sum()) < FEWEST_TRACES or data.shape[-1] < FEWEST_SAMPLES
 
 
 def denoise(

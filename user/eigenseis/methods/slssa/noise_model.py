@@ -83,7 +83,7 @@ def estimate_noise(data: Array, is_recorded: Array) -> NoiseModel:
 
 def _of_section(data: Array, is_recorded: Array) -> NoiseModel:
     count, length = data.shape
-    kept, is_live = np.arange(count), is_recorded.any(axis=1)
+    kept, is_live = np.arange(count), np.asarray(is_recorded.any(axis=1))
     if _threes(is_live).sum() < 0.2 * is_live.sum() and is_live.sum() >= 3:
         # With every other trace missing, say, the nearest recorded ones serve as neighbours.
         kept = np.flatnonzero(is_live)

@@ -64,7 +64,7 @@ def shrink(data: Array, tiling: Tiling) -> Array:
     def shrinkage(box: Box, places: list[int]) -> tuple[Array, Array, Array]:
         trajectory = embed(data[box], tiling.lags, tiling.stride)
         values, vectors = _eigenpairs(trajectory)
-        edge = _EDGE_SHARE * noise_edge(*trajectory.shape, tiling.stride)
+        edge = _EDGE_SHARE * noise_edge(len(trajectory), trajectory.shape[1], tiling.stride)
         rank = max(1, int((values > edge).sum()))
         vectors = vectors[:, :rank].copy()
         coefficients = vectors.T @ trajectory

@@ -97,7 +97,8 @@ def peel(
     slownesses = np.linspace(1, _SPEED_RANGE, count) / fastest
     thin = slice(None, None, max(1, len(omega) // _FREQUENCIES))
     shifts = phasor(omega[thin, None, None] * slownesses[:, None] * lever)
-    left, modes = spectra.copy(), []
+    left = spectra.copy()
+    modes: list[tuple[Array, Array]] = []
     while len(modes) < most:
         evened = left[:, thin] / np.sqrt(power_of(left).sum(axis=1, keepdims=True) + TINY)
         image = smooth(power_of(shifts @ evened.T[..., None])[..., 0], 2, 0)

@@ -3,9 +3,10 @@
 import asyncio
 import contextlib
 import logging
+import pickle
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from eigenseis.errors import InputError
@@ -20,40 +21,89 @@ CONNECT_SECONDS = 4
 WORKERLESS_SECONDS = 60
 #: Each block in flight is held here and by the scheduler, which is why a lost worker loses nothing.
 SAMPLES_IN_FLIGHT = 1 << 28
+#: Dask logs tracebacks under these names, for faults that are reported here in one line.
+_LOGS = ("distributed", "tornado", "asyncio")
 
 
 def on_cluster(task: Task, jobs: Iterator[Job], address: str) -> Stream:
     with _client(address) as client:
-        slots = sum(client.nthreads().values())
+        version_there, compute_there = _self_contained()
+        with _reported(client, address):
+            _check_versions(client, version_there)
+            slots = sum(client.nthreads().values())
 
         def submit(job: Job) -> Any:
-            with warnings.catch_warnings():
+            payload = pickle.dumps((_compute, task, job.block), 5)
+            with warnings.catch_warnings(), _reported(client, address):
                 warnings.filterwarnings("ignore", "Sending large graph")
-                return client.submit(_Call(task, job.block), pure=False)
+                return client.submit(compute_there, payload, VERSION, pure=False)
 
         def wait(future: Any) -> Outcome:
             nonlocal slots
             last_seen = time.monotonic()
             while True:
-                slots = sum(client.nthreads().values())
-                last_seen = time.monotonic() if slots else last_seen
-                if time.monotonic() - last_seen > WORKERLESS_SECONDS:
-                    raise InputError(f"scheduler={address} has no workers")
-                with contextlib.suppress(TimeoutError, asyncio.TimeoutError):
-                    outcome: Outcome = future.result(timeout=2)
-                    return outcome
+                with _reported(client, address):
+                    slots = sum(client.nthreads().values())
+                    last_seen = time.monotonic() if slots else last_seen
+                    if time.monotonic() - last_seen > WORKERLESS_SECONDS:
+                        raise InputError(f"scheduler={address} has no workers")
+                    with contextlib.suppress(TimeoutError, asyncio.TimeoutError):
+                        outcome: Outcome = future.result(timeout=2)
+                        return outcome
 
         def is_full(flying: list[Job]) -> bool:
             samples = sum(job.block.samples.size for job in flying)
             return len(flying) > 2 * max(slots, 1) or samples > SAMPLES_IN_FLIGHT
 
+        yield from in_order(jobs, submit, wait, is_full)
+
+
+def _self_contained() -> tuple[Callable[[], str], Callable[[bytes, str], Any]]:
+    """Local functions travel whole. A worker that fails to import a task shuts down for good."""
+
+    def version() -> str:
         try:
-            yield from in_order(jobs, submit, wait, is_full)
-        except (InputError, MemoryError):
-            raise
-        except Exception as error:
-            cause = f"{type(error).__name__}: {error}".splitlines()[0]
-            raise InputError(f"the run on scheduler={address} failed: {cause}") from error
+            from eigenseis.version import VERSION as installed  # noqa: N811
+        except ImportError:
+            return "no eigenseis"
+        return f"eigenseis {installed}"
+
+    def compute(payload: bytes, wanted: str) -> Any:
+        if version() != f"eigenseis {wanted}":
+            raise RuntimeError(f"a worker that joined later has {version()}, and needs {wanted}")
+        function, *arguments = pickle.loads(payload)
+        return function(*arguments)
+
+    return version, compute
+
+
+def _compute(task: Task, block: Block) -> Outcome:
+    with single_threaded_blas():
+        return task(block)
+
+
+def _check_versions(client: Any, version_there: Callable[[], str]) -> None:
+    found = {"the scheduler": client.run_on_scheduler(version_there)}
+    found |= {f"the worker at {name}": each for name, each in client.run(version_there).items()}
+    for where, version in found.items():
+        if version != f"eigenseis {VERSION}":
+            raise InputError(f"{where} has {version}: install eigenseis {VERSION} there")
+
+
+@contextlib.contextmanager
+def _reported(client: Any, address: str) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, MemoryError):
+        raise
+    except (Exception, asyncio.CancelledError) as error:
+        is_lost = client.status != "running" or isinstance(error, OSError | asyncio.CancelledError)
+        cause = f"{type(error).__name__}: {error}".splitlines()[0]
+        raise InputError(
+            f"lost the connection to scheduler={address}"
+            if is_lost
+            else f"the run on scheduler={address} failed: {cause}"
+        ) from error
 
 
 @contextlib.contextmanager
@@ -62,29 +112,17 @@ def _client(address: str) -> Iterator[Any]:
         from distributed import Client
     except ImportError:
         raise InputError("scheduler= needs Dask: install the extra eigenseis[dask]") from None
-    # Dask logs tracebacks for faults that are reported here in one line.
-    log = logging.getLogger("distributed")
-    level = log.level
-    log.setLevel(logging.CRITICAL)
-    try:
+    with contextlib.ExitStack() as stack:
+        for log in map(logging.getLogger, _LOGS):
+            stack.callback(log.setLevel, log.level)
+            log.setLevel(logging.CRITICAL + 1)
         try:
             client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, asyncio.TimeoutError) as error:
             raise InputError(f"cannot reach a Dask scheduler at {address}") from error
-        with client:
+        try:
             yield client
-    finally:
-        log.setLevel(level)
-
-
-class _Call:
-    """Opaque to Dask, which would otherwise search the arrays' containers for tasks."""
-
-    def __init__(self, task: Task, block: Block) -> None:
-        self.task, self.block, self.version = task, block, VERSION
-
-    def __call__(self) -> Outcome:
-        if self.version != VERSION:
-            raise InputError(f"a worker has eigenseis {VERSION}, and this is {self.version}")
-        with single_threaded_blas():
-            return self.task(self.block)
+        finally:
+            # With the scheduler gone, there is nobody to take leave of.
+            with contextlib.suppress(Exception, asyncio.CancelledError):
+                client.close(timeout=CONNECT_SECONDS)

@@ -11,6 +11,7 @@ import signal
 from collections.abc import Callable, Iterator
 from typing import NoReturn
 
+from eigenseis.errors import STOP_SIGNALS
 from eigenseis.run.blocks import Block
 from eigenseis.run.evaluate import Outcome
 from eigenseis.run.executors.channel import Channel
@@ -73,7 +74,7 @@ def _serve(task: Compute, threads: int, blocks: Channel, outcomes: Channel) -> N
     """Until the command's end closes the channels."""
     try:
         # The command answers signals, and then stops its workers.
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        for number in STOP_SIGNALS:
             signal.signal(number, signal.SIG_IGN)
         # A pipe's reader sees its end only when no process holds it open.
         needed = {2, blocks.reader.fileno(), outcomes.writer.fileno()}

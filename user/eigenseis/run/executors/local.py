@@ -2,7 +2,6 @@
 
 import contextlib
 import itertools
-import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from typing import Any
@@ -15,13 +14,6 @@ Stream = Generator[tuple[Job, Outcome], None, None]
 
 #: Past this many samples in flight, the threads share the blocks that are there.
 SAMPLES_IN_FLIGHT = 1 << 24
-
-
-def default_threads() -> int:
-    setting = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
-    if setting.isdecimal() and int(setting) > 0:
-        return min(int(setting), 1024)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def in_order(

@@ -131,7 +131,7 @@ def append_history(history: str, program: str, lines: Iterable[str]) -> bytes:
     """The inherited text, then a line that says who wrote, where and when, then `lines`."""
     try:
         user = getpass.getuser()
-    except (KeyError, OSError):
+    except (KeyError, OSError, ImportError):
         user = "unknown"
     # An = in a folder's name must not become a key.
     where = one_line(f"{os.getcwd()}: {user}@{host_name()}").replace("=", ":").replace('"', "'")

@@ -4,7 +4,7 @@ import os
 import zlib
 from collections.abc import Sequence
 
-from eigenseis.formats.rsf_header import host_name
+from eigenseis.formats.rsf.header import host_name
 from eigenseis.formats.stream import same_file
 from eigenseis.formats.text import pairs, read_text, words
 
@@ -42,7 +42,7 @@ def binary_name(header: str, given_path: str | None, spared: Sequence[str]) -> s
         stem = os.path.abspath(stem)
     name, tag = stem + "@", zlib.crc32(os.fsencode(header))
     # Under a data path, the plain name belongs to the current folder's header of that name.
-    taken = bool(prefix) and not is_here and os.path.exists(name)
+    taken = bool(prefix) and not is_here
     while taken or any(same_file(name, path) for path in spared):
         name, tag, taken = f"{stem}.{tag:08x}@", tag + 1, False
     return name

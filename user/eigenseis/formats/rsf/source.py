@@ -9,7 +9,7 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.errors import InputError, require
-from eigenseis.formats.rsf_header import Header
+from eigenseis.formats.rsf.header import Header
 from eigenseis.formats.stream import Stream, same_file
 from eigenseis.formats.text import UTF16_MARKS, decode, pairs
 from eigenseis.formats.traces import GridSource, check_axes
@@ -17,6 +17,7 @@ from eigenseis.formats.traces import GridSource, check_axes
 
 class RsfSource(GridSource):
     def __init__(self, stream: Stream) -> None:
+        self.name = stream.name
         self.header = Header.read(stream)
         self.history = self.header.text
         self.axes = self.header.axes()

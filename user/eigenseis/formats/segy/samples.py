@@ -58,3 +58,29 @@ def encode(samples: Array, code: int, order: str) -> Array:
     bits |= (samples < 0).astype(np.uint32) << 31
     bits *= fraction > 0
     return bits.astype(f"{order}u4", order="C").view(np.uint8)
+
+
+def scatter(raw: Array, order: str) -> float:
+    """The mean step between the exponents of IEEE samples. The wrong byte order makes it large."""
+    words = raw.reshape(-1).view(f"{order}u4")
+    exponents = (words[words != 0] >> 23 & 0xFF).astype(float)
+    return float(np.abs(np.diff(exponents)).mean()) if len(exponents) > 1 else 0.0
+
+
+def is_ieee(raw: Array, order: str) -> bool:
+    """Whether (trace, byte) samples that are called IBM are IEEE.
+
+    An IBM fraction should not start with a zero digit, and about one IEEE number in twelve does.
+    Some recorders leave IBM fractions so too, but then the traces are smoother read as IBM.
+    """
+    words = raw.view(f"{order}u4")
+    fractions = words[words << 1 != 0] & 0xF00000
+    if len(fractions) < 100 or not 0.02 < np.mean(fractions == 0) < 0.3:
+        return False
+    readings = [decode(raw, code, order) for code in (IEEE, IBM)]
+    if not np.isfinite(readings[0]).all():
+        return False
+    # By rank, since either misreading keeps the order of most sizes and changes only their scale.
+    ranks = (each.argsort(axis=1).argsort(axis=1) for each in readings)
+    as_ieee, as_ibm = (np.abs(np.diff(each)).mean() for each in ranks)
+    return bool(as_ieee < 1.01 * as_ibm)

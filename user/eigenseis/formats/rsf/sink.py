@@ -7,7 +7,7 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.errors import require
-from eigenseis.formats.rsf_header import (
+from eigenseis.formats.rsf.header import (
     END_OF_HEADER,
     TYPES,
     Header,
@@ -16,7 +16,7 @@ from eigenseis.formats.rsf_header import (
     format_keys,
 )
 from eigenseis.formats.targets import NamedFile, Target
-from eigenseis.formats.text import quoted
+from eigenseis.formats.text import one_line, quoted
 from eigenseis.formats.traces import Axis, Sink, Traces
 
 
@@ -54,7 +54,8 @@ class RsfSink(Sink):
             self._spool = tempfile.TemporaryFile()  # noqa: SIM115
 
     def note(self, line: str) -> None:
-        self._notes.append(line)
+        # Any word with = in it would be a key to the next program.
+        self._notes.append(one_line(line).replace("=", ":").replace('"', "'"))
 
     def write(self, values: Array, runs: Sequence[Traces]) -> None:
         is_first, self._dtype = self._dtype is None, values.dtype

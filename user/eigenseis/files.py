@@ -1,0 +1,155 @@
+"""Whole files into NumPy and back."""
+
+import os
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from eigenseis.arrays import Array
+from eigenseis.errors import require
+from eigenseis.formats.array_writer import FIELDS, Stored, write_traces
+from eigenseis.formats.memory import ArraySource
+from eigenseis.formats.rsf.datapath import binary_name
+from eigenseis.formats.rsf.header import TYPES, axis_keys
+from eigenseis.formats.rsf.sink import RsfSink
+from eigenseis.formats.rsf.source import RsfSource
+from eigenseis.formats.seg2 import Seg2File
+from eigenseis.formats.segy.fields import Headers
+from eigenseis.formats.segy.file import SegyFile
+from eigenseis.formats.stream import Stream, file_name
+from eigenseis.formats.targets import NamedFile
+from eigenseis.formats.traces import Axis
+from eigenseis.survey.opening import open_source
+from eigenseis.survey.source import SurveySource
+
+_FORMATS = {".sgy": "SEG-Y", ".segy": "SEG-Y", ".su": "SU", ".sg2": "SEG-2", ".seg2": "SEG-2"}
+_STORAGE_KEY = re.compile(r"in|esize|data_format|history|n[1-9]")
+
+
+def read(path: Any) -> tuple[Array, dict[str, Any]]:
+    """Read an RSF, SEG-Y, SU or SEG-2 file, given by path or as an m8r file.
+
+    Returns
+    -------
+    data
+        The samples in their stored type, time last. RSF gives ``(..., n2, n1)``, and the other
+        formats give ``(trace, time)`` in file order.
+    header
+        The keys of the RSF header, with ``n#``, ``o#`` and ``d#`` as numbers and its whole text
+        as ``history``. For the other formats: ``n1``, ``n2``, ``o1`` and ``d1`` in seconds; one
+        array for each of ``fldr``, ``tracf``, ``ep``, ``cdp``, ``offset``, ``iline`` and
+        ``xline``; and ``stored``, which holds all the headers for `write`. An ``offset`` field
+        that is empty is filled from the coordinates.
+
+    Examples
+    --------
+    >>> eigenseis.write("shot.sgy", *eigenseis.example("shot"))
+    >>> shot, header = eigenseis.read("shot.sgy")
+    >>> shot.shape, header["offset"][:3].tolist()
+    ((64, 400), [30, 45, 60])
+    """
+    name = file_name(path)
+    require(name is not None, f"read takes a path or an m8r file, not {type(path).__name__}")
+    source = open_source(Stream.open(str(name)))
+    try:
+        if isinstance(source, SurveySource):
+            return _read_traces(source)
+        assert isinstance(source, RsfSource)
+        return _read_rsf(source)
+    finally:
+        source.close()
+
+
+def _read_rsf(source: RsfSource) -> tuple[Array, dict[str, Any]]:
+    data = np.array(source.mapped(), source.dtype.newbyteorder("="))
+    return data, {**source.header.keys, **axis_keys(source.axes, {}), "history": source.history}
+
+
+def _read_traces(source: SurveySource) -> tuple[Array, dict[str, Any]]:
+    runs, file = list(source.runs(4096)), source.file
+    data = np.concatenate([run.samples for run in runs])
+    rows = np.concatenate([run.headers for run in runs if run.headers is not None])
+    assert isinstance(file, SegyFile | Seg2File)
+    headers = file.layout.headers(rows) if isinstance(file, SegyFile) else Headers(rows)
+    fields = {name: headers.word(name) for name in FIELDS}
+    if not fields["offset"].any():
+        offsets = np.concatenate([run.offsets for run in runs if run.offsets is not None])
+        fields["offset"] = offsets if offsets.any() else fields["offset"]
+    form = file.layout if isinstance(file, SegyFile) else file.descriptors
+    stored = Stored(headers, form, {name: values.copy() for name, values in fields.items()})
+    return data, {**axis_keys(source.axes[:1], {}), "n2": len(data), **fields, "stored": stored}
+
+
+def write(
+    path: str | os.PathLike[str], data: Any, header: Mapping[str, Any] | None = None, **keys: Any
+) -> None:
+    """Write an array shaped ``(..., n2, n1)`` in the format that the name's ending gives.
+
+    That is SEG-Y for ``.sgy`` and ``.segy``, SU for ``.su``, SEG-2 for ``.sg2`` and ``.seg2``,
+    and else RSF. `header` is as `read` returns it; keywords such as ``d1=0.004`` add to it or
+    override it.
+
+    Notes
+    -----
+    For RSF, sizes and type come from the array, with floating-point numbers in single precision,
+    which is what Madagascar's programs take. The binary goes to Madagascar's data path if one is
+    set, and else beside the header.
+
+    For the other formats, the headers that were read are written back, with any of the field
+    arrays that were changed. With no such headers, SEG-Y and SU get new ones from the axes.
+
+    Examples
+    --------
+    >>> eigenseis.write("shot.sgy", *eigenseis.example("shot"))
+    >>> shot, header = eigenseis.read("shot.sgy")
+    >>> clean = eigenseis.ftx(shot, dt=header["d1"], offset=header["offset"])
+    >>> eigenseis.write("clean.sgy", clean, header)
+    """
+    name, array = os.fspath(path), np.asarray(data)
+    axes = ArraySource(array).axes
+    given = {**(header or {}), **keys}
+    if form := _FORMATS.get(os.path.splitext(name)[1].lower()):
+        write_traces(name, form, _storable(array.astype(np.result_type(array, "f"))), given)
+        return
+    for key in given:
+        require(re.fullmatch(r'[^\s="\x00-\x1f]+', key), f"{key!r} cannot be a header key")
+    kept = {
+        key: value
+        for key, value in given.items()
+        if not _STORAGE_KEY.fullmatch(key) and np.isscalar(value)
+    }
+    for number, axis in enumerate(axes, 1):
+        described: Any = (kept.pop(f"{field}{number}", None) for field in axis._fields[1:])
+        axes[number - 1] = Axis(axis.n, *described)
+    binary = binary_name(os.path.abspath(name), None, ())
+    target = NamedFile(name)
+    history = str(given.get("history", ""))
+    output: NamedFile | RsfSink = target
+    try:
+        output = sink = RsfSink(
+            target, binary, lambda: axes, program="write", history=history, keys=kept
+        )
+        sink.write(_storable(array), ())
+        sink.finish()
+        sink.commit()
+    except BaseException:
+        output.discard()
+        raise
+
+
+def _storable(array: Array) -> Array:
+    if array.dtype.kind in "fc":
+        with np.errstate(over="ignore"):
+            single = array.astype("f4" if array.dtype.kind == "f" else "c8", copy=False)
+        overflows = np.isinf(single) & np.isfinite(array)
+        require(not overflows.any(), "the data holds numbers too large for single precision")
+        return single
+    native = array.dtype.newbyteorder("=")
+    if native.itemsize < 8 and any(native == code for code in TYPES.values()):
+        return array.astype(native, copy=False)
+    for code in ("i4", "i8"):
+        if np.iinfo(code).min <= int(array.min()) and int(array.max()) <= np.iinfo(code).max:
+            return array.astype(code)
+    return array.astype("f4")

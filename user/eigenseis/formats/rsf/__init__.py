@@ -1,0 +1,1 @@
+"""RSF: its header, its samples, and where its binary goes."""

@@ -1,0 +1,1 @@
+"""SEG-Y and SU: their layout, header fields and sample formats."""

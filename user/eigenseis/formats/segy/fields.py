@@ -1,0 +1,85 @@
+"""The fields of SEG-Y trace headers. Every format with trace headers gives them in this form."""
+
+import re
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from eigenseis.arrays import Array
+from eigenseis.errors import InputError
+
+HEADER_BYTES = 240
+#: The bits of a float, read as an integer, are at least this large.
+_LEAST_FLOAT = 1 << 23
+
+
+class Headers(NamedTuple):
+    rows: Array  # (trace, byte)
+    order: str = ">"
+    #: SU has fields of its own from byte 181 on.
+    is_su: bool = False
+
+    def part(self, which: Array | slice) -> "Headers":
+        return self._replace(rows=self.rows[which])
+
+    def word(self, name: str) -> Array:
+        """One field of each trace, by its SU name or its first byte."""
+        start, size = place_of(name)
+        field = np.ascontiguousarray(self.rows[:, start : start + size])
+        values = field.view(self._type(name, size))[:, 0].astype(np.int64)
+        if self.is_su and name in ("iline", "xline"):
+            values[np.abs(values) >= _LEAST_FLOAT] = 0
+        return values
+
+    def put(self, name: str, values: Array | int) -> None:
+        start, size = place_of(name)
+        words = np.broadcast_to(values, len(self.rows)).astype(self._type(name, size))
+        self.rows[:, start : start + size] = words[:, None].view(np.uint8)
+
+    def _type(self, name: str, size: int) -> str:
+        return f"{self.order}{'u' if name in ('ns', 'dt') else 'i'}{size}"
+
+    def delays(self) -> Array:
+        """Each trace's start time, in seconds."""
+        seconds = self.word("delrt") / 1000
+        if self.is_su:
+            return seconds
+        # Before revision 1 these bytes were free, so only the standard's values count.
+        scalar = self.word("sctrh")
+        scalar[~np.isin(np.abs(scalar), (10, 100, 1000, 10000))] = 1
+        return scaled(seconds, scalar)
+
+
+def scaled(values: Array, scalar: Array) -> Array:
+    """A SEG-Y scalar multiplies if positive and divides if negative. Zero stands for 1."""
+    size = np.maximum(np.abs(scalar), 1)
+    return np.where(scalar < 0, values / size, values * size)
+
+
+@cache
+def standard_starts() -> list[int]:
+    """The first byte of each standard field, from 1."""
+    import segyio
+
+    return sorted(set(segyio.tracefield.keys.values()))
+
+
+@cache
+def place_of(name: str, parameter: str = "key") -> tuple[int, int]:
+    """The start (from 0) and size of a field given as an SU name, `byte` or `byte:size`."""
+    import segyio
+
+    starts = standard_starts()
+    sizes = dict(zip(starts, np.diff([*starts, HEADER_BYTES + 1]).tolist(), strict=True))
+    if given := re.fullmatch(r"([0-9]{1,3})(?::([124]))?", name):
+        start = int(given[1])
+        size = int(given[2] or sizes.get(start, 4 if start <= HEADER_BYTES - 3 else 2))
+        if 1 <= start <= HEADER_BYTES + 1 - size:
+            return start - 1, size
+    elif isinstance(start := getattr(segyio.su, name, 0), int) and start in sizes:
+        return start - 1, sizes[start]
+    raise InputError(
+        f"{parameter}={name} is no trace-header field: give an SU name (fldr, ep, cdp, offset, "
+        "...), or its first byte from 1 to 239, with :2 or :4 for its size if that is not standard"
+    )

@@ -1,0 +1,88 @@
+"""SEG-Y and SU as a stream of traces. segyio needs to seek, so the streaming is done here."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from eigenseis.arrays import Array
+from eigenseis.errors import InputError, require
+from eigenseis.formats.segy import samples as sample_formats
+from eigenseis.formats.segy.layout import Layout, read_layout
+from eigenseis.formats.stream import Stream
+from eigenseis.formats.targets import Target
+from eigenseis.formats.trace_file import CHUNK_BYTES, Chunk, TraceFile
+from eigenseis.formats.traces import Axis, Sink, Traces, check_axes
+
+_SORTING_AT, _UNIT_AT, _FEET = 3228, 3254, 2
+
+
+class SegyFile(TraceFile):
+    def __init__(self, stream: Stream, code: int | None = None) -> None:
+        """`code` is the samples' format, in place of the binary header's."""
+        self._stream = stream
+        self.files = [stream.path] if stream.path else []
+        self.layout = layout = read_layout(stream, code)
+        check_axes([Axis(layout.samples), Axis(layout.header_bytes)])
+        self.format_name = "SEG-Y" if layout.preamble else "SU"
+        self.sorting_code = layout.binary_field(_SORTING_AT)
+        self.unit = "ft" if layout.binary_field(_UNIT_AT) == _FEET else "m"
+        self.time = Axis(layout.samples, 0.0, layout.interval, "Time", "s")
+        self._size = stream.bytes_left()
+        self.trace_count = None if self._size is None else self._size // layout.trace_bytes
+
+    def chunks(self) -> Iterator[Chunk]:
+        layout, done, length = self.layout, 0, None
+        size = layout.trace_bytes
+        while True:
+            buffer = np.empty(max(1, CHUNK_BYTES // size) * size, np.uint8)
+            got = self._stream.read_into(buffer.data)
+            rows = buffer[: got - got % size].reshape(-1, size)
+            headers = layout.headers(rows[:, : layout.header_bytes].copy())
+            if len(rows):
+                lengths = headers.word("ns")
+                length = lengths[0] if length is None else length
+                for trace in np.flatnonzero((lengths != length) & (lengths * length > 0))[:1]:
+                    raise InputError(
+                        f"trace {done + trace + 1} has {lengths[trace]} samples and trace 1 has "
+                        f"{length}: traces of varying length are not supported"
+                    )
+            # A file's size tells at once, but lengths that vary are the likelier cause.
+            whole, rest = divmod(self._size or done * size + got, size)
+            require(not rest, f"{self._stream.name} is truncated: it ends in trace {whole + 1}")
+            if not got:
+                return
+            done += len(rows)
+            raw = rows[:, layout.header_bytes :]
+            samples = sample_formats.decode(raw, layout.code, layout.sample_order)
+            yield Chunk(samples, headers, headers.delays())
+
+    def sink(self, target: Target) -> Sink:
+        return SegySink(target, self.layout)
+
+    def close(self) -> None:
+        self._stream.close()
+
+
+class SegySink(Sink):
+    """Writes the input's headers back around new samples."""
+
+    def __init__(self, target: Target, layout: Layout) -> None:
+        self._target = target
+        self._layout = layout.with_format(sample_formats.output_format(layout.code))
+        self._preamble = self._layout.preamble
+
+    def write(self, values: Array, runs: Sequence[Traces]) -> None:
+        self._target.write(self._preamble)
+        self._preamble, done, layout = b"", 0, self._layout
+        for run in runs:
+            assert run.headers is not None
+            samples = values[done : done + len(run.headers)]
+            encoded = sample_formats.encode(samples, layout.code, layout.sample_order)
+            self._target.write(np.concatenate([run.headers, encoded], axis=1).data)
+            done += len(samples)
+
+    def commit(self) -> None:
+        self._target.commit()
+
+    def discard(self) -> None:
+        self._target.discard()

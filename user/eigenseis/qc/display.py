@@ -1,0 +1,73 @@
+"""A gather as it is shown: with one gain and one clip for all its panels."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from eigenseis.arrays import Array
+from eigenseis.dsp.windows import smooth
+from eigenseis.formats.traces import Axis
+
+#: A record is shown with a gain if its level changes by more than this, in time or across.
+_UNEVEN = 4
+
+
+class View(NamedTuple):
+    """(trace, time) input and output, and what a picture needs beside them."""
+
+    before: Array
+    after: Array
+    time: Axis
+    #: False if the output is an attribute.
+    is_seismic: bool
+    #: A time on each trace to draw a line through.
+    mark: Array | None = None
+
+
+def display_gain(view: View) -> tuple[Array, str]:
+    """And a note, if it is not 1. It follows the output, which shows what the noise was hiding."""
+    peak = float(np.abs(view.before).max()) or 1.0
+    power = np.square(view.before / peak)
+    if view.is_seismic:
+        power = np.square(view.after / peak) + 1e-3 * power
+    length = power.shape[1]
+    of_time = np.sqrt(smooth(np.quantile(smooth(power, length // 50), 0.7, axis=0), length // 20))
+    in_time = _evening(np.maximum.accumulate(of_time[::-1])[::-1] if _decays(of_time) else of_time)
+    across = _evening(np.sqrt((power * np.square(in_time)).mean(axis=1)))
+    kinds = ["in time"] * bool(np.ptp(in_time)) + ["by trace"] * bool(np.ptp(across))
+    return across[:, None] * in_time, f"one gain {' and '.join(kinds)} for all" if kinds else ""
+
+
+def _decays(level: Array) -> bool:
+    return bool(level.argmax() < len(level) / 2)
+
+
+def _evening(level: Array) -> Array:
+    live = level[level > 0]
+    if not live.size or np.quantile(live, 0.98) < _UNEVEN * np.quantile(live, 0.15):
+        return np.ones_like(level)
+    return live.max() / np.maximum(level, np.quantile(live, 0.15))
+
+
+def clip_of(data: Array, percent: float = 99.0) -> float:
+    """A percentile of the live samples' magnitudes."""
+    magnitudes = np.abs(data[data != 0])
+    return float(np.percentile(magnitudes, percent)) if magnitudes.size else 1.0
+
+
+def gained_panels(view: View) -> tuple[dict[str, Array], str]:
+    """Each panel by its name, scaled so that its clip is at 1; and the note on the gain."""
+    gain, note = display_gain(view)
+    before = view.before * gain
+    if not view.is_seismic:
+        return {
+            "Input": before / clip_of(before),
+            "Output": view.after / clip_of(view.after, 99.5),
+        }, note
+    after = view.after * gain
+    clip = max(clip_of(after, 98) * bool(after.any()), 0.2 * clip_of(before, 90))
+    return {
+        "Input": before / clip,
+        "Output": after / clip,
+        "Removed": (before - after) / clip,
+    }, note

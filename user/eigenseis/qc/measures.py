@@ -1,0 +1,124 @@
+"""What the report says of each block.
+
+Leakage is the share of the reflections' energy that lies in the removed part. Reflections are what
+the output holds most of, so its dip is theirs. Of each part, the energy that stacks along that dip
+across nine traces counts as reflections; random noise and ground roll do not stack. The likeness of
+output and removed part (Fomel 2007) would miss an event that was removed whole, and this does not.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from eigenseis.arrays import Array
+from eigenseis.dsp.windows import TINY, hann, phasor, power_of, ramp, smooth
+
+#: From this leakage on, a processor sees reflections in the removed part.
+HIGH_LEAKAGE = 0.1
+SPECTRUM_BINS = 256
+_MOST_TRACES, _SPECTRUM_TRACES = 512, 12
+#: A frame lasts this many periods of the output, and its spectrum is taken up to 2.5 times that.
+_PERIODS, _BINS = 4, 10
+_STACK_RADIUS, _DIP_RADIUS = 4, 8
+#: The semblance from which a stack begins to count, and counts fully. Noise gives about 0.14.
+_CHANCE, _SURE = 0.35, 0.6
+#: No reflection is this many times stronger than the input's quiet traces: that is aliased noise.
+_STRONGEST = 8
+
+
+class Measures(NamedTuple):
+    #: The input's RMS, and the share of its energy that was removed, with all times counted alike.
+    level: float
+    removed: float
+    leakage: float
+    #: The output's semblance along its dip, and the input's mean frequency in cycles a sample.
+    continuity: float
+    frequency: float
+    #: (2, bin), before and after, as shares of the input's power.
+    spectra: Array
+
+
+def shown_line(values: Array) -> Array:
+    """Of a cube's block, the line that stands for it."""
+    return values[len(values) // 2] if values.ndim == 3 else values
+
+
+def measure(before: Array, after: Array, scale: float, removes_noise: bool) -> Measures | None:
+    """None for a dead block."""
+    before, after = shown_line(before), shown_line(after)
+    live = np.flatnonzero(before.any(axis=1))
+    if not len(live):
+        return None
+    middle = live[max(len(live) - _MOST_TRACES, 0) // 2 :][:_MOST_TRACES]
+    if len(middle) < len(before):
+        before, after = before[middle], after[middle]
+    power = np.einsum("xt,xt->t", before, before)
+    removed = before - after
+    trend = smooth(power, len(power) // 16) + 1e-4 * power.max() + TINY
+    spectra = np.stack([_spectrum(each, trend) for each in (before, after)])
+    spectra /= spectra[0].sum() + TINY
+    means = spectra @ np.linspace(0, 0.5, SPECTRUM_BINS) / (spectra.sum(axis=1) + TINY)
+    share = (np.einsum("xt,xt->t", removed, removed) / trend).sum() / (power / trend).sum()
+    signal = after if removes_noise else before
+    # Noise at high frequencies must not shorten the frames.
+    weights = np.square(spectra[int(removes_noise)] if signal.any() else spectra[0]) + TINY
+    dominant = np.average(np.linspace(0, 0.5, SPECTRUM_BINS), weights=weights)
+    leakage, continuity = _leakage(
+        signal, removed * removes_noise, 1 / max(dominant, 1 / len(power))
+    )
+    level = scale * float(np.sqrt(power.mean(dtype=float) / len(before)))
+    return Measures(level, float(share), leakage, continuity, float(means[0]), spectra)
+
+
+def _spectrum(traces: Array, trend: Array) -> Array:
+    some = traces[:: -(-len(traces) // _SPECTRUM_TRACES)] / np.sqrt(trend)
+    totals = np.cumsum(power_of(np.fft.rfft(some)).sum(axis=0), dtype=float)
+    edges = (np.arange(SPECTRUM_BINS + 1) - 0.5) / (SPECTRUM_BINS - 1) * (len(totals) - 1)
+    return np.diff(np.interp(edges, np.arange(-0.5, len(totals)), np.append(0, totals)))
+
+
+def _leakage(after: Array, removed: Array, period: float) -> tuple[float, float]:
+    """And the output's semblance."""
+    size = int(min(max(_PERIODS * period, 2 * _BINS), after.shape[1]))
+    if len(after) <= _STACK_RADIUS or size < 2 * _BINS:
+        return 0.0, 0.0
+    omega = (2 * np.pi / size * np.arange(1, _BINS + 1)).astype("f")
+    waves = (phasor(-np.arange(size)[:, None] * omega) * hann(size)[:, None]).view("f")
+    count = after.shape[1] // size
+    kept, taken = (
+        (each[:, : count * size].reshape(len(each), count, size) @ waves).view("F")
+        for each in (after, removed)
+    )
+    total = smooth(power_of(kept + taken), 2, 0)
+    quiet = np.partition(total, len(total) // 3, axis=0)[len(total) // 3]
+    # Where the output is empty, a little of the input gives the dip.
+    flat = _flattening(kept + 0.1 * taken * np.sqrt(quiet / (total + quiet + TINY)), omega)
+    (of_kept, all_kept), (of_taken, _) = _stacked(kept * flat), _stacked(taken * flat)
+    of_taken = np.minimum(of_taken, _STRONGEST * np.maximum(quiet, of_kept))
+    of_kept, of_taken, all_kept = (each.sum(axis=(0, 2)) for each in (of_kept, of_taken, all_kept))
+    # All times count alike, but for those that are all but empty.
+    level = all_kept + of_taken
+    weights = 1 / (
+        level + 0.05 * np.maximum.accumulate(level[::-1])[::-1] + 1e-6 * level.max() + TINY
+    )
+    leakage = of_taken @ weights / ((of_kept + of_taken + 0.1 * all_kept) @ weights + TINY)
+    return float(leakage), float(of_kept @ weights / (all_kept @ weights + TINY))
+
+
+def _flattening(cells: Array, omega: Array) -> Array:
+    """The turn of phase that makes these cells' events flat."""
+    power = power_of(cells).sum(axis=-1, keepdims=True)
+    lagged = smooth(cells[1:] * cells[:-1].conj() / (power[1:] + power[:-1] + TINY), _DIP_RADIUS, 0)
+    lags = np.linspace(-1.5, 1.5, 61, dtype="f") / omega[0]
+    to_lags = np.ascontiguousarray(phasor(-lags[:, None] * omega).view("f").T)
+    dips = lags[(lagged.view("f") @ to_lags).argmax(axis=-1)]
+    return phasor(np.cumsum(np.concatenate([0 * dips[:1], dips]), axis=0)[..., None] * omega)
+
+
+def _stacked(cells: Array) -> tuple[Array, Array]:
+    """The energy that stacks across the traces, and all of it."""
+    stack = power_of(smooth(cells, _STACK_RADIUS, 0))
+    total = smooth(power_of(cells), _STACK_RADIUS, 0)
+    # An event is broad in band, and aliased noise stacks at one frequency only.
+    semblance = smooth(smooth(stack / (total + TINY), 2), _STACK_RADIUS, 0)
+    return stack * ramp((semblance - _CHANCE) / (_SURE - _CHANCE)), total

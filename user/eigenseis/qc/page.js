@@ -1,0 +1,7 @@
+for (const card of document.querySelectorAll("article")) {
+  const button = card.querySelector("button");
+  const flip = () => button.setAttribute("aria-pressed", card.classList.toggle("flipped"));
+  for (const part of card.querySelectorAll("button, .input, .output")) {
+    part.addEventListener("click", flip);
+  }
+}

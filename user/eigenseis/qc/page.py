@@ -1,0 +1,130 @@
+"""The `qc=` report: one page that needs no network."""
+
+import base64
+import hashlib
+from html import escape
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from eigenseis.formats.text import one_line
+from eigenseis.qc import charts
+from eigenseis.qc.ledger import Exhibit, Ledger
+from eigenseis.qc.measures import HIGH_LEAKAGE
+from eigenseis.version import VERSION
+
+_STYLE, _SCRIPT = (Path(__file__).with_suffix(kind).read_text() for kind in (".css", ".js"))
+_ALLOWED = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+#: What a series of choices or findings is called, and its unit.
+_SERIES = {
+    "ground_roll": ("Ground roll found", "1 for yes"),
+    "fastest": ("Fastest speed of the cone", "a second"),
+    "slowest": ("Slowest speed of the cone", "a second"),
+    "band_top": ("Top of the band found", "Hz"),
+    "band_bottom": ("Bottom of the band found", "Hz"),
+    "erratic_traces": ("Bursts rebuilt", "traces"),
+}
+
+
+class Run(NamedTuple):
+    program: str
+    command: str
+    #: The input's name, how it was understood, and any doubts about that.
+    input_name: str
+    description: str
+    doubts: list[str]
+    #: "gather" or "block".
+    noun: str
+    dt: float | None
+    gives_traces: bool
+    removes_noise: bool
+
+
+def _text(words: str) -> str:
+    return escape(one_line(words)[:2000])
+
+
+def page(run: Run, ledger: Ledger) -> bytes:
+    suspects, typical = ledger.exhibits()
+    digest = base64.b64encode(hashlib.sha256(_SCRIPT.encode()).digest()).decode()
+    policy = f"{_ALLOWED}; script-src 'sha256-{digest}'"
+    facts = [("Input", run.input_name), ("Understood as", run.description)]
+    facts += [("In doubt", doubt) for doubt in run.doubts]
+    facts += [("Command", run.command), ("Version", f"eigenseis {VERSION}")]
+    curves = dict(zip(["Input", "Output"][: 1 + run.gives_traces], ledger.spectra, strict=False))
+    body = [
+        f"<h1>{_text(run.program)} report</h1>{_verdict(run, ledger, suspects)}<dl>",
+        *(f"<dt>{name}</dt><dd>{_text(value)}</dd>" for name, value in facts),
+        f'</dl><h2>Along the survey</h2><div class="grid">{_series(run, ledger, suspects)}</div>',
+        f"<h2>Mean spectra</h2>{charts.spectra(curves, run.dt)}",
+        '<section id="suspects"><h2>Most in need of a look</h2>',
+        *(_card(run, ledger, each, is_suspect=True) for each in suspects),
+        '</section><section id="typical">' + "<h2>Typical</h2>" * bool(typical),
+        *(_card(run, ledger, each, is_suspect=False) for each in typical),
+    ]
+    return (
+        f'<!DOCTYPE html><html lang="en"><meta charset="utf-8">'
+        f"<title>{_text(run.program)} report</title>"
+        f'<meta http-equiv="Content-Security-Policy" content="{policy}">'
+        f'<meta name="viewport" content="width=device-width"><link rel="icon" href="data:,">'
+        f"<style>{_STYLE}</style><body>{''.join(body)}</section><script>{_SCRIPT}</script></body></html>"
+    ).encode(errors="replace")
+
+
+def _verdict(run: Run, ledger: Ledger, suspects: list[Exhibit]) -> str:
+    leaky, is_any_odd = len(ledger.leaky()), any(ledger.reasons(each.number) for each in suspects)
+    text = f"The run had {ledger.count} {run.noun}{'s' * (ledger.count != 1)}. "
+    if run.removes_noise:
+        text += f"Leakage is high on {leaky or 'none'} of them. "
+    text += "Those that stand out come first below." if is_any_odd else "None stands out."
+    return f'<p class="verdict{" bad" * is_any_odd}">{text}</p>'
+
+
+def _series(run: Run, ledger: Ledger, suspects: list[Exhibit]) -> str:
+    def percent(name: str) -> np.ndarray:
+        return 100 * np.array(ledger.measured[name])
+
+    series = [("RMS of the input", "", np.array(ledger.measured["level"]), 0.0)]
+    if run.gives_traces:
+        title = "Share of the energy " + ("removed" if run.removes_noise else "changed")
+        series.insert(0, (title, "%", percent("removed"), 0))
+    if run.removes_noise:
+        title = "Leakage: share of the reflections in the removed part"
+        series.insert(1, (title, "%", percent("leakage"), 100 * HIGH_LEAKAGE))
+    for name, values in ledger.chosen.items():
+        series.append((*_SERIES.get(name, (f"Chosen {name}=", "")), np.array(values), 0))
+    marked = [each.number for each in suspects if ledger.reasons(each.number)]
+    return "".join(
+        f"<figure><figcaption>{_text(title)}</figcaption>"
+        f"{charts.along_survey(values, unit, run.noun, marked, limit)}</figure>"
+        for title, unit, values, limit in series
+    )
+
+
+def _card(run: Run, ledger: Ledger, exhibit: Exhibit, is_suspect: bool) -> str:
+    reasons = "; ".join(ledger.reasons(exhibit.number))
+    if is_suspect and not reasons:
+        reasons = "nothing stands out, and this is the least usual"
+    notes = [exhibit.sentence, exhibit.pictures.note and f"shown with {exhibit.pictures.note}"]
+    if run.removes_noise:
+        removed, leakage = (
+            ledger.measured[name][exhibit.number] for name in ("removed", "leakage")
+        )
+        notes.insert(0, f"{removed:.0%} removed, leakage {leakage:.0%}")
+    panels = "".join(
+        f'<figure class="{name.lower()}"><figcaption>{name}</figcaption>'
+        f"{charts.seismic(exhibit.pictures, name)}</figure>"
+        for name in exhibit.pictures.panels
+    )
+    return (
+        f'<article id="block{exhibit.number + 1}"><h3>{_text(_capital(exhibit.place))}</h3>'
+        + f'<p class="reason">{_text(_capital(reasons))}.</p>' * bool(reasons)
+        + f'<p class="quiet">{_text(_capital("; ".join(filter(None, notes))))}</p>'
+        '<button aria-pressed="false">Flip input and output</button>'
+        f'<div class="panels">{panels}</div></article>'
+    )
+
+
+def _capital(text: str) -> str:
+    return text[:1].upper() + text[1:]

@@ -1,0 +1,69 @@
+"""Cutting a stream into blocks that can be computed apart."""
+
+import itertools
+import math
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
+
+from eigenseis.formats.traces import Source, check_held
+from eigenseis.run.blocks import Cutting, Job, Setting, TraceJob
+
+Item = TypeVar("Item")
+
+#: A block with its halo holds up to this many times `Cutting.samples`.
+_WITH_HALO = 2
+#: A core is at least this many halos long, or the halos would be most of the work.
+_LEAST_HALOS = 3
+
+
+def cut(source: Source, cutting: Cutting, setting: Setting) -> Iterator[Job]:
+    if cutting.dim == 3:
+        return _cube_jobs(source, cutting, setting)
+    if cutting.halo is None:
+        return (TraceJob([run], slice(0, 1), setting) for run in source.runs(None))
+    return _stack_jobs(source, cutting, setting)
+
+
+def _stack_jobs(source: Source, cutting: Cutting, setting: Setting) -> Iterator[Job]:
+    """The stream is read in runs that are each at least a halo long."""
+    length, traces = source.axis(1).n, cutting.halo or 0
+    halo, size = min(traces, 1), max(traces, min(32, cutting.samples // length), 1)
+    core = max(cutting.samples // (size * length), _LEAST_HALOS * halo, 1)
+    most = (core + 2 * halo) * size
+    check_held(min(most, source.trace_count() or most), length)
+    for _, runs in itertools.groupby(source.runs(size), lambda run: run.gather):
+        for held, kept in overlapping(runs, core, halo, core // 2):
+            yield TraceJob(held, kept, setting)
+
+
+def _cube_jobs(source: Source, cutting: Cutting, setting: Setting) -> Iterator[Job]:
+    from eigenseis.run.cubes import Strip, held_lines
+
+    length, width, halo = source.axis(1).n, source.axis(2).n, cutting.halo or 0
+    # Of a block with its halo. A very long trace may call for more than was aimed for.
+    traces = max(_WITH_HALO * cutting.samples // length, (3 * halo + 1) ** 2)
+    least = max(_LEAST_HALOS * halo, 1)
+    if cutting.keeps_lines and (least + 2 * halo) * width <= traces:
+        lines = max(cutting.samples // (width * length), least)
+        traces, spare = 2 * traces, lines // 2
+    else:
+        lines, spare = traces // min(width, math.isqrt(traces)) - 2 * halo, 0
+    check_held(min(traces, source.trace_count() or traces), length)
+    widest = traces // (lines + 2 * halo)
+    for _, runs in itertools.groupby(source.runs(None), lambda run: run.cube):
+        for held, kept in overlapping(held_lines(runs, setting, widest), lines, halo, spare):
+            yield from Strip(held, kept, setting).jobs(traces, halo)
+
+
+def overlapping(
+    items: Iterable[Item], core: int, halo: int, spare: int
+) -> Iterator[tuple[list[Item], slice]]:
+    """Lists of items, each with the slice that is its core. The last core may be `spare` longer."""
+    held: list[Item] = []
+    first = 0
+    for item in items:
+        held.append(item)
+        if len(held) > first + core + max(halo, spare):
+            yield held[: first + core + halo], slice(first, first + core)
+            held, first = held[first + core - halo :], halo
+    yield held, slice(first, len(held))

@@ -1,0 +1,55 @@
+"""Saying how the input was understood, and what a method chose, found and doubted."""
+
+import sys
+from typing import Any
+
+from eigenseis.errors import warn
+from eigenseis.formats.rsf.header import format_keys
+from eigenseis.formats.traces import Sink, Source
+from eigenseis.run.blocks import Job
+from eigenseis.run.evaluate import Outcome
+from eigenseis.run.program import Plan, Program
+
+#: A history lists the choices of this many gathers; verb=y gives all.
+NOTED_CHOICES = 20
+
+
+def sentence(outcome: Outcome) -> str:
+    """The parameters come last, so that they can be copied to a command line."""
+    chosen = " ".join(format_keys(outcome.chosen))
+    return "; ".join(filter(None, [outcome.remark, chosen and f"chosen: {chosen}"]))
+
+
+class Narrator:
+    def __init__(self, program: Program, sinks: dict[str, Sink], keeps_choices: bool) -> None:
+        self._program, self._sinks, self._keeps_choices = program, sinks, keeps_choices
+        self._last, self._count = "", 0
+        self._warned: set[str] = set()
+        self.choices: list[dict[str, Any]] = []
+
+    def introduce(self, source: Source, plan: Plan) -> None:
+        self._say(f"the input is {source.description}")
+        # Gathers do not matter to a method that works trace by trace.
+        for doubt in source.doubts if plan.cutting.halo != 0 else ():
+            warn(doubt)
+
+    def report(self, job: Job, outcome: Outcome) -> None:
+        for warning in outcome.warnings:
+            # Once for each kind, whatever numbers follow its first words.
+            if (kind := warning.partition(":")[0]) not in self._warned:
+                self._warned.add(kind)
+                warn(f"at {job.place}, and perhaps later: {warning}")
+        if self._keeps_choices:
+            self.choices.append({"place": job.place, **outcome.chosen, **outcome.found})
+        text = sentence(outcome)
+        if not text or text == self._last:
+            return
+        self._last, self._count = text, self._count + 1
+        self._say(f"{job.place}: {text}")
+        if self._count <= NOTED_CHOICES:
+            for sink in self._sinks.values():
+                sink.note(f"{job.place}: {text}")
+
+    def _say(self, line: str) -> None:
+        if self._program.verb and sys.stderr:
+            print(f"{self._program.name()}: {line}", file=sys.stderr)

@@ -1,0 +1,66 @@
+"""Arrays that wait in a temporary file, so that memory does not grow with a survey."""
+
+import tempfile
+import weakref
+from typing import Protocol
+
+import numpy as np
+
+from eigenseis.arrays import Array
+
+#: A new file is begun after this many bytes. Each goes when its last array does.
+_FILE_BYTES = 1 << 27
+
+
+class Rows(Protocol):
+    """An array, or one on a shelf."""
+
+    def __getitem__(self, rows: slice, /) -> Array: ...
+
+
+class _File:
+    def __init__(self) -> None:
+        self.file, self.size = tempfile.TemporaryFile(), 0  # noqa: SIM115
+        weakref.finalize(self, self.file.close)
+
+
+class _Shelved:
+    def __init__(self, file: _File, array: Array) -> None:
+        self._file, self._start, self._shape, self._dtype = (
+            file,
+            file.size,
+            array.shape,
+            array.dtype,
+        )
+        try:
+            file.file.seek(file.size)
+            file.size += file.file.write(
+                np.ascontiguousarray(array).reshape(-1).view(np.uint8).data
+            )
+            file.file.flush()
+        except OSError as error:
+            where = f"{tempfile.gettempdir()}, where a large cube's lines wait (TMPDIR moves them)"
+            raise OSError(error.errno, error.strerror, where) from None
+
+    def __getitem__(self, rows: slice, /) -> Array:
+        start, stop, _ = rows.indices(self._shape[0])
+        out = np.empty((max(stop - start, 0), *self._shape[1:]), self._dtype)
+        if len(out):
+            self._file.file.seek(self._start + start * out[0].nbytes)
+            self._file.file.readinto(out.reshape(-1).view(np.uint8).data)
+        return out
+
+
+class Shelf:
+    """Read and written, not mapped, since mapped pages count as a process's memory."""
+
+    def __init__(self, is_on_disk: bool) -> None:
+        self._is_on_disk = is_on_disk
+        self._file: _File | None = None
+
+    def put(self, array: Array) -> Rows:
+        if not self._is_on_disk:
+            return array
+        if self._file is None or self._file.size > _FILE_BYTES:
+            self._file = _File()
+        return _Shelved(self._file, array)

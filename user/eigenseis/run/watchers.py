@@ -1,0 +1,160 @@
+"""`qc=`, as an output of the loop: a picture of the first gather, or a report on all."""
+
+import os
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from eigenseis.errors import require, warn
+from eigenseis.formats.targets import NamedFile
+from eigenseis.formats.traces import GATHERS, Source
+from eigenseis.run.blocks import Job
+from eigenseis.run.evaluate import Outcome
+from eigenseis.run.narrator import sentence
+from eigenseis.run.program import Plan, Program
+
+if TYPE_CHECKING:
+    from eigenseis.qc.display import View
+
+PICTURE_TRACES = 2000
+FORMATS = ("html", "png", "pdf", "svg", "jpg")
+
+
+class Watcher(ABC):
+    wants_measures = False
+
+    def __init__(
+        self, path: str, program: Program, source: Source, plan: Plan, command: str
+    ) -> None:
+        self._program, self._source, self._plan, self._command = program, source, plan, command
+        self._target = NamedFile(path)
+
+    @abstractmethod
+    def see(self, job: Job, outcome: Outcome) -> None: ...
+
+    @abstractmethod
+    def finish(self) -> None: ...
+
+    def commit(self) -> None:
+        self._target.commit()
+
+    def discard(self) -> None:
+        self._target.discard()
+
+    def _view(self, job: Job, outcome: Outcome) -> "View":
+        from eigenseis.qc.display import View
+        from eigenseis.qc.measures import shown_line
+
+        block = job.block
+        before, t0 = (
+            shown_line(block.kept(each[block.core])) for each in (block.samples, block.t0)
+        )
+        time = self._program.time_axis(self._source)._replace(o=float(np.median(t0)))
+        return View(
+            before, shown_line(outcome.arrays["out"]), time, self._plan.gives_traces, outcome.mark
+        )
+
+
+def watcher_for(
+    path: object, program: Program, source: Source, plan: Plan, command: str
+) -> Watcher:
+    form = _format_of(str(path))
+    require(form in FORMATS, f"qc={path} must end in one of .{', .'.join(FORMATS)}")
+    require("out" not in plan.shapes, "qc= needs an output that is shaped like the input")
+    if form != "html":
+        # Now, so that a missing library ends the run before it has cost anything.
+        import eigenseis.qc.picture  # noqa: F401
+    return (_Report if form == "html" else _Picture)(str(path), program, source, plan, command)
+
+
+def _format_of(path: str) -> str:
+    return os.path.splitext(path)[1][1:].lower()
+
+
+class _Picture(Watcher):
+    """Draws the first gather that is not dead; of a cube, the middle line of its first block."""
+
+    _views: tuple["View", ...] = ()
+
+    def see(self, job: Job, outcome: Outcome) -> None:
+        if not any(view.before.any() for view in self._views):
+            self._views, self._gather = (), job.gather
+            self._place, self._sentence = job.place, sentence(outcome)
+        elif job.gather != self._gather or self._plan.cutting.dim == 3:
+            return
+        if (room := PICTURE_TRACES - sum(len(view.before) for view in self._views)) > 0:
+            view = self._view(job, outcome)
+            before, after = view.before[:room].astype(float), view.after[:room].astype(float)
+            mark = None if view.mark is None else view.mark[:room]
+            self._views += (view._replace(before=before, after=after, mark=mark),)
+
+    def finish(self) -> None:
+        from eigenseis.qc.measures import HIGH_LEAKAGE, measure
+        from eigenseis.qc.picture import quality_picture
+
+        before = np.concatenate([view.before for view in self._views])
+        after = np.concatenate([view.after for view in self._views])
+        view = self._views[0]._replace(before=before, after=after)
+        across = self._source.axis(2)._replace(n=len(before))
+        if not across.d:
+            across = across._replace(o=1, d=1, label="Trace", unit=None)
+        title, peak = f"{self._program.name()}, {self._place}", np.abs(before).max() or 1.0
+        scaled = (before / peak).astype("f"), (after / peak).astype("f")
+        if self._plan.removes_noise and (measures := measure(*scaled, peak, True)):
+            title += f": {measures.removed:.0%} removed, leakage {measures.leakage:.0%}"
+            if measures.leakage >= HIGH_LEAKAGE:
+                warn(_leakage_warning(self._place, self._target.name))
+        form = _format_of(self._target.name)
+        self._target.write(quality_picture(view, across, [title, self._sentence], form))
+
+
+def _leakage_warning(where: str, path: str) -> str:
+    return f"leakage is high on {where}: reflections are in the removed part; see {path}"
+
+
+class _Report(Watcher):
+    wants_measures = True
+
+    def __init__(
+        self, path: str, program: Program, source: Source, plan: Plan, command: str
+    ) -> None:
+        from eigenseis.qc.ledger import Ledger
+
+        super().__init__(path, program, source, plan, command)
+        self._ledger, self._gathers = Ledger(), 0
+
+    def see(self, job: Job, outcome: Outcome) -> None:
+        from eigenseis.qc.ledger import Exhibit
+        from eigenseis.qc.thumbnails import thumbnails_of
+
+        def exhibit(number: int) -> Exhibit:
+            return Exhibit(
+                number, job.place, sentence(outcome), thumbnails_of(self._view(job, outcome))
+            )
+
+        self._gathers = job.gather + 1
+        self._ledger.add(outcome.measures, outcome.found | outcome.chosen, exhibit)
+
+    def finish(self) -> None:
+        from eigenseis.qc.page import Run, page
+
+        source, plan, ledger = self._source, self._plan, self._ledger
+        is_by_gather = ledger.count == self._gathers and (
+            plan.cutting.dim == 2 or source.kind == GATHERS
+        )
+        noun = "gather" if is_by_gather else "block"
+        run = Run(
+            self._program.name(),
+            self._command,
+            source.name,
+            source.description,
+            [*source.doubts, *filter(None, [source.offsets_doubt])],
+            noun,
+            self._program.time_axis(source).d,
+            plan.gives_traces,
+            plan.removes_noise,
+        )
+        self._target.write(page(run, ledger))
+        if leaky := len(ledger.leaky()):
+            warn(_leakage_warning(f"{leaky} of {ledger.count} {noun}s", self._target.name))

@@ -1,0 +1,1 @@
+"""What the headers mean: gathers, grids, offsets and the kinds of trace."""

@@ -1,0 +1,113 @@
+"""Opening an input of any format, recognised by its content."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from eigenseis.errors import InputError, require, warn
+from eigenseis.formats.memory import ArraySource
+from eigenseis.formats.rsf.header import END_OF_HEADER
+from eigenseis.formats.rsf.source import RsfSource
+from eigenseis.formats.stream import Stream, file_name
+from eigenseis.formats.text import UTF16_MARKS, decode
+from eigenseis.formats.traces import CUBE, GATHERS, GridSource, Source
+
+#: Labels of RSF axes that say what the file holds.
+_OFFSET_LABELS = ("offset", "channel", "receiver")
+_GATHER_LABELS = ("shot", "source", "gather", "record", "ffid", "fldr")
+_CUBE_LABELS = {"inline", "crossline", "iline", "xline", "line", "x", "y"}
+
+
+class Hints(NamedTuple):
+    """The parameters that say how to understand the input."""
+
+    key: str | None = None
+    iline: str | None = None
+    xline: str | None = None
+    tfile: Any = None
+    format: int | None = None
+
+
+def open_source(stream: Stream, hints: Hints | None = None) -> Source:
+    hints = hints or Hints()
+    try:
+        head = stream.peek(4096)
+        require(head, f"{stream.name} is empty")
+        if _is_rsf(head):
+            return understood(RsfSource(stream), hints)
+        require(hints.tfile is None, f"tfile= is for RSF, and {stream.name} has headers of its own")
+        from eigenseis.formats.seg2 import Seg2File, order_of
+        from eigenseis.formats.segy.file import SegyFile
+
+        order = order_of(head)
+        file = Seg2File(stream, order) if order else SegyFile(stream, hints.format)
+        return _surveyed(file, stream.name, hints)
+    except BaseException:
+        stream.close()
+        raise
+
+
+def _surveyed(file: Any, name: str, hints: Hints) -> Source:
+    from eigenseis.formats.segy.fields import place_of
+    from eigenseis.survey.grouping import Given
+    from eigenseis.survey.source import SurveySource
+
+    given = Given(hints.key, hints.iline, hints.xline)
+    require(not (given.key and (given.iline or given.xline)), "give key=, or iline= and xline=")
+    for parameter, field in given._asdict().items():
+        if field:
+            place_of(field, parameter)
+    return SurveySource(file, name, given)
+
+
+def understood(grid: GridSource, hints: Hints) -> Source:
+    """RSF or an array: by its header file if it has one, and else by its axes."""
+    if hints.tfile is not None:
+        from eigenseis.formats.rsf.with_headers import RsfWithHeaders
+
+        return _surveyed(RsfWithHeaders(grid, open_grid("tfile", hints.tfile)), grid.name, hints)
+    is_flat = grid.axis(2).counts_traces() and not grid.is_cube()
+    for name in ("key", "iline", "xline"):
+        if getattr(hints, name):
+            message = f"{name}= needs trace headers: give tfile=, the file that sfsegyread wrote"
+            require(not is_flat, message)
+            warn(f"{message}; the axes are used")
+    second, third = ((grid.axis(n).label or "").lower().replace("-", "").strip() for n in (2, 3))
+    if any(word in second for word in _OFFSET_LABELS) or any(w in third for w in _GATHER_LABELS):
+        grid.kind = GATHERS
+    elif {second, third} <= _CUBE_LABELS:
+        grid.kind = CUBE
+    grid.unit = grid.axis(2).unit or ""
+    sizes = " x ".join(str(axis.n) for axis in grid.axes)
+    what = {GATHERS: ", labelled as gathers", CUBE: ", labelled as a cube"}.get(grid.kind or "", "")
+    grid.description = f"{'RSF' if isinstance(grid, RsfSource) else 'an array'} of {sizes}{what}"
+    if is_flat and any(program in grid.history for program in ("sfsegyread", "sfsuread")):
+        grid.doubts = [
+            "all traces from sfsegyread are taken as one gather: to part them, give tfile="
+        ]
+    return grid
+
+
+def open_grid(name: str, given: Any) -> GridSource:
+    """The RSF file or the array that a parameter names."""
+    path = file_name(given)
+    if path is None:
+        return ArraySource(np.asarray(given))
+    stream = Stream.open(path)
+    try:
+        if not _is_rsf(stream.peek(4096)):
+            raise InputError(f"{name}={path} must be an RSF file")
+        return RsfSource(stream)
+    except BaseException:
+        stream.close()
+        raise
+
+
+def _is_rsf(head: bytes) -> bool:
+    """The binary headers of SEG-Y and SU are full of zero bytes, and text has none."""
+    text = head.partition(END_OF_HEADER)[0]
+    if text.startswith(UTF16_MARKS):
+        return "\0" not in decode(text) and "=" in decode(text)
+    is_ebcdic = text.count(b"\x40") > len(text) / 4
+    is_whole = len(text) == len(head)
+    return b"\0" not in text and not is_ebcdic and (is_whole or b"=" in text)

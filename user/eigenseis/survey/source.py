@@ -1,0 +1,174 @@
+"""A file with trace headers, as a stream of gathers."""
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+
+from eigenseis.arrays import Array
+from eigenseis.errors import require, warn
+from eigenseis.formats.targets import Target
+from eigenseis.formats.trace_file import CHUNK_BYTES, Chunk, TraceFile
+from eigenseis.formats.traces import (
+    AUXILIARY,
+    KILLED,
+    SEISMIC,
+    Axis,
+    Sink,
+    Source,
+    Traces,
+    check_held,
+)
+from eigenseis.survey.grouping import TINY_GATHER, Given, choose_grouping
+from eigenseis.survey.kinds import kinds_of
+from eigenseis.survey.offsets import choose_offsets
+
+#: How much of the file decides what it holds.
+SURVEY_BYTES = 1 << 25
+
+
+class SurveySource(Source):
+    sized = False
+
+    def __init__(self, file: TraceFile, name: str, given: Given) -> None:
+        self.file, self.files, self.history, self.unit = file, file.files, file.history, file.unit
+        self.name, self.stored_axes = name, file.stored_axes
+        self._chunks = file.chunks()
+        self._ahead = list(itertools.islice(self._chunks, SURVEY_BYTES // CHUNK_BYTES))
+        require(self._ahead, f"{name} holds no traces")
+        first = self._ahead[0]
+        headers = first.headers._replace(rows=np.concatenate([c.headers.rows for c in self._ahead]))
+        kinds = kinds_of(headers)
+        #: A file of nothing but auxiliary traces has them mislabelled, or is meant to be filtered.
+        self._heeds_kinds = bool((kinds != AUXILIARY).any())
+        kinds *= self._heeds_kinds
+        is_telling = kinds == SEISMIC if (kinds == SEISMIC).any() else kinds == KILLED
+        self._offsets = choose_offsets(headers.part(is_telling))
+        self._grouping = choose_grouping(
+            headers.part(kinds != AUXILIARY), self._offsets, file.sorting_code, given
+        )
+        self.kind, self.offsets_doubt = self._grouping.kind, self._offsets.doubt
+        starts = self._grouping.starts(
+            self._key_values(Chunk(first.samples, headers, first.delays))
+        )
+        sizes = np.diff([0, *np.flatnonzero(starts) + 1, len(kinds)])
+        time = file.time if file.stored_axes else file.time._replace(o=float(first.delays[0]))
+        self.axes = [time, Axis(int(sizes.max()), label="Trace"), Axis(len(sizes))]
+        self.description = self._described(sizes, kinds)
+        self.doubts = [doubt for doubt in self._doubts(sizes) if doubt]
+
+    def _described(self, sizes: Array, kinds: Array) -> str:
+        # The last gather of those seen may go on.
+        whole = sizes[:-1] if len(sizes) > 1 and sizes.sum() != self.trace_count() else sizes
+        span = f"{whole.min()} to " * bool(whole.min() < whole.max()) + str(whole.max())
+        parts = [self._grouping.describe() + f", of {span} traces" * (len(sizes) > 1)]
+        parts.append(self._offsets.describe())
+        for kind, word in ((AUXILIARY, "auxiliary"), (KILLED, "killed")):
+            parts += [f"{word} traces are copied"] * bool((kinds == kind).any())
+        return f"{self.file.format_name}: {'; '.join(parts)}"
+
+    def _doubts(self, sizes: Array) -> Iterator[str]:
+        yield self._grouping.doubt
+        if len(sizes) > 1 and np.median(sizes) < TINY_GATHER:
+            yield (
+                f"the input is taken as {self._grouping.describe()}, of about {np.median(sizes):g} "
+                "traces each: if that is wrong, give key=, or iline= and xline="
+            )
+        if not self._heeds_kinds:
+            warn("`trid` calls every trace auxiliary, so it is ignored")
+
+    def _kinds(self, chunk: Chunk) -> Array:
+        return kinds_of(chunk.headers) * self._heeds_kinds
+
+    def _key_values(self, chunk: Chunk, before: Array | None = None) -> Array:
+        """After the row `before`. An unnumbered auxiliary trace joins the gather before it."""
+        values = self._grouping.values(chunk.headers)
+        is_own = (self._kinds(chunk) != AUXILIARY) | values.any(axis=1)
+        if before is not None:
+            values, is_own = np.vstack([before, values]), np.append(True, is_own)
+        return values[
+            np.maximum.accumulate(np.where(is_own, np.arange(len(values)), is_own.argmax()))
+        ]
+
+    def _pieces(self) -> Iterator[tuple[int, Chunk]]:
+        """The number of a gather, and traces of it, without regard to how many."""
+        gather, last = 0, None
+        ahead = (self._ahead.pop(0) for _ in range(len(self._ahead)))
+        for chunk in itertools.chain(ahead, self._chunks):
+            values = self._key_values(chunk, last)
+            starts = self._grouping.starts(values)
+            numbers = gather + np.cumsum(np.append(False, starts) if last is None else starts)
+            edges = [0, *np.flatnonzero(np.diff(numbers)) + 1, len(numbers)]
+            for start, stop in itertools.pairwise(edges):
+                yield int(numbers[start]), _part(chunk, slice(start, stop))
+            gather, last = int(numbers[-1]), values[-1]
+
+    def runs(self, most: int | None) -> Iterator[Traces]:
+        start, sizes = 0, set()
+        for gather, pieces in itertools.groupby(self._pieces(), lambda piece: piece[0]):
+            first = 0
+            for chunk in _regrouped((chunk for _, chunk in pieces), most):
+                yield self._traces(chunk, gather, first, start + first)
+                first += len(chunk.samples)
+            start += first
+            sizes.add(first)
+        size = sizes.pop() if len(sizes) == 1 else start
+        self.axes = [self.axes[0], Axis(size, label="Trace"), Axis(start // size)]
+
+    def _traces(self, chunk: Chunk, gather: int, first: int, start: int) -> Traces:
+        headers, crossline, kinds = chunk.headers, self._grouping.crossline, self._kinds(chunk)
+        offsets, places = self._offsets.of(headers)
+        keys = self._grouping.keys
+        is_numbered = len(keys) == 1 and not self._grouping.direction
+        return Traces(
+            chunk.samples,
+            gather,
+            first,
+            start,
+            offsets=offsets,
+            places=places,
+            delays=chunk.delays,
+            crosslines=headers.word(crossline) if crossline else None,
+            kinds=kinds if kinds.any() else None,
+            headers=headers.rows,
+            label=f"{keys[0]} {headers.part(slice(1)).word(keys[0])[0]}" if is_numbered else "",
+        )
+
+    def is_cube(self) -> bool:
+        return self._grouping.crossline is not None and super().is_cube()
+
+    def trace_count(self) -> int | None:
+        return self.file.trace_count
+
+    def sink(self, target: Target) -> Sink | None:
+        return self.file.sink(target)
+
+    def close(self) -> None:
+        self.file.close()
+
+
+def _part(chunk: Chunk, which: slice) -> Chunk:
+    return Chunk(chunk.samples[which], chunk.headers.part(which), chunk.delays[which])
+
+
+def joined(chunks: list[Chunk]) -> Chunk:
+    if len(chunks) == 1:
+        return chunks[0]
+    samples, headers, delays = zip(*chunks, strict=True)
+    rows = np.concatenate([each.rows for each in headers])
+    return Chunk(np.concatenate(samples), headers[0]._replace(rows=rows), np.concatenate(delays))
+
+
+def _regrouped(pieces: Iterator[Chunk], most: int | None) -> Iterator[Chunk]:
+    held: list[Chunk] = []
+    count = 0
+    for piece in pieces:
+        held.append(piece)
+        count += len(piece.samples)
+        check_held(count, piece.samples.shape[1])
+        if most and count >= most:
+            whole, ready = joined(held), count - count % most
+            yield from (_part(whole, slice(at, at + most)) for at in range(0, ready, most))
+            held, count = [_part(whole, slice(ready, None))], count - ready
+    if count:
+        yield joined(held)
