@@ -38,14 +38,18 @@ def restore_mutes(output: Array, samples: Array) -> None:
     parallel_map(restore, spans(len(samples), (1 << 18) // samples[0].size))
 
 
-def spare_quiet(samples: Array, output: Array, radius: float, is_recorded: Array) -> Array:
+def spare_quiet(
+    samples: Array, output: Array, radius: float, is_recorded: Array | None = None
+) -> Array:
     """`output`, drawn back in place to the recorded `samples` where it removes far more than that.
 
     Filters spread strong events onto weak traces, and into the quiet before the first breaks.
     """
 
     def spare(span: slice) -> None:
-        removed = (samples[span] - output[span]) * is_recorded[span]
+        removed = (samples[span] - output[span]) * (
+            True if is_recorded is None else is_recorded[span]
+        )
         room, power = local_power(samples[span], radius), local_power(removed, radius)
         output[span] += removed * np.maximum(1 - _MOST_REMOVED * room / (power + TINY), 0)
 

@@ -71,3 +71,26 @@ def _strongest_column(matrices: Array) -> Array:
     for _ in range(_LAST_PRODUCTS):
         columns = matrices @ columns
     return columns[..., 0] / (np.linalg.norm(columns, axis=1) + np.finfo(float).tiny)
+
+
+def decompose_forward_backward(trajectory: Array, least: float) -> tuple[Array, Array]:
+    """The eigenpairs above `least`, and at least one, of the columns' and their mirrors' covariance.
+
+    That matrix parts into one for even columns and one for odd, which are far quicker to solve
+    (Cantoni and Butler 1976).
+    """
+    (rows, columns), half = trajectory.shape, len(trajectory) // 2
+    values, vectors = [], []
+    for sign, size in ((1, rows - half), (-1, half)):
+        folded = (np.add if sign > 0 else np.subtract)(trajectory[:size], trajectory[::-1][:size])
+        # A middle row meets itself.
+        folded[half:] *= np.sqrt(0.5, dtype=folded.dtype)
+        own, halves = decompose(folded @ folded.T / (2 * columns))
+        count = max(int((own > least).sum()), sign > 0)
+        whole = np.zeros((rows, count), trajectory.dtype)
+        whole[:size] = halves[:, :count]
+        whole[:half] *= np.sqrt(0.5, dtype=folded.dtype)
+        whole[rows - half :] = sign * whole[:half][::-1]
+        values.append(own[:count])
+        vectors.append(whole)
+    return np.concatenate(values), np.hstack(vectors)

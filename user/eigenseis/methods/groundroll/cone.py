@@ -32,8 +32,17 @@ _HIGH_BAND, _HIGH_SHARE = 2, 0.3
 #: Field shots with no ground roll reach an evidence of 1.3, and those with some start at 1.4.
 #: Between this and `_CERTAIN`, the gate widens from the proven rays to the whole cone.
 _PROOF, _CERTAIN = 1.35, 2.1
+#: The front is the ground roll's own if the low band has this much proof right behind it, and the
+#: high band has reflections of this share of its power ahead of it. Fitted.
+_ROLL_ON_FRONT, _AHEAD = 1.5, 0.15
+#: P waves are about this many times faster than ground roll.
+_P_OVER_ROLL = 3.5
+#: What is below this share of the gather's power at about that time is too faint to prove. Fitted.
+_FAINT = 0.05
 #: The evidence at which a ray, and a frequency, begin to be let in. Fitted.
 _RAY_OPENS, _BAND_OPENS = -1.5, -0.2
+#: A ray with less evidence than this parts the cone from what is faster. Fitted.
+_GAP = -0.75
 #: The cone's edge is this much faster than the first ray with this evidence. Fitted.
 _MARGIN, _EDGE = 0.35, 0.5
 #: The cone's edge is at most three quarters of the front's speed.
@@ -56,15 +65,20 @@ def _ray_of(slowness: Array) -> Array:
 
 def find_cone(shot: Shot, top: float | None = None) -> Cone | None:
     """None if there is no ground roll. `top` bounds the band, in radians a sample."""
-    evidence, proof = weigh(shot)
-    is_high = shot.pitch > _HIGH_BAND
-    broad = np.median(evidence[:, is_high], axis=1).clip(0)[:, None] if is_high.any() else 0
+    evidence, proof, broad = weigh(shot)
+    on_front = (proof - broad)[_SLOWNESS < _HALF_SPEED][:, shot.is_low].max()
+    if on_front > _ROLL_ON_FRONT and _has_reflections_ahead(shot):
+        shot.hasten_front(_P_OVER_ROLL)
+        evidence, proof, broad = weigh(shot)
     too_fast = _FAST_PENALTY * np.maximum(1 - _SLOWNESS / _HALF_SPEED, 0)[:, None]
     proof = proof - broad - too_fast
     strength = proof[_PROVING][:, shot.is_low].max()
     if strength < _PROOF:
         return None
     evidence = evidence - _HIGH_SHARE * broad - too_fast
+    evidence[
+        : _first_ray(evidence[:, shot.is_low].max(axis=1), proof[:, shot.is_low].max(axis=1))
+    ] = -np.inf
     band = _band((evidence - _HIGH_SHARE * broad)[_SLOWNESS > _FASTEST].max(axis=0), shot.is_low)
     if top is not None:
         band *= ramp((top - shot.omega) / shot.omega[1] + 1)
@@ -80,12 +94,14 @@ def find_cone(shot: Shot, top: float | None = None) -> Cone | None:
     return Cone(np.clip(gate * band, 0, 1)[:, :bins].astype("f"), float(shot.front / np.exp(first)))
 
 
-def weigh(shot: Shot) -> tuple[Array, Array]:
-    """By ray and bin: the evidence, and that part of it which is strong and surely slow."""
+def weigh(shot: Shot) -> tuple[Array, Array, Array]:
+    """By ray and bin: the evidence, its part that is strong and surely slow, and the high band's."""
     (total, unexplained), usual, slowness = shot.powers, shot.usual, shot.slowness()
     level = usual.total.mean(axis=-1, keepdims=True)
     expected = _CHANCE * usual.unexplained + _MISFIT * usual.total + 1e-3 * level
     surprise = np.log(unexplained / expected)
+    # Between the events of a sparse record the quiet traces hold nothing, which proves nothing.
+    level = level + _FAINT * smooth(total.mean(axis=(0, 2)), 4)[:, None]
     is_strong = np.sqrt(unexplained / (unexplained + level))
     is_slow = np.minimum(2 * shot.foreign(shot.powers) / (total * shot.contrast(shot.front / 2)), 1)
     is_used = (slowness > 0) & shot.is_live & shot.is_inside
@@ -95,7 +111,24 @@ def weigh(shot: Shot) -> tuple[Array, Array]:
         smooth(on_ray @ each[is_used], 1, 0) / counts
         for each in (surprise, surprise * is_strong * is_slow)
     )
-    return evidence, proof
+    is_high = shot.pitch > _HIGH_BAND
+    broad = np.median(evidence[:, is_high], axis=1) if is_high.any() else np.zeros(len(evidence))
+    return evidence, proof, np.maximum(broad, 0)[:, None]
+
+
+def _has_reflections_ahead(shot: Shot) -> bool:
+    """With no first breaks to see, the front that was found may be the ground roll's own."""
+    is_high, slowness = shot.pitch > _HIGH_BAND, shot.slowness(shot.gabor.window / 2)
+    explained = (shot.powers.total - shot.powers.unexplained)[..., is_high].sum(axis=-1)
+    level = smooth(shot.powers.total[..., is_high].sum(axis=-1).mean(axis=0), 2) + shot.floor
+    is_ahead = (slowness < 0) & (slowness > -_HALF_SPEED) & shot.is_live & shot.is_inside
+    return bool(is_ahead.any() and (explained / level)[is_ahead].mean() > _AHEAD)
+
+
+def _first_ray(evidence: Array, proof: Array) -> int:
+    """The cone is one piece: it starts at the last gap before its first proven ray."""
+    proven = int(np.argmax(np.where(_PROVING, proof, 0) >= _PROOF))
+    return int(np.flatnonzero(evidence[:proven] < _GAP).max(initial=0))
 
 
 def _band(evidence: Array, is_low: Array) -> Array:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from eigenseis.arrays import Array
+from eigenseis.dsp.mutes import spare_quiet
 from eigenseis.dsp.windows import TINY, power_of, quantile_where, ramp, smooth
 from eigenseis.linalg.markov import Posterior, Process, second_term
 from eigenseis.methods.groundroll.cone import Cone
@@ -150,4 +151,5 @@ def _behind_the_edge(shot: Shot, cone: Cone, roll: Array) -> Array:
     times = shot.start + np.arange(roll.shape[1], dtype="f")
     edge = (shot.distances / cone.fastest).astype("f")[:, None]
     so_far = 2 * np.maximum.accumulate(np.abs(shot.traces), axis=1)
-    return np.clip(roll * ramp((times - edge) / shot.period + 1), -so_far, so_far)
+    roll = np.clip(roll * ramp((times - edge) / shot.period + 1), -so_far, so_far)
+    return shot.traces - spare_quiet(shot.traces, shot.traces - roll, 2 * shot.period)

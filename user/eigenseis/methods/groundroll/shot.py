@@ -74,7 +74,15 @@ class Shot:
         self.distances = self.spread.distances
         self.front = front_speed(traces, is_live, start, self.distances, picks, self.period)
         self.is_linked = self.spread.is_linked[:, None, None]
+        self._explain()
 
+    def hasten_front(self, factor: float) -> None:
+        self.front *= factor
+        self._explain()
+
+    def _explain(self) -> None:
+        """All that follows from the front."""
+        cells = self.all_cells[..., : len(self.omega)]
         is_behind = (self.slowness() > 0) & self.is_live
         self.is_behind = (is_behind | (is_behind.sum(axis=0) < 4) & self.is_live)[..., None]
         self.floor = np.float32(1e-9 * power_of(cells).mean() + TINY)

@@ -22,24 +22,26 @@ from eigenseis.dsp.windows import TINY, hann, power_of, quantile_where, smooth, 
 from eigenseis.threads import parallel_map
 
 #: Samples in a frame. Fitted.
-_FRAME = 40
+_FRAME = 50
 _ROUNDS = 4
 #: A cell holds signal if r around it has more than this many times the noise's power. Fitted.
-_SIGNAL_RATIO = 2.2
+_SIGNAL_RATIO = 2.35
 #: Choosing the dip and leaving those cells out make pure noise this many times too weak.
 _BIAS = 1.12
 #: Traces to each side that share a level. Fitted.
 _LEVEL_RADIUS = 12
-#: No trace has more than this many times the noise of the quiet ones at that time. Fitted.
+#: No part of the spread has more than this many times the noise of its quiet part. Fitted.
 _LOUDEST = 3
+#: A trace counts as noisier from this ratio, judged by this power of the noise's share. Fitted.
+_OWN_MARGIN, _OWN_EMPHASIS = 1.4, 4
 #: Whitening stops at this share of the noise's strongest frequency.
 _SPECTRUM_FLOOR = 1e-3
 #: A cell is clearly signal where the data around it has this many times the noise's power.
 _CLEAR = 3
 #: The band ends where the clear signal above it is this share of the noise's energy. Fitted.
-_DROPPED = 0.001
-#: Of a cube, about every so-many-th line is measured.
-_LINE_STEP = 8
+_DROPPED = 0.0006
+#: Of a cube, about every so-many-th line is measured, and so many to each side share a level.
+_LINE_STEP, _FEWEST_LINES, _LINES_POOLED = 8, 8, 3
 
 
 class NoiseModel(NamedTuple):
@@ -73,11 +75,11 @@ def estimate_noise(data: Array, is_recorded: Array) -> NoiseModel:
         return model._replace(level=model.level.swapaxes(0, 1))
     counts = is_recorded.any(axis=-1).sum(axis=1)
     full = np.flatnonzero(counts >= counts.max() / 2)
-    groups = np.array_split(full, min(len(full), max(len(full) // _LINE_STEP, 3)))
+    groups = np.array_split(full, min(len(full), max(len(full) // _LINE_STEP, _FEWEST_LINES)))
     lines = np.array([group[len(group) // 2] for group in groups])
     models = parallel_map(lambda line: _of_section(data[line], is_recorded[line]), lines)
     levels, spectra, signals, _ = (np.array(each) for each in zip(*models, strict=True))
-    level = stretch(smooth(levels, 1, 0), lines, len(data), 0)
+    level = stretch(smooth(levels, _LINES_POOLED, 0), lines, len(data), 0)
     return NoiseModel(level, spectra.mean(axis=0), signals.mean(axis=0), np.zeros(1))
 
 
@@ -96,9 +98,19 @@ def _of_section(data: Array, is_recorded: Array) -> NoiseModel:
     level, spectrum = fit_lower_envelope(rough, power[1:-1], is_whole)
     level *= _BIAS
     signal = _clear_signal(power[1:-1], level, spectrum)
-    level = stretch(np.sqrt(level), kept[1:-1], count, 0)
+    level = stretch(level, kept[1:-1], count, 0)
+    level[kept] *= _trace_factors(power, level[kept], spectrum, shares > 0.9 * shares.max())
     statics = delays.statics() if np.array_equal(kept, np.arange(count)) else np.zeros(1)
-    return NoiseModel(stretch(level, centres, length), spectrum, signal, statics)
+    return NoiseModel(stretch(np.sqrt(level), centres, length), spectrum, signal, statics)
+
+
+def _trace_factors(power: Array, level: Array, spectrum: Array, is_whole: Array) -> Array:
+    """How much noisier each trace is than the quiet ones around it, where the noise dominates."""
+    model = level[..., None] * spectrum + TINY
+    around = smooth(smooth(smooth(power, _LEVEL_RADIUS, 0), 1, 1), 1, 2) + TINY
+    weights = np.minimum(model / around, 1) ** _OWN_EMPHASIS
+    ratios = (weights * np.minimum(power / model, 100)).sum(axis=-1) / (weights.sum(axis=-1) + TINY)
+    return np.maximum(quantile_where(ratios, is_whole, 0.4, 1) / _OWN_MARGIN, 1)
 
 
 def _threes(flags: Array) -> Array:

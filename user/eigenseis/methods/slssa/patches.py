@@ -5,6 +5,7 @@ are V. Under white noise of unit variance, a patch is estimated as V diag(w) V' 
 Wiener weights w = s / (s + 1), where s is the signal's power in that coefficient. `shrink` takes s
 from the neighbouring patches, and `refine` from that first estimate (as in Dabov et al. 2007).
 
+A plane wave turned end for end is the same wave, so each patch is counted with its mirror image.
 Patches overlap across the tiles' borders, so the tiles blend without a taper.
 """
 
@@ -17,7 +18,7 @@ import numpy as np
 from eigenseis.arrays import Array
 from eigenseis.dsp.tiles import Box, boxes
 from eigenseis.dsp.windows import TINY, smooth
-from eigenseis.linalg.eigen import decompose
+from eigenseis.linalg.eigen import decompose, decompose_forward_backward
 from eigenseis.linalg.embedding import add_back, embed
 from eigenseis.threads import parallel_map, spans
 
@@ -25,9 +26,9 @@ from eigenseis.threads import parallel_map, spans
 Shrinkage = Callable[[Box, list[int]], tuple[Array, Array, Array]]
 
 #: Eigenvalues count from this share of the Marchenko-Pastur edge. Fitted.
-_EDGE_SHARE = 0.7
+_EDGE_SHARE = 0.78
 #: A coefficient counts where its local power is above this many times the noise's. Fitted.
-_LOCAL_THRESHOLD = 1.35
+_LOCAL_THRESHOLD = 1.2
 #: In a first estimate, against the noise's. Fitted.
 _NEGLIGIBLE_POWER = 0.02
 _TILES_AT_ONCE = 64
@@ -51,7 +52,7 @@ def truncate(data: Array, tiling: Tiling, rank: int) -> Array:
 
     def shrinkage(box: Box, places: list[int]) -> tuple[Array, Array, Array]:
         trajectory = embed(data[box], tiling.lags, tiling.stride)
-        vectors = _eigenpairs(trajectory)[1][:, :rank].copy()
+        vectors = decompose(trajectory @ trajectory.T / trajectory.shape[1])[1][:, :rank].copy()
         coefficients = vectors.T @ trajectory
         return vectors, coefficients, np.ones_like(coefficients)
 
@@ -63,17 +64,16 @@ def shrink(data: Array, tiling: Tiling) -> Array:
 
     def shrinkage(box: Box, places: list[int]) -> tuple[Array, Array, Array]:
         trajectory = embed(data[box], tiling.lags, tiling.stride)
-        values, vectors = _eigenpairs(trajectory)
-        edge = _EDGE_SHARE * noise_edge(len(trajectory), trajectory.shape[1], tiling.stride)
-        rank = max(1, int((values > edge).sum()))
-        vectors = vectors[:, :rank].copy()
+        edge = _EDGE_SHARE * noise_edge(len(trajectory) // 2, trajectory.shape[1], tiling.stride)
+        values, vectors = decompose_forward_backward(trajectory, edge)
+        rank = len(values)
         coefficients = vectors.T @ trajectory
         power = np.square(coefficients).reshape(rank, *places)
         for axis in range(1, power.ndim):
             step = tiling.stride if axis == data.ndim else 1
             power = smooth(power, -(-(5 - data.ndim) // step), axis)
         weights = np.maximum(1 - _LOCAL_THRESHOLD / (power.reshape(rank, -1) + TINY), 0)
-        weights *= np.clip(3 * (1 - edge / (values[:rank, None] + TINY)), 0, 1)
+        weights *= np.clip(3 * (1 - edge / (values[:, None] + TINY)), 0, 1)
         return vectors, coefficients, weights
 
     return _sweep(data, tiling, shrinkage)
@@ -84,9 +84,12 @@ def refine(data: Array, pilot: Array, tiling: Tiling) -> Array:
 
     def shrinkage(box: Box, places: list[int]) -> tuple[Array, Array, Array]:
         guide = embed(pilot[box], tiling.lags, tiling.stride)
-        values, vectors = _eigenpairs(guide)
-        vectors = vectors[:, : max(1, int((values > _NEGLIGIBLE_POWER).sum()))].copy()
-        power = np.square(vectors.T @ guide)
+        basis = decompose_forward_backward(guide, _NEGLIGIBLE_POWER / 2)[1]
+        # Curved events differ from their mirrors, so the basis is turned to the guide's own axes.
+        guide = basis.T @ guide
+        values, turn = decompose(guide @ guide.T / guide.shape[1])
+        turn = turn[:, : max(1, int((values > _NEGLIGIBLE_POWER).sum()))].copy()
+        vectors, power = basis @ turn, np.square(turn.T @ guide)
         coefficients = vectors.T @ embed(data[box], tiling.lags, tiling.stride)
         return vectors, coefficients, power / (power + 1)
 
@@ -99,10 +102,6 @@ def noise_edge(rows: int, columns: int, stride: int) -> float:
     Patches at every sample overlap, and count for about half as many independent ones.
     """
     return (1 + math.sqrt((1 + 1 / stride) * rows / columns)) ** 2
-
-
-def _eigenpairs(trajectory: Array) -> tuple[Array, Array]:
-    return decompose(trajectory @ trajectory.T / trajectory.shape[1])
 
 
 def _sweep(data: Array, tiling: Tiling, shrinkage: Shrinkage) -> Array:
