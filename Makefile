@@ -5,7 +5,7 @@ READY := .venv/.ready
 # The benchmarks have their own, because pydrr needs NumPy 1.
 PEERS := .venv-peers
 
-.PHONY: test book lint docs quality speed clean
+.PHONY: test book lint docs quality speed constants clean
 
 test: $(READY)
 	$(BIN)/python -m pytest -q -n auto
@@ -21,7 +21,7 @@ lint: $(READY)
 docs: $(READY)
 	$(BIN)/python docs/tables.py
 
-quality speed: $(PEERS)/.ready
+quality speed constants: $(PEERS)/.ready
 	PYTHONPATH=book/Recipes:tests $(PEERS)/bin/python benchmarks/$@.py $(ONLY)
 
 clean: $(READY)

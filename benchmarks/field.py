@@ -22,7 +22,7 @@ class FieldShot(NamedTuple):
     samples: Array
     dt: float
     offsets: Array
-    #: The slowest and fastest ground roll, read off the picture.
+    #: The slowest and fastest ground roll, model-labelled from the picture.
     cone: tuple[float, float]
 
     def times(self) -> Array:
@@ -58,6 +58,12 @@ def shots() -> Iterator[FieldShot]:
         chosen = header["fldr"] == record
         name, offsets = f"east-texas shot {record}", 1.0 * header["offset"][chosen]
         yield FieldShot(name, traces[chosen], header["d1"], offsets, (100, 600))
+
+
+def without_roll() -> list[str]:
+    """Of the files in shots/. That they hold none is model-labelled, from pictures."""
+    names = ("oz01", "oz03", "oz13", "oz15", "oz17", "oz27", "oz29", "oz31", "oz33", "viking")
+    return list(names) if DATA.is_dir() else []
 
 
 def stacks() -> Iterator[tuple[str, Array]]:

@@ -57,3 +57,16 @@ def stockwell_round_trip(traces: Array, dt: float, fhi: float | None = None) -> 
 
     top = None if fhi is None else int(fhi * dt * traces.shape[1])
     return np.array([st.ist(st.st(trace, 0, top), 0, top) for trace in traces])
+
+
+def block_matching(data: Array, noise: Array, strength: float = 1.0) -> Array:
+    """BM3D, or BM4D on a cube, told the level and the spectrum in time of the true `noise`."""
+    scale = np.abs(data).max()
+    power = np.square(np.abs(np.fft.fft(noise / scale))).reshape(-1, data.shape[-1]).mean(axis=0)
+    # Their spectra are those of an unnormalised transform of the whole array.
+    spectrum = np.broadcast_to(strength**2 * power * data[..., 0].size, data.shape).copy()
+    if data.ndim == 2:
+        from bm3d import bm3d as match
+    else:
+        from bm4d import bm4d as match
+    return scale * match(data.astype(float) / scale, spectrum)

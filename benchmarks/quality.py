@@ -7,41 +7,63 @@ from functools import partial
 
 from threadpoolctl import threadpool_limits
 
+import earth
 import field
 import random_noise
 import roll_removal
 import shots
 import stacks
 import structure
+from eigenseis.arrays import Array
 from layout import Row, table
 
 
 def tables() -> dict[str, dict[str, Callable[[], Row]]]:
     problems = random_noise.problems()
     gapped = [name for name in problems if "chaotic" in name or name.startswith("a line")]
-    sections = {f"fault, dip {dip}": partial(stacks.fault_section, dip=dip) for dip in (0, 1, 2, 3)}
+    faulted = {f"fault, dip {dip}": partial(stacks.fault_section, dip=dip) for dip in (0, 1, 2, 3)}
     others = {
         name.split(",")[0]: each.model for name, each in problems.items() if each.is_near is None
+    }
+    unfaulted: dict[str, Callable[[int], Array]] = {
+        "layers": partial(stacks.uneven_layers, shape=(240, 250)),
+        "a cube of layers": partial(stacks.uneven_layers, shape=(40, 110, 80)),
+        **{name: model for name, model in others.items() if name == "F3"},
     }
     return {
         "noise": {name: partial(random_noise.denoising, each) for name, each in problems.items()},
         "gaps": {name: partial(random_noise.rebuilding, problems[name]) for name in gapped},
         "erratic": {name: partial(random_noise.erratic, each) for name, each in problems.items()},
-        "roll": {kind: partial(roll_removal.synthetic, kind) for kind in shots.KINDS}
+        "shots": {
+            f"{name}, from {level} dB": partial(random_noise.on_shots, name, level)
+            for name in earth.QUIET_SURVEYS
+            for level in (3, 15)
+        },
+        "roll": {name: partial(roll_removal.field_like, name) for name in earth.SURVEYS},
+        "sparse": {kind: partial(roll_removal.sparse, kind) for kind in shots.KINDS}
         | {
-            f"{kind}, white noise at 6 dB": partial(roll_removal.synthetic, kind, 6)
+            f"{kind}, white noise at 6 dB": partial(roll_removal.sparse, kind, 6)
             for kind in ("dense", "aliased")
         },
-        "shots": {shot.name: partial(roll_removal.recorded, shot) for shot in field.shots()},
+        "records": {shot.name: partial(roll_removal.recorded, shot) for shot in field.shots()},
+        "harm": {name: partial(roll_removal.unharmed, name) for name in field.without_roll()},
         "faults": {
-            f"throw {throw}, folds x{fold}": partial(structure.fault_finding, throw, fold)
+            f"throw {throw}, folds times {fold}": partial(structure.faults_in_folds, throw, fold)
             for throw, fold in ((4, 1), (2, 1), (8, 1), (4, 1.8))
         },
-        "dips": {
-            name: partial(structure.smoothing, each) for name, each in (sections | others).items()
+        "smear": {
+            f"{name}, over {smear} traces": partial(structure.smeared_faults, model, smear)
+            for name, model in unfaulted.items()
+            for smear in (0.5, 2, 3)
         },
-        "spikes": {
-            f"seed {seed}": partial(structure.sparse_spikes, seed) for seed in structure.SEEDS
+        "dips": {
+            name: partial(structure.smoothing, each) for name, each in (faulted | others).items()
+        },
+        "spikes": {"sparse, no noise": partial(structure.deconvolution, None)}
+        | {
+            f"{phase} phase, density {density}": partial(structure.deconvolution, phase, density)
+            for density in (0.05, 0.3)
+            for phase in stacks.PHASES
         },
         "stacks": {name: partial(structure.field_deconvolution, s) for name, s in field.stacks()},
     }

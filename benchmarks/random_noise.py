@@ -1,4 +1,4 @@
-"""sfslssa run bare, against its rivals: random noise, missing traces and erratic noise."""
+"""sfslssa with no parameters, against its rivals: random noise, missing traces and erratic noise."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+import earth
 import eigenseis
 import field
 import noises
@@ -18,6 +19,8 @@ from layout import Row
 from scores import snr
 
 SEEDS = (11, 12, 13)
+#: BM3D and BM4D are told the true noise, times the best of these.
+_STRENGTHS = (0.85, 1, 1.2)
 
 
 class Problem(NamedTuple):
@@ -61,7 +64,7 @@ def problems() -> dict[str, Problem]:
     }
 
 
-def bare(data: Array, **more: Any) -> Array:
+def default(data: Array, **more: Any) -> Array:
     return eigenseis.slssa(data, dim=data.ndim, **more)
 
 
@@ -96,18 +99,38 @@ def denoising(problem: Problem) -> Row:
         "paper": partial(eigenseis.slssa, **paper),
         "f-x decon": line_by_line,
         "pydrr": partial(peers.drr, dt=dt, **drr.settings),
-        "bare": bare,
+        "default": default,
     }
     truth = np.array([clean for clean, _ in pairs])
     results = {name: np.array([run(data) for _, data in pairs]) for name, run in methods.items()}
+    told = partial(peers.block_matching, noisy, noisy - clean)
+    strength = max(_STRENGTHS, key=lambda each: snr(clean, told(each)))
+    matched = np.array([peers.block_matching(data, data - true, strength) for true, data in pairs])
+    results |= {"BM3D or BM4D": matched, "default": results.pop("default")}
     scores = {name: np.array(list(map(snr, truth, outs))) for name, outs in results.items()}
     row: dict[str, float | str] = {name: float(each.mean()) for name, each in scores.items()}
-    row["least lead on pydrr"] = float((scores["bare"] - scores["pydrr"]).min())
-    row["no noise added"] = min(snr(clean, bare(clean)) for clean in truth)
+    best = np.maximum(scores["pydrr"], scores["BM3D or BM4D"])
+    row["least lead"] = float((scores["default"] - best).min())
+    row["no noise added"] = min(snr(clean, default(clean)) for clean in truth)
     if (near := problem.is_near) is not None:
-        at_fault = (snr(truth[:, near], results[name][:, near]) for name in ("pydrr", "bare"))
-        row["at the fault: pydrr, bare"] = ", ".join(f"{score:.1f}" for score in at_fault)
+        at_fault = (snr(truth[:, near], results[name][:, near]) for name in ("pydrr", "default"))
+        row["at the fault: pydrr, default"] = ", ".join(f"{score:.1f}" for score in at_fault)
     return row | {"pydrr's settings": ", ".join(f"{value:g}" for value in drr.settings.values())}
+
+
+def on_shots(name: str, level: float) -> Row:
+    """BM3D gets the gained shot, in which the noise is even."""
+    rows = []
+    for seed in SEEDS:
+        shot = earth.noisy(earth.QUIET_SURVEYS[name], seed, level)
+        score, gain = partial(earth.gained_snr, shot.clean), earth.gain_of(shot.clean)
+        told = partial(peers.block_matching, shot.noisy * gain, (shot.noisy - shot.clean) * gain)
+        peer = max(score(told(strength) / gain) for strength in _STRENGTHS)
+        rows.append(
+            [score(shot.noisy), peer, score(default(shot.noisy)), score(default(shot.clean))]
+        )
+    means = dict(zip(("input", "BM3D", "default", "no noise added"), np.mean(rows, 0), strict=True))
+    return means | {"least lead": min(row[2] - row[1] for row in rows)}
 
 
 def with_gaps(problem: Problem, seed: int) -> tuple[Array, Array, Array]:
@@ -121,19 +144,17 @@ def with_gaps(problem: Problem, seed: int) -> tuple[Array, Array, Array]:
 def rebuilding(problem: Problem) -> Row:
     cases = [with_gaps(problem, seed) for seed in SEEDS]
     drr = _tuned_drr(cases[0][0], cases[0][1], problem.dt, cases[0][2]).settings
-    ours = np.array([snr(clean, bare(data, mask=known)) for clean, data, known in cases])
+    ours = np.array([snr(clean, default(data, mask=known)) for clean, data, known in cases])
     theirs = [snr(c, peers.drr(data, problem.dt, known=known, **drr)) for c, data, known in cases]
     return {"pydrr": float(np.mean(theirs)), "mask=": ours.mean(), "least lead": min(ours - theirs)}
 
 
 def erratic(problem: Problem) -> Row:
+    ways = {"robust=n": False, "default": None, "robust=y": True}
     scores = []
     for seed in SEEDS:
         clean, noisy = problem.make(seed)
         spoilt = noises.add_erratic(noisy, seed)
-        scores.append(
-            [snr(clean, out) for out in (bare(noisy), bare(spoilt), bare(spoilt, robust=True))]
-        )
-    without, plain, robust = np.transpose(scores)
-    means = {"without them": without.mean(), "bare": plain.mean(), "robust=y": robust.mean()}
-    return means | {"greatest loss": (without - robust).max()}
+        outs = [default(noisy), *(default(spoilt, robust=robust) for robust in ways.values())]
+        scores.append([snr(clean, out) for out in outs])
+    return dict(zip(("without them", *ways), np.mean(scores, axis=0), strict=True))

@@ -1,11 +1,12 @@
 """sfftx and sfsvdfd steer=y, against their rivals."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+import earth
 import eigenseis
 import field
 import noises
@@ -18,43 +19,80 @@ from scores import snr
 SEEDS = (11, 12, 13)
 
 
-def _scores(shot: shots.Shot, seed: int, noise: float) -> dict[str, float]:
+def _means(rows: Iterable[dict[str, float]]) -> dict[str, float]:
+    listed = list(rows)
+    return {name: float(np.mean([row[name] for row in listed])) for name in listed[0]}
+
+
+def field_like(name: str) -> Row:
+    """The rivals are tuned on each seed, and may act inside a cone alone."""
+    rows = []
+    for seed in SEEDS:
+        shot = earth.rolling(earth.SURVEYS[name], seed)
+        score, given = (
+            partial(earth.gained_snr, shot.clean),
+            {"dt": shot.dt, "offset": shot.offsets},
+        )
+        row = {"input": score(shot.noisy)}
+        row |= {rival: best.score for rival, best in tuning.on_field_like(shot).items()}
+        row["sfsvdfd steer=y"] = score(eigenseis.svdfd(shot.noisy, steer=True, **given))
+        row["sfftx"] = score(eigenseis.ftx(shot.noisy, **given))
+        row["sfftx, no offsets"] = score(eigenseis.ftx(shot.noisy, dt=shot.dt))
+        row["sfftx, no ground roll"] = score(eigenseis.ftx(shot.clean, **given))
+        rows.append(row)
+    lead = min(row["sfftx"] - max(row["low-cut"], row["f-k fan"]) for row in rows)
+    return _means(rows) | {"least lead of sfftx": lead}
+
+
+def _sparse_scores(shot: shots.Shot, seed: int, noise: float) -> dict[str, float]:
     """Random noise is no ground roll, so it counts as signal to keep."""
     clean = noises.add_at(shot.clean, noises.white(shot.clean.shape, seed), noise)
     noisy, dt, step = shot.noisy - shot.clean + clean, shot.dt, float(np.diff(shot.offsets).mean())
-    bands: dict[str, Sequence[Any]] = {"fhi": range(10, 28)}
-    steered = eigenseis.svdfd(noisy, dt=dt, steer=True, offset=shot.offsets)
+    bands: dict[str, Sequence[Any]] = {
+        "fhi": range(10, 28),
+        "window": (9, 15, 25, 41),
+        "niter": (1, 3, 8, 20),
+    }
     return {
         "input": snr(clean, noisy),
         "low-cut": tuning.low_cut(noisy, clean, dt).score,
         "f-k fan": tuning.fk_fan(noisy, clean, dt, step).score,
         "sfsvdfd, paper": tuning.search(clean, partial(eigenseis.svdfd, noisy, dt=dt), bands).score,
-        "sfsvdfd steer=y": snr(clean, steered),
-        "sfftx": snr(clean, eigenseis.ftx(noisy, dt=dt)),
-        # A gather that is returned bit for bit would score without limit.
-        "sfftx, no ground roll": min(snr(clean, eigenseis.ftx(clean, dt=dt)), 99),
+        "sfsvdfd steer=y": snr(
+            clean, eigenseis.svdfd(noisy, dt=dt, steer=True, offset=shot.offsets)
+        ),
+        "sfftx": snr(clean, eigenseis.ftx(noisy, dt=dt, offset=shot.offsets)),
+        "sfftx, no ground roll": min(snr(clean, eigenseis.ftx(clean, dt=dt)), 60),
     }
 
 
-def synthetic(kind: str, noise: float = np.inf) -> Row:
+def sparse(kind: str, noise: float = np.inf) -> Row:
     """The rivals are tuned on each seed. `noise` is the SNR of added white noise."""
-    seeds = [_scores(shots.KINDS[kind](seed), seed, noise) for seed in SEEDS]
-    row = {name: float(np.mean([scores[name] for scores in seeds])) for name in seeds[0]}
-    return row | {"sfftx, no ground roll": min(scores["sfftx, no ground roll"] for scores in seeds)}
+    return _means(_sparse_scores(shots.KINDS[kind](seed), seed, noise) for seed in SEEDS)
 
 
 def recorded(shot: field.FieldShot, strengths: Sequence[float] = (0.3, 1, 3)) -> Row:
-    def bare(data: Array) -> Array:
+    def ours(data: Array) -> Array:
         return eigenseis.ftx(data, dt=shot.dt)
 
-    taken = field.taken_from_cone(shot, bare(shot.samples))
+    taken = field.taken_from_cone(shot, ours(shot.samples))
     low_cut, row = field.matching_low_cut(shot, taken), {"out of the cone": taken}
     for strength in strengths:
         known = [field.known_reflections(shot, seed, strength) for seed in SEEDS]
-        ours, theirs = (
+        own, theirs = (
             float(np.mean([field.kept(shot, method, each) for each in known]))
-            for method in (bare, low_cut)
+            for method in (ours, low_cut)
         )
-        row |= {"kept": ours, "kept by the low-cut": theirs} if strength == 1 else {}
-        row[f"lead at {strength:g}x"] = ours - theirs
+        row |= {"kept": own, "kept by the low-cut": theirs} if strength == 1 else {}
+        row[f"lead at {strength:g} times"] = own - theirs
     return dict(sorted(row.items(), key=lambda item: item[0].startswith("lead")))
+
+
+def unharmed(name: str) -> Row:
+    """Of a field shot with no ground roll: the SNR of the output against the input."""
+    data, header = eigenseis.read(field.DATA / f"shots/{name}.su")
+    ways: dict[str, Any] = {"with offsets": header["offset"], "without": None}
+    return {
+        way: earth.gained_snr(data, eigenseis.ftx(data, dt=header["d1"], offset=offsets))
+        for way, offsets in ways.items()
+    }

@@ -5,7 +5,8 @@ import os
 import shlex
 import sys
 import tempfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ import eigenseis
 import noises
 import shots
 import stacks
+import surveys
 from eigenseis.arrays import Array
 from eigenseis.programs import NAMES
 from layout import Row, table
@@ -48,7 +50,7 @@ def _cube(*shape: int) -> Array:
     return _noisy(stacks.folded_cube(1).samples, *shape, snr=0)
 
 
-def _section(*shape: int) -> Array:
+def _stack(*shape: int) -> Array:
     return _noisy(stacks.folded_cube(1).samples[0], *shape)
 
 
@@ -79,8 +81,9 @@ CASES = {
     "slssa": Case(
         "sfslssa window=21 rank=10", _coal, (20, 60, 4000), 0.00025, {"textbook": 1, "pyts": 1}
     ),
-    "section": Case("sfslssa", _section, (300, 320), 0.004, {"pydrr": 1}),
-    "cube": Case("sfslssa dim=3", _cube, (48, 64, 200), 0.004, {"pydrr": 1}),
+    "stack": Case("sfslssa", _stack, (300, 320), 0.004, {"pydrr": 1, "BM3D": 1}),
+    "cube": Case("sfslssa dim=3", _cube, (48, 64, 200), 0.004, {"pydrr": 1, "BM4D": 1}),
+    "faults": Case("sfeigmag", _cube, (48, 64, 200), 0.004),
     "svdfd": Case(
         "sfsvdfd window=25 niter=20 fhi=20", _shots, (40, 96, 2000), 0.002, {"textbook": 4}
     ),
@@ -88,7 +91,7 @@ CASES = {
         CONE, _shots, (40, 96, 1000), 0.002, {"sfst": 1, "stockwell": 1, "stockwell to 20 Hz": 1}
     ),
     "roll": Case("sfftx", _shots, (40, 96, 1000), 0.002),
-    "lpdecon": Case("sflpdecon nf=10", _section, (2000, 1000), 0.004, {"textbook": 1}),
+    "lpdecon": Case("sflpdecon nf=10", _stack, (2000, 1000), 0.004, {"textbook": 1}),
     "eigfilt": Case(f"sfeigfilt {PAPER}", _cube, (200, 200, 1000), 0.004, {"textbook": 1}),
     "eigmag": Case(
         f"sfeigmag {PAPER} norm=n denoise=n", _cube, (200, 200, 1000), 0.004, {"textbook": 1}
@@ -152,7 +155,7 @@ def start_up() -> dict[str, Row]:
 
 def single_gather() -> dict[str, Row]:
     rows: dict[str, Row] = {}
-    for name in ("slssa", "section", "svdfd", "ftx", "roll"):
+    for name in ("slssa", "stack", "svdfd", "ftx", "roll"):
         case = CASES[name]._replace(shape=(2000, 4000 if name == "ftx" else 2000))
         rows[case.title()] = _on_two_cores(case)[1]
     return rows
@@ -168,7 +171,7 @@ def growth() -> dict[str, Row]:
     for name, shape in (
         ("roll", (20, 96, 1000)),
         ("eigfilt", (60, 200, 1000)),
-        ("section", (2000, 1000)),
+        ("stack", (2000, 1000)),
     ):
         for times in (1, 10):
             case = CASES[name]._replace(shape=(times * shape[0], *shape[1:]))
@@ -191,11 +194,23 @@ def growth() -> dict[str, Row]:
     return rows
 
 
+def _listed(rows: Callable[[], Iterator[tuple[str, Row]]]) -> dict[str, Row]:
+    return dict(rows())
+
+
 def main(wanted: list[str]) -> None:
-    others = {"start-up": start_up, "one-gather": single_gather, "growth": growth}
+    others: dict[str, Callable[[], dict[str, Row]]] = {
+        "start-up": start_up,
+        "one-gather": single_gather,
+        "growth": growth,
+    }
+    for rows in (surveys.release, surveys.report, surveys.long_traces, surveys.large_cube):
+        others[rows.__name__.replace("_", "-")] = partial(_listed, rows)
     if unknown := set(wanted) - {*CASES, *others}:
         sys.exit(f"no {', '.join(unknown)}: choose from {', '.join([*CASES, *others])}")
-    os.environ["PYTHONPATH"] = str(HERE.parent / "tests")
+    os.environ["PYTHONPATH"] = os.pathsep.join(
+        str(HERE.parent / each) for each in ("tests", "book/Recipes")
+    )
     # As `pip install` leaves it.
     compileall.compile_dir(Path(eigenseis.__file__).parent, quiet=2)
     with tempfile.TemporaryDirectory() as folder:
@@ -203,9 +218,9 @@ def main(wanted: list[str]) -> None:
         os.environ["DATAPATH"] = "./"
         if races := {CASES[name].title(): race(name) for name in wanted or CASES if name in CASES}:
             print(table("case", races), flush=True)
-        for title, rows in others.items():
+        for title, make in others.items():
             if title in wanted or not wanted:
-                print(table(title, rows()), flush=True)
+                print(table(title, make()), flush=True)
 
 
 if __name__ == "__main__":

@@ -61,6 +61,14 @@ def watched(line: str) -> tuple[float, float]:
     return time.perf_counter() - start, peak / 1e6
 
 
+def largest_process(line: str) -> tuple[float, float]:
+    """Its seconds, and the peak resident memory in MB of the largest of its processes."""
+    code = "import resource, subprocess, sys; subprocess.run(sys.argv[1], shell=True, check=True); "
+    code += "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    seconds = shell(f"{PYTHON} -c {shlex.quote(code)} {shlex.quote(line)} > peak")
+    return seconds, int(Path("peak").read_text()) * 1024 / 1e6
+
+
 def shares(program: str, source: str) -> str:
     """Of a run on one thread: the percentages in LAPACK, FFT, and reading and writing."""
     name, _, words = program.partition(" ")
@@ -76,6 +84,6 @@ def shares(program: str, source: str) -> str:
     parts = [
         share("numpy/linalg", "eigh", "solve"),
         share("numpy/fft", "_raw_fft"),
-        share("formats/rsf_s", "take", "write", "commit"),
+        share("formats/rsf/s", "take", "write", "commit"),
     ]
     return " / ".join(parts)

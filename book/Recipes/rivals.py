@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from eigenseis.arrays import Array
 from eigenseis.dsp.tiles import tile_starts
-from eigenseis.dsp.windows import coverage, fast_length, hann, ramp
+from eigenseis.dsp.windows import coverage, fast_length, hann, ramp, smooth
 
 
 def bandpass(data: Array, dt: float, flo: float = 0, fhi: float = 0, order: int = 0) -> Array:
@@ -106,14 +106,27 @@ def fx_decon(
     return _by_frequency(section, dt, (0, fhi), (traces, samples), predict)
 
 
-def wiener_levinson(traces: Array, terms: int, pnoise: float) -> Array:
-    """Spiking deconvolution of each trace, from the Toeplitz normal equations."""
+def wiener_levinson(traces: Array, terms: int, pnoise: float, shared: int = 0) -> Array:
+    """Spiking deconvolution of each trace, or of all alike, from the Toeplitz normal equations."""
     length = traces.shape[-1]
     size = fast_length(length + terms)
     spectra = np.fft.rfft(traces.astype(float), size)
     lags = np.fft.irfft(np.abs(spectra) ** 2, size)[..., : terms + 1]
+    lags = lags.mean(axis=0, keepdims=True) if shared else lags
     toeplitz = lags[..., np.abs(np.subtract.outer(np.arange(terms), np.arange(terms)))]
     toeplitz += (pnoise * lags[..., :1, None] + 1e-30) * np.eye(terms)
     prediction = np.linalg.solve(toeplitz, lags[..., 1:, None])[..., 0]
     filters = np.concatenate([np.ones_like(lags[..., :1]), -prediction], axis=-1)
     return np.fft.irfft(spectra * np.fft.rfft(filters, size), size)[..., :length].astype(np.float32)
+
+
+def semblance(data: Array, radius: int) -> Array:
+    """One less the semblance of three traces each way, over `radius` samples to each side."""
+    stack, power = data.astype(float), np.square(data, dtype=float)
+    for axis in range(data.ndim - 1):
+        widths = [(1, 1) if each == axis else (0, 0) for each in range(data.ndim)]
+        stack, power = (
+            sliding_window_view(np.pad(each, widths, "edge"), 3, axis).mean(axis=-1)
+            for each in (stack, power)
+        )
+    return 1 - smooth(np.square(stack), radius) / (smooth(power, radius) + 1e-30)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.dsp.windows import hann, smooth
+from eigenseis.dsp.windows import hann, ramp, smooth
 
 
 def decibels(numerator: Array, denominator: Array) -> float:
@@ -19,6 +19,17 @@ def snr(clean: Array, output: Array) -> float:
 def correlation(first: Array, second: Array) -> float:
     first, second = first.ravel().astype(float), second.ravel().astype(float)
     return float(first @ second / np.sqrt((first @ first) * (second @ second)))
+
+
+def band_correlation(reflectivity: Array, output: Array) -> float:
+    """From 6 to 70 Hz at 4 ms, at the best lag and sign, which no deconvolution can know."""
+    size = 2 * output.shape[-1]
+    frequencies = np.fft.rfftfreq(size, 0.004)
+    band = ramp((frequencies - 3) / 7) * ramp((80 - frequencies) / 25)
+    wanted, found = (np.fft.rfft(each, size) * band for each in (reflectivity, output))
+    # By eighths of a sample.
+    lags = np.fft.irfft((found * wanted.conj()).sum(axis=0), 8 * size) * 4 * size
+    return float(np.abs(lags).max() / np.linalg.norm(wanted) / np.linalg.norm(found))
 
 
 def continuity(section: Array) -> float:

@@ -29,9 +29,19 @@ class Mode(NamedTuple):
 
 
 def ground_roll(
-    offsets: Array, length: int, dt: float, modes: list[Mode], seed: int = 0, roughness: float = 0.0
+    offsets: Array,
+    length: int,
+    dt: float,
+    modes: list[Mode],
+    seed: int = 0,
+    roughness: float = 0.0,
+    delay: float = 0.08,
+    spreading: float = 100,
 ) -> Array:
-    """Dispersive waves that spread and fade. `roughness` varies the ground and the geophones."""
+    """Dispersive waves that spread and fade. `roughness` varies the ground and the geophones.
+
+    They leave the source after `delay`, and fade as the root of the distance plus `spreading`.
+    """
     random = np.random.default_rng([seed, 5])
     distance = np.abs(offsets)[:, None]
     # Long enough for the slowest group to pass the last trace without wrapping round.
@@ -43,10 +53,12 @@ def ground_roll(
     spectra = np.zeros((len(offsets), len(frequencies)), complex)
     for mode in modes:
         cycles = frequencies * path / mode.velocity(frequencies)
-        source = mode.strength * mode.amplitude(frequencies) * np.exp(-0.16j * np.pi * frequencies)
+        source = (
+            mode.strength * mode.amplitude(frequencies) * np.exp(-2j * np.pi * frequencies * delay)
+        )
         spectra += source * np.exp(-2j * np.pi * cycles - np.pi * cycles / 150)
     coupling = 1 + 0.15 * roughness * random.standard_normal(distance.shape)
-    roll = np.fft.irfft(spectra * coupling / np.sqrt(distance + 100), size)[:, :length]
+    roll = np.fft.irfft(spectra * coupling / np.sqrt(distance + spreading), size)[:, :length]
     return (roll / np.abs(roll).max()).astype(np.float32)
 
 

@@ -1,11 +1,13 @@
-"""Synthetic stacked sections and cubes."""
+"""Synthetic stacks and cubes."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from eigenseis.arrays import Array
-from wavelets import events, wavelet
+from eigenseis.dsp.windows import smooth
+from noises import add_at, banded, white
+from wavelets import events, minimum_phase, wavelet
 
 
 def _layers(count: int, first: float, last: float, seed: int) -> tuple[Array, Array]:
@@ -68,3 +70,60 @@ def sparse_traces(seed: int, count: int = 24) -> tuple[Array, Array]:
     spikes = random.standard_normal((count, 500)) * (random.random((count, 500)) < 0.05)
     spectrum = wavelet("mixed", np.fft.rfftfreq(1000, 0.004), 30, 0.004)
     return spikes, np.fft.irfft(np.fft.rfft(spikes, 1000) * spectrum)[:, :500].astype(np.float32)
+
+
+def uneven_layers(seed: int, shape: tuple[int, ...]) -> Array:
+    """Gently folded layers whose strength varies along them, under in-band noise at 10 dB."""
+    random = np.random.default_rng([seed, 16])
+    across = np.indices(shape[:-1]).astype(float)
+    relief = sum(3 * np.sin(axis / 23 + random.uniform(0, 6)) for axis in across)
+    levels, strength = _layers(shape[-1] // 3, -10, shape[-1] + 10, seed)
+    expand = (slice(None),) + (None,) * len(across)
+    variation = random.standard_normal((len(levels), *shape[:-1]))
+    for axis in range(1, variation.ndim):
+        variation = smooth(variation, 6, axis)
+    sizes = strength[expand] * (1 + 0.4 * variation / variation.std())
+    clean = events(0.004 * (levels[expand] + relief), sizes, shape[-1], 0.004, 30)
+    return add_at(clean, banded(shape, seed), 10)
+
+
+def with_faults(data: Array, seed: int, smear: float) -> Cube:
+    """Cut by leaning faults 36 traces apart, which migration has smeared over `smear` traces."""
+    random, spacing, fine = np.random.default_rng([seed, 17]), 36, 8
+    *across, time = np.indices(data.shape).astype(float)
+    place = across[-1] + random.uniform(0.05, 0.2) * time + random.uniform(0, spacing)
+    place += random.uniform(-0.5, 0.5) * across[0] * (data.ndim == 3)
+    # Up and down by turns, as a triangle wave of the signed distance.
+    distance = np.abs(place % (2 * spacing) - spacing) - spacing / 2
+    moved = np.clip(time + 1.2 * np.tanh(1.2 * distance / smear), 0, data.shape[-1] - 1)
+    mirrored = np.concatenate([data, data[..., ::-1]], axis=-1)
+    dense = fine * np.fft.irfft(np.fft.rfft(mirrored), fine * mirrored.shape[-1])
+    cut = np.take_along_axis(dense, np.round(fine * moved).astype(int), -1)
+    return Cube(cut.astype(np.float32), np.abs(distance))
+
+
+PHASES = ("minimum", "rotated", "mixed")
+
+
+def band_limited(seed: int, phase: str, density: float) -> tuple[Array, Array]:
+    """Folded reflectivity, 3.2 s at 4 ms, and its stack with a 22 Hz wavelet and 10 % noise."""
+    random, length = np.random.default_rng([seed, 18]), 800
+    count = round(density * length)
+    times = 0.004 * random.choice(length, count, replace=False)[:, None] + 0.02 * np.sin(
+        np.arange(120) / 21
+    )
+    sizes = random.laplace(size=(count, 1)) * (
+        1 + 2 * smooth(random.standard_normal(times.shape), 20)
+    )
+    truth = events(times, sizes, length, 0.004, 0, "spike")
+    frequencies = np.fft.rfftfreq(2 * length, 0.004)
+    amplitude = (frequencies / 22) ** 1.5 * np.exp(-((frequencies / 22) ** 1.5))
+    spectrum = (
+        amplitude * np.exp(1j * random.uniform(0.6, 1.2))
+        if phase == "rotated"
+        else minimum_phase(amplitude)
+    )
+    # A precursor is what no minimum phase can have.
+    spectrum = spectrum * (1 - 0.55 * (phase == "mixed") * np.exp(2j * np.pi * frequencies * 0.02))
+    clean = np.fft.irfft(np.fft.rfft(truth, 2 * length) * spectrum)[:, :length]
+    return truth, add_at(clean, white(clean.shape, seed), 20)

@@ -7,9 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+import earth
 import rivals
 from eigenseis.arrays import Array
+from eigenseis.dsp.windows import local_power
 from scores import correlation, snr
+from shots import Shot
 
 
 class Tuned(NamedTuple):
@@ -108,9 +111,48 @@ def fx_decon(data: Array, clean: Array, dt: float) -> Tuned:
     return search(clean, partial(rivals.fx_decon, data, dt), choices)
 
 
-def wiener_levinson(data: Array, reflectivity: Array) -> Tuned:
+def wiener_levinson(
+    data: Array, reflectivity: Array, score: Callable[[Array, Array], float] = correlation
+) -> Tuned:
+    """With a filter for each trace or one for all, whichever is better."""
     choices: dict[str, Sequence[Any]] = {
         "terms": (1, 2, 3, 5, 10, 20, 40),
         "pnoise": (1e-5, 1e-4, 1e-3, 0.01, 0.03, 0.1, 0.3, 1, 3),
+        "shared": (0, 1),
     }
-    return search(reflectivity, partial(rivals.wiener_levinson, data), choices, correlation)
+    return search(reflectivity, partial(rivals.wiener_levinson, data), choices, score)
+
+
+def on_field_like(shot: Shot) -> dict[str, Tuned]:
+    """The ground-roll rivals, line by line, with or without a gain and a cone."""
+    gain, dt = earth.gain_of(shot.clean), shot.dt
+    lines = np.flatnonzero(np.diff(shot.offsets) < 0) + 1
+    step = float(np.median(np.abs(np.diff(shot.offsets))))
+    power = np.square(np.abs(np.fft.rfft((shot.noisy - shot.clean) * gain))).sum(axis=0)
+    centre = np.fft.rfftfreq(shot.clean.shape[1], dt) @ power / power.sum()
+    tops = (centre * np.geomspace(0.6, 4, 15)).tolist()
+    agc = 1 / np.sqrt(
+        local_power(shot.noisy, shot.noisy.shape[1] / 12) + 1e-9 * np.mean(shot.noisy**2)
+    )
+
+    def fan(is_agc: int, **settings: float) -> Array:
+        scale = agc if is_agc else gain
+        parts = np.split(shot.noisy * scale, lines)
+        return np.concatenate([rivals.fk_fan(part, dt, step, **settings) for part in parts]) / scale
+
+    cones: dict[str, Sequence[Any]] = {"cone": (400, 600, 850, 1200, 1600, 1e9)}
+    speeds = (600, 800, 1000, 1300, 1700, 2400, 4000)
+    methods: dict[str, tuple[Callable[..., Array], dict[str, Sequence[Any]]]] = {
+        "low-cut": (
+            partial(rivals.bandpass, shot.noisy, dt),
+            {"flo": tops, "order": (2, 4, 8, 16)},
+        ),
+        "f-k fan": (
+            fan,
+            {"velocity": speeds, "ease": (0.25, 0.5, 1, 2, 4), "fmax": tops, "is_agc": (0, 1)},
+        ),
+    }
+    return {
+        name: search(shot.clean, earth.in_cone(shot, method), choices | cones, earth.gained_snr)
+        for name, (method, choices) in methods.items()
+    }

@@ -1,4 +1,4 @@
-"""The Gabor transform: spectra of overlapping Hann windows along time."""
+"""The transform of Gabor (1946): spectra of overlapping Hann windows along time."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view

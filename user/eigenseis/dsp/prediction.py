@@ -1,4 +1,4 @@
-"""Continuing traces past their ends by linear prediction (Burg 1975)."""
+"""Continuing traces past their ends by Burg's linear prediction."""
 
 import numpy as np
 

@@ -80,7 +80,7 @@ def _triangles(start: int, stop: int, length: int, radius: int, dtype: np.dtype[
 def _triangle_sums(values: Array, radius: int) -> Array:
     """Along the last axis, as two boxes, at a cost that does not grow with the radius.
 
-    A box is the tail of one stretch plus the head of the next (van Herk 1992), so nothing is
+    A box is the tail of one stretch plus the head of the next, so nothing is
     subtracted, and weak samples survive beside strong ones.
     """
     box, rows = radius + 1, [(0, 0)] * (values.ndim - 1)

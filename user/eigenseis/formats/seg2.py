@@ -1,4 +1,4 @@
-"""SEG-2 (Pullan 1990), which near-surface recorders write: one record to a file."""
+"""SEG-2, which near-surface recorders write: one record to a file."""
 
 import math
 import struct

@@ -76,8 +76,7 @@ def _strongest_column(matrices: Array) -> Array:
 def decompose_forward_backward(trajectory: Array, least: float) -> tuple[Array, Array]:
     """The eigenpairs above `least`, and at least one, of the columns' and their mirrors' covariance.
 
-    That matrix parts into one for even columns and one for odd, which are far quicker to solve
-    (Cantoni and Butler 1976).
+    That matrix parts into one for even columns and one for odd, which are far quicker to solve.
     """
     (rows, columns), half = trajectory.shape, len(trajectory) // 2
     values, vectors = [], []

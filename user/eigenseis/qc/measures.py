@@ -3,7 +3,7 @@
 Leakage is the share of the reflections' energy that lies in the removed part. Reflections are what
 the output holds most of, so its dip is theirs. Of each part, the energy that stacks along that dip
 across nine traces counts as reflections; random noise and ground roll do not stack. The likeness of
-output and removed part (Fomel 2007) would miss an event that was removed whole, and this does not.
+output and removed part would miss an event that was removed whole, and this does not.
 """
 
 from typing import NamedTuple

@@ -1,13 +1,13 @@
 """The fault attribute with everything from the data.
 
 In a short window of traces, read along the regional dip, unbroken reflections are all one
-eigenimage. The share of the other eigenimages is the break (Gersztenkorn and Marfurt 1999):
+eigenimage. The share of the other eigenimages is the break, or one less the eigenstructure coherence:
 
     b = (l[first] + ... + l[last]) / (l[1] + ... + l[n]),   for the window's eigenvalues l.
 
 The dip is regional, so that a fault smeared over a few traces is not followed as a local dip. A
 fault is a plane, and noise and footprint are not. So the root of b is averaged along each of a fan
-of planes, less its level on both sides of the plane, and the best plane counts (after Hale 2013).
+of planes, less its level on both sides of the plane, and the best plane counts.
 """
 
 import numpy as np

@@ -18,7 +18,7 @@ The stages, in order:
     corridor     the reflections' step p from trace to trace, statics included
     shot         the cells, and what the reflections leave unexplained in them
     cone         whether there is ground roll, and on which rays and in which band
-    separation   the powers by expectation-maximisation (Dempster, Laird and Rubin 1977), and g
+    separation   the powers by expectation-maximisation, and g
 
 Times are in samples and frequencies in radians a sample. A constant marked "fitted" sits on the
 plateau that `benchmarks/constants.py` shows for it.

@@ -34,7 +34,7 @@ _HIGH_BAND, _HIGH_SHARE = 2, 0.3
 _PROOF, _CERTAIN = 1.35, 2.1
 #: The front is the ground roll's own if the low band has this much proof right behind it, and the
 #: high band has reflections of this share of its power ahead of it. Fitted.
-_ROLL_ON_FRONT, _AHEAD = 1.5, 0.15
+_ROLL_ON_FRONT, _AHEAD = 3, 0.15
 #: P waves are about this many times faster than ground roll.
 _P_OVER_ROLL = 3.5
 #: What is below this share of the gather's power at about that time is too faint to prove. Fitted.

@@ -22,7 +22,7 @@ _SHORTEST_RAY = 0.03
 
 
 def first_breaks(traces: Array, is_live: Array) -> Array:
-    """Each trace's rise in variance before its peak, by Akaike's criterion (Maeda 1985)."""
+    """Each trace's rise in variance before its peak, by Akaike's criterion."""
     power = np.square(np.diff(traces, prepend=traces[:, :1]), dtype=float) * is_live
     length = power.shape[1]
     energy, count = np.cumsum(power, axis=1), np.cumsum(is_live, axis=1)

@@ -125,7 +125,7 @@ def first_break_power(shot: Shot, cone: Cone) -> Array:
 
 
 def _leak(shot: Shot, roll: Array, signal: Array) -> Array:
-    """What the ground roll holds of the signal: local orthogonalisation (Chen and Fomel 2015)."""
+    """What the ground roll holds of the signal: local orthogonalisation (Chen et al. 2015)."""
     evened = 1 / (smooth(power_of(roll) + power_of(signal), 1, 0) + shot.floor)
     cross, of_signal, of_roll = (
         smooth(shot.blurred(each * evened, _LEAK_RADIUS), 1) + 1e-9

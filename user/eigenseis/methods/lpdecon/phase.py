@@ -21,10 +21,12 @@ _TERMS, _STEPS = range(3, 9), 12
 #: The cost of a squared radian of free phase, against the log of the norm. Fitted.
 _STIFFNESS = 0.005
 #: The norm is compared on this many stretches, and must fall by this many standard errors.
-_STRETCHES, _SIGNIFICANCE = 16, 2.2
+_STRETCHES, _SIGNIFICANCE = 16, 2.6
+#: A fall of this share needs half as many. Fitted.
+_LARGE_FALL = 0.03
 _FAR_LOWER = 0.93
 #: Sparseness is judged against the level over this many samples to each side.
-_LEVEL_RADIUS = 100
+_LEVEL_RADIUS = 400
 _MOST_TRACES = 48
 #: The range of a recording, 80 dB.
 _DEEPEST = 1e-8
@@ -89,10 +91,10 @@ class _Norm:
         return np.add.reduceat(sizes.sum(axis=0, dtype=float), self._ends)
 
     def is_lower(self, turn: Array, other: Array) -> bool:
-        change = self.of(turn) - self.of(other)
-        return bool(
-            change.mean() * np.sqrt(len(change)) < -_SIGNIFICANCE * change.std(ddof=1) - 1e-6
-        )
+        before = self.of(other)
+        change = self.of(turn) - before
+        errors = _SIGNIFICANCE / (1 - min(change.sum() / before.sum(), 0) / _LARGE_FALL)
+        return bool(change.mean() * np.sqrt(len(change)) < -errors * change.std(ddof=1) - 1e-6)
 
     def descend(self, start: Array) -> Array:
         """Gradient steps on the cepstral terms, which lengthen while they pay."""

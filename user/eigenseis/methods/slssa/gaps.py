@@ -13,7 +13,7 @@ _REINSERTIONS = 8
 
 
 def fill(data: Array, missing: Array) -> Array:
-    """Each tile's strongest plane waves, by projection onto convex sets (Abma and Kabir 2006)."""
+    """Each tile's strongest plane waves, by projection onto convex sets (POCS)."""
     wanted = (40, 32) if data.ndim == 2 else (16, 16, 32)
     sizes = [min(size, most) for size, most in zip(wanted, data.shape, strict=True)]
     # Unknown margins keep the edge traces away from the ends of the taper.

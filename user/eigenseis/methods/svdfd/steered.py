@@ -4,7 +4,7 @@ In a window of traces at distances r, a surface-wave mode with phase slowness p(
 
     g(r, w) = a(r) b(w) exp(-i w p(w) r).
 
-The curve p is the ridge of the phase-shift image (Park, Miller and Xia 1998). Once that phase is
+The curve p is the ridge of the phase-shift image, as in surface-wave analysis. Once that phase is
 taken out, the mode is the window's first eigenimage, which gives a and b. True distances enter, so
 this holds on an irregular spread and through aliasing.
 

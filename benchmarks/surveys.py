@@ -1,0 +1,114 @@
+"""Whole surveys: the last release, the report's cost, long traces, and a cube of a gigabyte."""
+
+import os
+import shlex
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+import earth
+import eigenseis
+import noises
+import stacks
+from eigenseis.formats.segy.fields import HEADER_BYTES, Headers
+from eigenseis.formats.segy.layout import new_preamble
+from layout import Row
+from scores import snr
+from timing import best_of, largest_process
+
+#: The `bin` folder of an environment that holds the release to compare with.
+RELEASE = os.environ.get("EIGENSEIS_RELEASE")
+
+
+def _write_shots(count: int) -> None:
+    survey = earth.SURVEYS["10 m, below the band"]
+    made = [earth.rolling(survey, seed).noisy for seed in range(4)]
+    data = np.array([made[shot % 4] for shot in range(count)])
+    data = noises.add_at(data, noises.white(data.shape, 1), 40)
+    eigenseis.write("in.rsf", data, d1=survey.dt, o2=30, d2=10, label2="Offset")
+
+
+def _against_release(program: str, clean: np.ndarray | None = None) -> Row:
+    old = f"< in.rsf {shlex.quote(str(RELEASE))}/{program} nthreads=2 > old.rsf"
+    before, now = best_of(old, f"< in.rsf {program} nthreads=2 > out.rsf", budget=6)
+    row: dict[str, float | str] = {
+        "seconds then": before,
+        "seconds now": now,
+        "times faster": before / now,
+    }
+    if clean is not None:
+        scores = (snr(clean, eigenseis.read(name)[0]) for name in ("old.rsf", "out.rsf"))
+        row["SNR then, now"] = ", ".join(f"{score:.2f}" for score in scores)
+    return row
+
+
+def release() -> Iterator[tuple[str, Row]]:
+    if not RELEASE:
+        return
+    for shape in ((48, 128, 300), (36, 640, 300)):
+        clean = stacks.folded_cube(1, shape).samples
+        eigenseis.write("in.rsf", noises.add_at(clean, noises.white(shape, 1), 3), d1=0.004)
+        size = " x ".join(map(str, shape))
+        yield f"`sfslssa dim=3`, {size}", _against_release("sfslssa dim=3", clean)
+        yield f"`sfeigmag`, {size}", _against_release("sfeigmag")
+    _write_shots(20)
+    for program in ("sfftx", "sfslssa"):
+        yield f"`{program}`, 20 shots of 110 x 900", _against_release(program)
+
+
+def report() -> Iterator[tuple[str, Row]]:
+    _write_shots(300)
+    for program in ("sfftx", "sfsvdfd fhi=20", "sfssatx"):
+        start = f"< in.rsf {program} nthreads=2"
+        plain, reported = best_of(
+            f"{start} > out.rsf", f"{start} qc=qc.html > out.rsf 2> /dev/null"
+        )
+        row = {
+            "seconds": plain,
+            "with the report": reported,
+            "added, %": f"{100 * (reported / plain - 1):.0f}",
+        }
+        yield f"`{program}`, 300 shots", {**row, "page in MB": Path("qc.html").stat().st_size / 1e6}
+
+
+def long_traces() -> Iterator[tuple[str, Row]]:
+    survey, rows = earth.SURVEYS["hammer, 1 m"], {}
+    programs = ("sfssatx", "sfslssa", "sfsvdfd", "sfftx", "sflpdecon", "sfeigfilt", "sfeigmag")
+    for length in (2000, 20000):
+        longer = survey._replace(places=survey.places[:48:2], length=length, dt=0.25 / length)
+        data = earth.rolling(longer, 1).noisy
+        eigenseis.write(
+            "in.rsf", noises.add_at(data, noises.white(data.shape, 1), 40), d1=longer.dt
+        )
+        for program in (*programs, "sfftx qc=qc.png", "sfftx qc=qc.html"):
+            seconds, megabytes = largest_process(f"< in.rsf {program} > out.rsf 2> /dev/null")
+            rows.setdefault(f"`{program}`", {})[f"24 x {length}"] = (
+                f"{seconds:.1f} s, {megabytes:.0f} MB"
+            )
+    yield from rows.items()
+
+
+def large_cube(
+    lines: int = 128, width: int = 2000, length: int = 1000
+) -> Iterator[tuple[str, Row]]:
+    """A folded cube, mirrored along its lines, as SEG-Y."""
+    tile = stacks.folded_cube(1, (lines, 125, length)).samples
+    with open("in.sgy", "wb") as file:
+        file.write(new_preamble(length, 4000, ">"))
+        for number, part in enumerate(tile):
+            line = np.pad(part, ((0, width - len(part)), (0, 0)), "symmetric")
+            samples = noises.add_at(line, noises.white(line.shape, number), 3).astype(">f4")
+            headers = Headers(np.zeros((width, HEADER_BYTES), np.uint8))
+            headers.put("iline", number + 1)
+            headers.put("xline", np.arange(1, width + 1))
+            file.write(np.hstack([headers.rows, samples.view(np.uint8)]).tobytes())
+    size = Path("in.sgy").stat().st_size / 1e6
+    for program in ("sfslssa dim=3", "sfeigmag"):
+        seconds, megabytes = largest_process(f"cat in.sgy | {program} nthreads=2 > out.sgy")
+        row = {
+            "seconds": f"{seconds:.0f}",
+            "MB a second": size / seconds,
+            "largest process in MB": f"{megabytes:.0f}",
+        }
+        yield f"`{program}`, {lines} x {width} x {length}, {size:.0f} MB", row
