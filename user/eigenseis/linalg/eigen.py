@@ -85,7 +85,7 @@ def decompose_forward_backward(trajectory: Array, least: float) -> tuple[Array, 
         # A middle row meets itself.
         folded[half:] *= np.sqrt(0.5, dtype=folded.dtype)
         own, halves = decompose(folded @ folded.T / (2 * columns))
-        count = max(int((own > least).sum()), sign > 0)
+        count = max(int((own > least).sum()), int(sign > 0))
         whole = np.zeros((rows, count), trajectory.dtype)
         whole[:size] = halves[:, :count]
         whole[:half] *= np.sqrt(0.5, dtype=folded.dtype)
