@@ -40,7 +40,7 @@ def _roll(method: Callable[..., Any] = eigenseis.ftx, **more: Any) -> list[float
 
 def _noise() -> list[float]:
     made = [earth.noisy(survey, SEED, 9) for survey in earth.QUIET_SURVEYS.values()]
-    clean = stacks.fault_section(SEED, 1)
+    clean = stacks.faulted_stack(SEED, 1)
     spoilt = noises.add_erratic(noises.add_at(clean, noises.mixed(clean.shape, SEED), 2), SEED)
     scores = [
         earth.gained_snr(each.clean, eigenseis.slssa(each.noisy, nthreads=1)) for each in made

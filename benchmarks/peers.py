@@ -34,7 +34,7 @@ def drr(
             mask = np.atleast_3d(np.broadcast_to(known[..., None], data.shape).T).astype(float)
             trust = np.linspace(1, 0, niter)
 
-            # Its drr3drecon_win fails on a section, whose windows come back short of an axis.
+            # Its drr3drecon_win fails on a stack, whose windows come back short of an axis.
             def rebuild(window: Array, given: dict[str, Array]) -> Array:
                 result = pydrr.drr3drecon(window, given["mask"], *settings, niter, 1e-5, 1, trust)
                 return result.reshape(window.shape)

@@ -21,7 +21,7 @@ from layout import Row, table
 def tables() -> dict[str, dict[str, Callable[[], Row]]]:
     problems = random_noise.problems()
     gapped = [name for name in problems if "chaotic" in name or name.startswith("a line")]
-    faulted = {f"fault, dip {dip}": partial(stacks.fault_section, dip=dip) for dip in (0, 1, 2, 3)}
+    faulted = {f"fault, dip {dip}": partial(stacks.faulted_stack, dip=dip) for dip in (0, 1, 2, 3)}
     others = {
         name.split(",")[0]: each.model for name, each in problems.items() if each.is_near is None
     }

@@ -1,4 +1,4 @@
-"""sfslssa with no parameters, against its rivals: random noise, missing traces and erratic noise."""
+"""The default of sfslssa against its rivals: random noise, missing traces and erratic noise."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -38,7 +38,7 @@ class Problem(NamedTuple):
 
 def _fault(dip: float, noise: str, snr: float) -> Problem:
     distance = stacks.fault_distance(np.arange(300), np.arange(100)[:, None] - 50, 300)
-    return Problem(partial(stacks.fault_section, dip=dip), 0.002, noise, snr, np.abs(distance) <= 3)
+    return Problem(partial(stacks.faulted_stack, dip=dip), 0.002, noise, snr, np.abs(distance) <= 3)
 
 
 def _cube(seed: int) -> Array:

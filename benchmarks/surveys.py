@@ -64,7 +64,7 @@ def report() -> Iterator[tuple[str, Row]]:
         plain, reported = best_of(
             f"{start} > out.rsf", f"{start} qc=qc.html > out.rsf 2> /dev/null"
         )
-        row = {
+        row: Row = {
             "seconds": plain,
             "with the report": reported,
             "added, %": f"{100 * (reported / plain - 1):.0f}",
@@ -73,7 +73,8 @@ def report() -> Iterator[tuple[str, Row]]:
 
 
 def long_traces() -> Iterator[tuple[str, Row]]:
-    survey, rows = earth.SURVEYS["hammer, 1 m"], {}
+    survey = earth.SURVEYS["hammer, 1 m"]
+    rows: dict[str, dict[str, str]] = {}
     programs = ("sfssatx", "sfslssa", "sfsvdfd", "sfftx", "sflpdecon", "sfeigfilt", "sfeigmag")
     for length in (2000, 20000):
         longer = survey._replace(places=survey.places[:48:2], length=length, dt=0.25 / length)
@@ -106,7 +107,7 @@ def large_cube(
     size = Path("in.sgy").stat().st_size / 1e6
     for program in ("sfslssa dim=3", "sfeigmag"):
         seconds, megabytes = largest_process(f"cat in.sgy | {program} nthreads=2 > out.sgy")
-        row = {
+        row: Row = {
             "seconds": f"{seconds:.0f}",
             "MB a second": size / seconds,
             "largest process in MB": f"{megabytes:.0f}",

@@ -121,7 +121,7 @@ def test_eigmag_finds_a_fault_and_not_dip_or_edges():
 @pytest.mark.parametrize("dip", [0, 1, 2])
 @pytest.mark.parametrize("level", [20, 0])
 def test_eigfilt_keeps_dip_and_is_no_worse_than_the_paper(dip, level):
-    clean = stacks.fault_section(21, dip)
+    clean = stacks.faulted_stack(21, dip)
     noisy = noises.add_at(clean, noises.white(clean.shape, 21), level)
     out = eigenseis.eigfilt(noisy)
     assert snr(clean, out) > snr(clean, eigenseis.eigfilt(noisy, **structure.PAPER))

@@ -119,7 +119,7 @@ def test_lpdecon_designs_in_its_gate_alone(shots):
 
 
 @SCALES
-@pytest.mark.parametrize("line", [0, slice(None)], ids=["section", "cube"])
+@pytest.mark.parametrize("line", [0, slice(None)], ids=["stack", "cube"])
 def test_eigfilt_and_eigmag(shots, scale, line):
     data = shots[line] * np.float32(scale)
     assert misfit(eigenseis.eigfilt(data, rank=2, **PAPER), textbook.eigfilt(data, 2)) < 1e-4
@@ -131,9 +131,9 @@ def test_eigfilt_and_eigmag(shots, scale, line):
 def test_eigfilt_at_any_window(seed, traces, draw):
     window = draw.draw(st.integers(2, traces))
     rank = draw.draw(st.integers(1, window))
-    section = random(seed, traces, 30)
-    found = eigenseis.eigfilt(section, window=window, rank=rank, **PAPER)
-    assert misfit(found, textbook.eigfilt(section, rank, window)) < 1e-3
+    stack = random(seed, traces, 30)
+    found = eigenseis.eigfilt(stack, window=window, rank=rank, **PAPER)
+    assert misfit(found, textbook.eigfilt(stack, rank, window)) < 1e-3
 
 
 def test_eigenimages_of_nearly_equal_traces():

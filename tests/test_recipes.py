@@ -49,7 +49,7 @@ def test_noise_is_seeded_and_at_its_level(kind):
 
 def test_models_break_where_they_say_their_faults_are():
     cubes = (stacks.folded_cube(1, (16, 32, 100)), marine.cube(1))
-    for data, distance in (*cubes, (coal.section(1)[0], coal.fault_distance() / 2.5)):
+    for data, distance in (*cubes, (coal.stack(1)[0], coal.fault_distance() / 2.5)):
         bend = np.abs(np.diff(data, 2, axis=-2))
         distance = distance[..., 1:-1, :]
         assert bend[distance < 1].mean() > 2 * bend[distance > 3].mean()

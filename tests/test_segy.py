@@ -70,7 +70,7 @@ def test_ragged_gathers_are_never_mixed(sh, shots, key):
     assert np.array_equal(load("out.sgy"), np.concatenate(expected))
 
 
-def test_a_stack_is_one_section(sh, shots):
+def test_a_stack_is_one_gather(sh, shots):
     save("in.sgy", shots[0], fldr=np.arange(30))
     sh("< in.sgy sfeigfilt > out.sgy")
     assert np.array_equal(load("out.sgy"), eigenseis.eigfilt(shots[0], dt=0.004))

@@ -22,7 +22,7 @@ def _past_fault(place: float, midpoints: Array, depths: Array) -> Array:
 
 
 def fault_distance() -> Array:
-    """In metres, of each sample of `section` from the nearer fault."""
+    """In metres, of each sample of `stack` from the nearer fault."""
     depths = VELOCITY / 2 * DT * np.arange(LENGTH)
     return np.abs([_past_fault(place, MIDPOINTS[:, None], depths) for place, _ in FAULTS]).min(0)
 
@@ -51,7 +51,7 @@ def shot(seed: int, roll: bool) -> tuple[Array, Array]:
     return nmo(clean, DT, OFFSETS, velocity), nmo(noisy, DT, OFFSETS, velocity)
 
 
-def section(seed: int) -> tuple[Array, Array]:
+def stack(seed: int) -> tuple[Array, Array]:
     """Clean and noisy: a stack of 1010 m, whose noise is mostly of low frequency."""
     clean = events(*_interfaces(MIDPOINTS), LENGTH, DT, PEAK)
     noise = autoregressive(clean.shape, seed, 0.98) + 0.3 * white(clean.shape, seed)

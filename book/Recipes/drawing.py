@@ -42,7 +42,7 @@ def lettered(
     return list(grid.flat)
 
 
-def sections(
+def seismic_panels(
     figure: Figure,
     grids: Mapping[str, Grid],
     rows: int = 1,

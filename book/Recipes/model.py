@@ -41,13 +41,13 @@ def coal_shot(part: str = "noisy", roll: int = 0, seed: int = 1) -> Grid:
 
 
 def coal_stack(part: str = "noisy", seed: int = 1) -> Grid:
-    clean, noisy = coal.section(seed)
+    clean, noisy = coal.stack(seed)
     axes = [seconds(coal.LENGTH, coal.DT), metres("Distance", coal.MIDPOINTS)]
     return _chosen(part, axes, clean=clean, noisy=noisy)
 
 
 def fault(part: str = "noisy", dip: float = 0, snr: float = 1.7, seed: int = 1) -> Grid:
-    clean = stacks.fault_section(seed, dip)
+    clean = stacks.faulted_stack(seed, dip)
     noisy = noises.add_at(clean, noises.mixed(clean.shape, seed), snr)
     return _chosen(part, [seconds(300, 0.002), _traces(100)], clean=clean, noisy=noisy)
 

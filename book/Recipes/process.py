@@ -73,9 +73,9 @@ def stack(gathers: Grid) -> Grid:
     return Grid(moveout.stack(gathers.samples), [gathers.axes[0], gathers.axes[2]])
 
 
-def reflectivity(section: Grid) -> Grid:
+def reflectivity(line: Grid) -> Grid:
     """The land line's, at the midpoints of a stack."""
-    return section.holding(land.reflectivity(section.axes[1].values()))
+    return line.holding(land.reflectivity(line.axes[1].values()))
 
 
 if __name__ == "__main__":

@@ -35,22 +35,22 @@ def fk_fan(gather: Array, dt: float, dx: float, velocity: float, ease: float, fm
 
 
 def _by_frequency(
-    section: Array,
+    line: Array,
     dt: float,
     band: tuple[float, float],
     tile: Sequence[int],
     of_slices: Callable[[Array], Array],
 ) -> Array:
     """Filter (frequency, trace) slices within the band, in tapered tiles that overlap by half."""
-    traces, samples = (min(size, most) for size, most in zip(tile, section.shape, strict=True))
+    traces, samples = (min(size, most) for size, most in zip(tile, line.shape, strict=True))
     size = fast_length(samples + samples // 2)
     low, high = (min(int(edge * size * dt), size // 2) for edge in band)
     weights = hann(traces)[:, None] * hann(samples)
-    sums, cover = np.zeros(section.shape), np.zeros(section.shape)
-    starts = tile_starts(len(section), traces), tile_starts(section.shape[1], samples)
+    sums, cover = np.zeros(line.shape), np.zeros(line.shape)
+    starts = tile_starts(len(line), traces), tile_starts(line.shape[1], samples)
     for first, top in itertools.product(*starts):
         box = slice(first, first + traces), slice(top, top + samples)
-        slices = np.fft.rfft(section[box].astype(float), size)[:, : high + 1].T
+        slices = np.fft.rfft(line[box].astype(float), size)[:, : high + 1].T
         slices[:low], slices[low:] = 0, of_slices(slices[low:])
         sums[box] += weights * np.fft.irfft(slices.T, size)[:, :samples]
         cover[box] += weights
@@ -58,7 +58,7 @@ def _by_frequency(
 
 
 def fx_mssa(
-    section: Array, dt: float, fhi: float, rank: int, traces: int, samples: int, flo: float = 0
+    line: Array, dt: float, fhi: float, rank: int, traces: int, samples: int, flo: float = 0
 ) -> Array:
     """Rank reduction of each frequency's Hankel matrix (Oropeza and Sacchi 2011)."""
 
@@ -73,11 +73,11 @@ def fx_mssa(
             sums[:, row : row + kept.shape[2]] += kept[:, row]
         return sums / coverage(count, rows)
 
-    return _by_frequency(section, dt, (flo, fhi), (traces, samples), reduce)
+    return _by_frequency(line, dt, (flo, fhi), (traces, samples), reduce)
 
 
 def fx_decon(
-    section: Array,
+    line: Array,
     dt: float,
     fhi: float,
     terms: int,
@@ -103,7 +103,7 @@ def fx_decon(
         counts[:-terms] += 1
         return sums / np.maximum(counts, 1)
 
-    return _by_frequency(section, dt, (0, fhi), (traces, samples), predict)
+    return _by_frequency(line, dt, (0, fhi), (traces, samples), predict)
 
 
 def wiener_levinson(traces: Array, terms: int, pnoise: float, shared: int = 0) -> Array:

@@ -32,16 +32,16 @@ def band_correlation(reflectivity: Array, output: Array) -> float:
     return float(np.abs(lags).max() / np.linalg.norm(wanted) / np.linalg.norm(found))
 
 
-def continuity(section: Array) -> float:
+def continuity(line: Array) -> float:
     """The correlation of each trace with the next."""
-    return correlation(section[..., 1:, :], section[..., :-1, :])
+    return correlation(line[..., 1:, :], line[..., :-1, :])
 
 
-def bandwidth(section: Array, dt: float) -> float:
+def bandwidth(line: Array, dt: float) -> float:
     """In Hz: the width of the flat spectrum that has the same spread of power."""
-    power = np.mean(np.abs(np.fft.rfft(section.reshape(-1, section.shape[-1]))) ** 2, axis=0)
+    power = np.mean(np.abs(np.fft.rfft(line.reshape(-1, line.shape[-1]))) ** 2, axis=0)
     power = power.astype(float)
-    return float(power.sum() ** 2 / (power**2).sum() / (section.shape[-1] * dt))
+    return float(power.sum() ** 2 / (power**2).sum() / (line.shape[-1] * dt))
 
 
 def lag(before: Array, after: Array, most: int = 20) -> Array:

@@ -19,7 +19,7 @@ def _layers(count: int, first: float, last: float, seed: int) -> tuple[Array, Ar
     )
 
 
-def fault_section(seed: int, dip: float = 0.0, traces: int = 100, length: int = 300) -> Array:
+def faulted_stack(seed: int, dip: float = 0.0, traces: int = 100, length: int = 300) -> Array:
     """Parallel reflectors of a 30 Hz Ricker wavelet at 2 ms, cut by a normal fault of small throw.
 
     `dip` is in samples a trace.
@@ -34,7 +34,7 @@ def fault_section(seed: int, dip: float = 0.0, traces: int = 100, length: int = 
 
 
 def fault_distance(sample: Array, across: Array, length: int) -> Array:
-    """In traces, from the plane of `fault_section`; `across` counts from the middle trace."""
+    """In traces, from the plane of `faulted_stack`; `across` counts from the middle trace."""
     return across - 0.04 * (sample - length / 2)
 
 
@@ -79,7 +79,7 @@ def uneven_layers(seed: int, shape: tuple[int, ...]) -> Array:
     relief = sum(3 * np.sin(axis / 23 + random.uniform(0, 6)) for axis in across)
     levels, strength = _layers(shape[-1] // 3, -10, shape[-1] + 10, seed)
     expand = (slice(None),) + (None,) * len(across)
-    variation = random.standard_normal((len(levels), *shape[:-1]))
+    variation: Array = random.standard_normal((len(levels), *shape[:-1]))
     for axis in range(1, variation.ndim):
         variation = smooth(variation, 6, axis)
     sizes = strength[expand] * (1 + 0.4 * variation / variation.std())

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from matplotlib.figure import Figure
 
-from drawing import Claim, Findings, attribute, beats, draw, lettered, sections, snr_of
+from drawing import Claim, Findings, attribute, beats, draw, lettered, seismic_panels, snr_of
 from eigenseis.qc import panels
 from eigenseis.qc.display import clip_of
 from grid import Grid
@@ -23,7 +23,7 @@ def _side_by_side(
         for place, grid in enumerate(grids[2:])
     }
     shown = {"Input": noisy, **results, "Clean": clean, **errors}
-    sections(figure, shown, 2, 6, clip=0.8 * clip_of(clean.samples))
+    seismic_panels(figure, shown, 2, 6, clip=0.8 * clip_of(clean.samples))
     best = max(others, key=lambda grid: snr(clean.samples, grid.samples))
     return Findings(
         f"{caption} Below each result is its difference from the clean model, on the same clip.",
@@ -81,7 +81,7 @@ def fig6(figure: Figure, truth: Grid, *grids: Grid) -> Findings:
         name: grid.holding(grid.samples / rms(grid.samples)).between(1, 0.2, 1).between(2, 1, 8)
         for name, grid in {**results, "Reflectivity": truth}.items()
     }
-    sections(figure, shown, height=4.2, wiggle=True, clip=8)
+    seismic_panels(figure, shown, height=4.2, wiggle=True, clip=8)
     scores = {name: correlation(truth.samples, grid.samples) for name, grid in results.items()}
     *others, ours = scores.values()
     return Findings(

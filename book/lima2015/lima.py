@@ -13,7 +13,7 @@ from drawing import (
     draw,
     flow_chart,
     lettered,
-    sections,
+    seismic_panels,
     snr_of,
 )
 from eigenseis.qc import panels
@@ -53,7 +53,7 @@ def _both_bands(raw: Grid, out: Grid, printed: Grid) -> dict[str, Grid]:
 
 def fig2(figure: Figure, clean: Grid, raw: Grid, out: Grid, printed: Grid) -> Findings:
     shown = list(_both_bands(raw, out, printed).items())
-    sections(
+    seismic_panels(
         figure, dict([*shown[:3], ("Clean", clean), *shown[3:]]), 2, 7, clip=4 * rms(clean.samples)
     )
     kept = float(np.vdot(printed.samples, clean.samples) / np.vdot(clean.samples, clean.samples))
@@ -132,7 +132,7 @@ def fig4(figure: Figure, raw: Grid, raw_picks: Grid, out: Grid, out_picks: Grid)
 
 
 def _stack(figure: Figure, title: str, stack: Grid, clip: float) -> None:
-    panel = sections(figure, {title: stack}, height=4.2, clip=clip)[0]
+    panel = seismic_panels(figure, {title: stack}, height=4.2, clip=clip)[0]
     size = np.diff(_ACROSS)[0], np.diff(_DOWN)[0]
     panel.add_patch(Rectangle((_ACROSS[0], _DOWN[0]), *size, fill=False, color=panels.COLOURS[1]))
 
@@ -200,7 +200,7 @@ def fig8(figure: Figure, reflectivity: Grid, raw: Grid, out: Grid, lp: Grid) -> 
     matched = lp.holding(lp.samples * rms(out.samples) / rms(lp.samples))
     shown = {"Raw": raw, "SVD filter": out, "SVD filter and Lp": matched}
     detail = {name: grid.between(1, *_DOWN).between(2, *_ACROSS) for name, grid in shown.items()}
-    sections(figure, detail, height=4.4, wiggle=True, clip=3.5 * rms(out.samples))
+    seismic_panels(figure, detail, height=4.4, wiggle=True, clip=3.5 * rms(out.samples))
     return Findings(
         "The fault in the three stacks, on one clip; (c) is scaled to the RMS of (b).",
         _likeness(reflectivity, shown),

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from matplotlib.figure import Figure
 
-from drawing import Claim, Findings, attribute, beats, draw, lettered, sections, snr_of
+from drawing import Claim, Findings, attribute, beats, draw, lettered, seismic_panels, snr_of
 from eigenseis.qc import panels
 from eigenseis.qc.display import clip_of
 from grid import Grid
@@ -45,7 +45,7 @@ def _compare(figure: Figure, view: View, cubes: tuple[Grid, ...], caption: str) 
         "Removed by SVD": noisy.minus(svd),
         "Removed by f-x": noisy.minus(fx),
     }
-    sections(figure, shown | removed, 2, 7.5 if clean.axes[0].unit == "s" else 5.2)
+    seismic_panels(figure, shown | removed, 2, 7.5 if clean.axes[0].unit == "s" else 5.2)
     return Findings(caption, snr_of(clean, shown))
 
 

@@ -14,7 +14,7 @@ from drawing import (
     draw,
     flow_chart,
     lettered,
-    sections,
+    seismic_panels,
     snr_of,
 )
 from eigenseis.dsp.windows import smooth
@@ -99,7 +99,7 @@ def fig3(figure: Figure, record: Grid, back: Grid) -> Findings:
 
 
 def fig4(figure: Figure, clean: Grid, shot: Grid) -> Findings:
-    sections(figure, {"Reflections": clean, "With ground roll and noise": shot}, height=4.6)
+    seismic_panels(figure, {"Reflections": clean, "With ground roll and noise": shot}, height=4.6)
     return Findings(
         "Seven reflections of a 25 Hz minimum-phase wavelet at 2 ms, then with dispersive ground "
         "roll and random noise of half their RMS.",
@@ -153,7 +153,7 @@ def fig6(figure: Figure, stack: Grid, plain: Grid, sparsest: Grid) -> Findings:
 
 
 def fig7(figure: Figure, clean: Grid, shot: Grid, out: Grid, muted: Grid) -> Findings:
-    sections(figure, _three(shot, out), height=4.4, clip=clip_of(clean.samples, 98.5))
+    seismic_panels(figure, _three(shot, out), height=4.4, clip=clip_of(clean.samples, 98.5))
     return Findings(
         "Figure 4(b) with a mute picked on the sections up to 18 Hz, and none above 75 Hz.",
         snr_of(clean, {"input": shot, "muted": muted, "muted, high sections dropped": out}),
@@ -181,7 +181,9 @@ def fig8(figure: Figure, clean: Grid, shot: Grid, out: Grid, muted: Grid) -> Fin
 
 
 def fig9(figure: Figure, clean: Grid, record: Grid, out: Grid, low_cut: Grid) -> Findings:
-    sections(figure, _three(record, out), height=4.6, wiggle=True, clip=5 * rms(clean.samples))
+    seismic_panels(
+        figure, _three(record, out), height=4.6, wiggle=True, clip=5 * rms(clean.samples)
+    )
     return Findings(
         "The shot of figure 1, with its cone muted up to 18 Hz.",
         snr_of(clean, {"input": record, "f-t-x": out, "best low-cut": low_cut}),
@@ -197,7 +199,7 @@ def fig10(figure: Figure, record: Grid, out: Grid) -> Findings:
 def fig11(figure: Figure, clean: Grid, shot: Grid, out: Grid) -> Findings:
     gain = (smooth(np.square(shot.samples), 125) + np.square(rms(clean.samples))) ** -0.5
     shown = {name: grid.holding(grid.samples * gain) for name, grid in _three(shot, out).items()}
-    sections(figure, shown, height=4.6, clip=1.5)
+    seismic_panels(figure, shown, height=4.6, clip=1.5)
     return Findings(
         "A shot with two strongly dispersive modes and a picked mute. All three panels carry the "
         "automatic gain of the input.",

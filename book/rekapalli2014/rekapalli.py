@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from drawing import Claim, Findings, beats, draw, lettered, sections, snr_of
+from drawing import Claim, Findings, beats, draw, lettered, seismic_panels, snr_of
 from eigenseis.qc import panels
 from eigenseis.qc.display import clip_of
 from grid import Grid
@@ -45,7 +45,7 @@ def fig2(
     figure: Figure, clean: Grid, raw: Grid, fourier: Grid, mssa: Grid, ssa: Grid, by_index: Grid
 ) -> Findings:
     shown = {"Raw": raw, "Fourier": fourier, "f-x MSSA": mssa, "SSA": ssa}
-    sections(figure, shown, 2, 7, wiggle=True, clip=clip_of(clean.samples))
+    seismic_panels(figure, shown, 2, 7, wiggle=True, clip=clip_of(clean.samples))
     return Findings(
         "A 60-channel shot over faulted coal seams, at 0.25 ms and after moveout, with ground roll "
         "and correlated noise. SSA keeps the triplets from 30 to 140 Hz of a 280-sample window.",
@@ -86,7 +86,7 @@ def fig3(figure: Figure, clean: Grid, raw: Grid, fourier: Grid, ssa: Grid) -> Fi
 
 
 def fig4(figure: Figure, clean: Grid, raw: Grid, ssa: Grid, fourier: Grid) -> Findings:
-    sections(figure, {"Raw stack": raw, "SSA": ssa, "Removed": raw.minus(ssa)}, 3, 7.5)
+    seismic_panels(figure, {"Raw stack": raw, "SSA": ssa, "Removed": raw.minus(ssa)}, 3, 7.5)
     before, after = continuity(raw.samples), continuity(ssa.samples)
     return Findings(
         "The stack that the paper's abstract describes: seven coal seams and two normal faults, "

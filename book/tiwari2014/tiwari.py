@@ -6,14 +6,16 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import coal
-from drawing import Claim, Findings, beats, draw, flow_chart, sections, snr_of
+from drawing import Claim, Findings, beats, draw, flow_chart, seismic_panels, snr_of
 from grid import Grid
 from scores import band_change, snr
 from stacks import fault_distance
 
 
 def fig1(figure: Figure, clean: Grid, noisy: Grid, out: Grid) -> Findings:
-    sections(figure, {"Clean": clean, "Noisy": noisy, "SLSSA": out, "Removed": noisy.minus(out)})
+    seismic_panels(
+        figure, {"Clean": clean, "Noisy": noisy, "SLSSA": out, "Removed": noisy.minus(out)}
+    )
     traces, length = clean.samples.shape
     across = np.arange(traces)[:, None] - traces / 2
     is_near = np.abs(fault_distance(np.arange(length), across, length)) <= 3
@@ -35,7 +37,7 @@ def fig1(figure: Figure, clean: Grid, noisy: Grid, out: Grid) -> Findings:
 
 def fig2(figure: Figure, clean: Grid, raw: Grid, out: Grid, gap: Grid, mended: Grid) -> Findings:
     shown = {"Raw": raw, "SLSSA": out, "Removed": raw.minus(out)}
-    sections(figure, shown, height=4.6, wiggle=True)
+    seismic_panels(figure, shown, height=4.6, wiggle=True)
     is_lost = gap.samples != clean.samples
     lost = clean.samples[is_lost]
     restored = float(mended.samples[is_lost] @ lost / (lost @ lost))
@@ -56,7 +58,7 @@ def fig2(figure: Figure, clean: Grid, raw: Grid, out: Grid, gap: Grid, mended: G
 
 def fig3(figure: Figure, clean: Grid, raw: Grid, long: Grid, short: Grid) -> Findings:
     shown = {"Raw stack": raw, "Window 230": long, "Window 30": short}
-    for panel in sections(figure, shown, 3, 7.5):
+    for panel in seismic_panels(figure, shown, 3, 7.5):
         scale = (lambda time: time * coal.VELOCITY / 2, lambda depth: 2 * depth / coal.VELOCITY)
         panel.secondary_yaxis("right", functions=scale).set_ylabel("Depth (m)")
     noise = raw.samples - clean.samples

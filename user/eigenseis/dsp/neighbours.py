@@ -1,4 +1,4 @@
-"""The traces in each trace's window: a run of neighbours in a section, a cross in a cube."""
+"""The traces in each trace's window: a run of neighbours in 2-D, a cross in a cube."""
 
 import numpy as np
 

@@ -74,7 +74,7 @@ def _strongest_column(matrices: Array) -> Array:
 
 
 def decompose_forward_backward(trajectory: Array, least: float) -> tuple[Array, Array]:
-    """The eigenpairs above `least`, and at least one, of the columns' and their mirrors' covariance.
+    """The eigenpairs above `least` (one if none) of the columns' and their mirrors' covariance.
 
     That matrix parts into one for even columns and one for odd, which are far quicker to solve.
     """

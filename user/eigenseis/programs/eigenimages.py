@@ -35,7 +35,7 @@ class EigenimageProgram(Program):
         return self.dim or (3 if source.is_cube() else 2)
 
     def geometry(self, source: Source, passes: int = 1) -> tuple[Cutting, int]:
-        """How far `passes` of the window cutting, and the traces in it."""
+        """How to cut the input for this many `passes` of the window, and the traces in it."""
         dim = self._dim(source)
         if self.twin:
             dt = self.interval(source, "twin=")

@@ -148,7 +148,7 @@ class Ftx(ShotFilter):
         if self.fmax:
             return self._cone_muted(block, Cone.fixed(self.fmax, self.vmin or 0, self.vmax))
         removal = find_ground_roll(gather_of(block))
-        top = removal.energy_top(dt)
+        top = removal.dominant_top
         if not top:
             return reported(Result(gather.copy()), block, removal)
         muted = self._cone_muted(block, Cone.fixed(top, self.vmin or 0, self.vmax))

@@ -29,8 +29,8 @@ def reported(result: Result, block: Block, removal: Removal, curve: Array | None
     unit = "traces" if gather.places is None else block.unit or "offset units"
     slowest, fastest = removal.speeds
     found: dict[str, object] = {"ground_roll": True, "slowest": slowest, "fastest": fastest}
-    found["band_top"] = top = removal.energy_top(block.dt)
-    remark = f"ground roll from {slowest:g} to {fastest:g} {unit}/s, mostly below {top:g} Hz"
+    found["band_top"] = top = removal.dominant_top
+    remark = f"ground roll from {slowest:g} to {fastest:g} {unit}/s, strongest below {top:g} Hz"
     if curve is not None and len(curve):
         points = [(rounded(frequency), rounded(speed)) for frequency, speed in curve]
         found["dispersion"] = points

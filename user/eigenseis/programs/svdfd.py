@@ -54,7 +54,7 @@ class Svdfd(ShotFilter):
         from eigenseis.methods.groundroll.removal import find_ground_roll
 
         removal = find_ground_roll(gather_of(block))
-        top = removal.energy_top(block.dt)
+        top = removal.dominant_top
         if top <= self.flo:
             return reported(Result(gather.copy()), block, removal)
         result = Result(self._paper(block, window, top), {"window": window, "fhi": top})

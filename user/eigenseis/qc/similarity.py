@@ -7,7 +7,7 @@ from eigenseis.dsp.windows import mean_period, smooth
 
 
 def local_similarity(output: Array, removed: Array) -> Array:
-    """From 0 to 1: the size of two sections' correlation under a moving triangle.
+    """From 0 to 1: the size of two panels' correlation under a moving triangle.
 
     The measure of Fomel (2007), with plain smoothing in place of shaping regularisation.
     """

@@ -41,14 +41,14 @@ def held_lines(runs: Iterator[Traces], setting: Setting, widest: int) -> Iterato
         held = {name: shelf.put(each) for name, each in inputs.items()}
         samples = held["samples"] if run.kinds is None else shelf.put(run.samples)
         headers = None if run.headers is None else shelf.put(run.headers)
-        bare = run._replace(
+        stripped = run._replace(
             samples=np.empty((len(run.samples), 0)),
             headers=None,
             offsets=None,
             places=None,
             delays=None,
         )
-        yield Line(bare, samples, headers, rows, held, shelf is shelves[1])
+        yield Line(stripped, samples, headers, rows, held, shelf is shelves[1])
 
 
 class Strip:

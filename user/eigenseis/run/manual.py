@@ -35,16 +35,14 @@ def terminal_page(program: type[Program]) -> str:
         + f"\n{_wrapped(parameter.help, 12)}"
         for name, parameter in parameters_of(program).items()
     ]
-    sections = {
+    parts = {
         "NAME": f"{program.name()}: {summary}",
         "SYNOPSIS": f"{_synopsis(program)}\nThe input may also be SEG-Y or SU.",
         "DESCRIPTION": details,
         "PARAMETERS": "\n".join([*entries, "", _MADAGASCAR_PARAMETERS]),
         "VERSION": f"eigenseis {VERSION}",
     }
-    return "\n".join(
-        f"{head}\n{textwrap.indent(body, '    ')}\n" for head, body in sections.items()
-    )
+    return "\n".join(f"{head}\n{textwrap.indent(body, '    ')}\n" for head, body in parts.items())
 
 
 def docstring(program: type[Program]) -> str:

@@ -72,7 +72,7 @@ def choose_offsets(headers: Headers) -> Offsets:
         # The sources' coordinates were never filled in.
         return Offsets()
     doubt = (
-        f"`offset` is at odds with the coordinates (about {rounded(ratio):g} times their distances), so "
-        "the coordinates are used; offset= overrides both"
+        f"`offset` is at odds with the coordinates (about {rounded(ratio):g} times their "
+        "distances), so the coordinates are used; offset= overrides both"
     )
     return Offsets(False, True, doubt)

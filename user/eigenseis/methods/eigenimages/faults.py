@@ -1,7 +1,7 @@
 """The fault attribute with everything from the data.
 
 In a short window of traces, read along the regional dip, unbroken reflections are all one
-eigenimage. The share of the other eigenimages is the break, or one less the eigenstructure coherence:
+eigenimage. The others' share is the break, which is one less the eigenstructure coherence:
 
     b = (l[first] + ... + l[last]) / (l[1] + ... + l[n]),   for the window's eigenvalues l.
 
@@ -17,13 +17,13 @@ from eigenseis.dsp.windows import TINY, smooth, stretch
 from eigenseis.methods.eigenimages.frames import Windows, gram, map_frames
 from eigenseis.threads import parallel_map, spans
 
-#: The arms of a cube's cross, in traces: as long as the usual window of a section. Fitted.
+#: The arms of a cube's cross, in traces: as long as the usual window in 2-D. Fitted.
 _ARM = 2
 #: The quiet between reflections must not read as a fault: this share of the energy around is added.
 _QUIET = 0.05
-#: A plane reaches this many frames up and down, in a section and in a cube. Fitted.
+#: A plane runs this many frames up and down, in 2-D and in a cube. Fitted.
 _FRAMES = {2: 4, 3: 2}
-#: It reaches this many traces each way along its strike, and this many strikes are tried. Fitted.
+#: It runs this many traces each way along its strike, and this many strikes are tried. Fitted.
 _LENGTH, _STRIKES = 5, 8
 #: It leans by up to this many traces a sample, and this many leans are tried.
 _LEAN, _LEANS = 0.3, {2: 11, 3: 5}

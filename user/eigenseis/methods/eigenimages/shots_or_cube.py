@@ -24,10 +24,10 @@ def is_cube(data: Array) -> bool:
     return bool(across >= _ALIKE * along and not (moveout > _MOVEOUT and dip < _FLAT * moveout))
 
 
-def _likeness(section: Array) -> tuple[float, float]:
+def _likeness(line: Array) -> tuple[float, float]:
     """The coherence of neighbours along the dip, and the usual size of that dip."""
     # Differences in time keep ground roll, which is alike on all shots, from deciding.
-    cells = short_spectra(np.diff(section, prepend=section[:, :1]), _FRAME)
+    cells = short_spectra(np.diff(line, prepend=line[:, :1]), _FRAME)
     delays = find_delays(cells)
     cross, power = cross_and_power(cells, delays)
     strength = np.abs(cells[1:] * cells[:-1]).sum(axis=-1) + TINY

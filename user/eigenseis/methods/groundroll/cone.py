@@ -18,8 +18,8 @@ from eigenseis.methods.groundroll.shot import Shot
 #: Rays by the log of the front's speed over theirs: up to 36 times slower.
 RAY_STEP = 0.1
 _SLOWNESS = RAY_STEP * (np.arange(36) + 0.5)
-#: Chance leaves this many times the quiet traces' misfit, and this share of their power. Fitted.
-_CHANCE, _MISFIT = 1.5, 0.05
+#: Beyond the quiet traces' misfit, a reflection may leave this share of their power. Fitted.
+_MISFIT = 0.05
 #: Cells of no evidence that each ray starts with, so that a short ray proves little.
 _PRIOR_CELLS = 3
 #: Surface waves travel at under half the speed of P waves. Faster rays lose up to this evidence.
@@ -29,9 +29,9 @@ _PROVING = (_SLOWNESS > 0.5) & (_SLOWNESS < 3)
 #: What also shows above this many times the dominant frequency is wide-angle or guided energy,
 #: and this share of that is taken off the gate's evidence.
 _HIGH_BAND, _HIGH_SHARE = 2, 0.3
-#: Field shots with no ground roll reach an evidence of 1.3, and those with some start at 1.4.
+#: Field shots with no ground roll have an evidence of up to 1.3, and those with some from 1.4.
 #: Between this and `_CERTAIN`, the gate widens from the proven rays to the whole cone.
-_PROOF, _CERTAIN = 1.35, 2.1
+_PROOF, _CERTAIN = 1.4, 2.3
 #: The front is the ground roll's own if the low band has this much proof right behind it, and the
 #: high band has reflections of this share of its power ahead of it. Fitted.
 _ROLL_ON_FRONT, _AHEAD = 3, 0.15
@@ -71,34 +71,33 @@ def find_cone(shot: Shot, top: float | None = None) -> Cone | None:
         shot.hasten_front(_P_OVER_ROLL)
         evidence, proof, broad = weigh(shot)
     too_fast = _FAST_PENALTY * np.maximum(1 - _SLOWNESS / _HALF_SPEED, 0)[:, None]
-    proof = proof - broad - too_fast
+    evidence, proof = evidence - _HIGH_SHARE * broad - too_fast, proof - broad - too_fast
     strength = proof[_PROVING][:, shot.is_low].max()
     if strength < _PROOF:
         return None
-    evidence = evidence - _HIGH_SHARE * broad - too_fast
-    evidence[
-        : _first_ray(evidence[:, shot.is_low].max(axis=1), proof[:, shot.is_low].max(axis=1))
-    ] = -np.inf
+    evidence[: _first_ray(evidence[:, shot.is_low], proof[:, shot.is_low])] = -np.inf
     band = _band((evidence - _HIGH_SHARE * broad)[_SLOWNESS > _FASTEST].max(axis=0), shot.is_low)
     if top is not None:
         band *= ramp((top - shot.omega) / shot.omega[1] + 1)
-    bins = np.count_nonzero(band)
-    if not bins:
+    if not (bins := np.count_nonzero(band)):
         return None
-    # Behind the first ray of ground roll come its slower modes and its scatter.
+    gate = np.clip(_open_rays(evidence, proof, strength) * band, 0, 1)[:, :bins]
+    edge = max(_SLOWNESS[np.argmax(evidence[:, :bins].max(axis=1) > _EDGE)] - _MARGIN, _FASTEST)
+    return Cone(gate.astype("f"), float(shot.front / np.exp(edge)))
+
+
+def _open_rays(evidence: Array, proof: Array, strength: float) -> Array:
+    """The proven rays; and as certainty grows, the slower modes and the scatter behind them."""
     whole = np.maximum.accumulate(ramp(evidence - _RAY_OPENS), axis=0)
     proven = ramp(2 * proof / _PROOF - 0.5)
-    gate = proven + ramp((strength - _PROOF) / (_CERTAIN - _PROOF)) * (whole - proven)
-    of_ray = evidence[:, :bins].max(axis=1)
-    first = max(_SLOWNESS[np.argmax(of_ray > _EDGE)] - _MARGIN, _FASTEST)
-    return Cone(np.clip(gate * band, 0, 1)[:, :bins].astype("f"), float(shot.front / np.exp(first)))
+    return proven + ramp(np.array((strength - _PROOF) / (_CERTAIN - _PROOF))) * (whole - proven)
 
 
 def weigh(shot: Shot) -> tuple[Array, Array, Array]:
-    """By ray and bin: the evidence, its part that is strong and surely slow, and the high band's."""
+    """By ray and bin: the evidence, its strong and surely slow part, and the high band's."""
     (total, unexplained), usual, slowness = shot.powers, shot.usual, shot.slowness()
     level = usual.total.mean(axis=-1, keepdims=True)
-    expected = _CHANCE * usual.unexplained + _MISFIT * usual.total + 1e-3 * level
+    expected = usual.unexplained + _MISFIT * usual.total + 1e-3 * level
     surprise = np.log(unexplained / expected)
     # Between the events of a sparse record the quiet traces hold nothing, which proves nothing.
     level = level + _FAINT * smooth(total.mean(axis=(0, 2)), 4)[:, None]
@@ -127,8 +126,8 @@ def _has_reflections_ahead(shot: Shot) -> bool:
 
 def _first_ray(evidence: Array, proof: Array) -> int:
     """The cone is one piece: it starts at the last gap before its first proven ray."""
-    proven = int(np.argmax(np.where(_PROVING, proof, 0) >= _PROOF))
-    return int(np.flatnonzero(evidence[:proven] < _GAP).max(initial=0))
+    proven = int(np.argmax(np.where(_PROVING, proof.max(axis=1), 0) >= _PROOF))
+    return int(np.flatnonzero(evidence[:proven].max(axis=1) < _GAP).max(initial=0))
 
 
 def _band(evidence: Array, is_low: Array) -> Array:

@@ -17,8 +17,6 @@ _DIP = 0.2
 _SLOPES_TRIED = 13
 #: Traces to each side that choose a slope together, and that bend it from the hyperbola. Fitted.
 _SCAN_RADIUS, _BEND_RADIUS = 8, 3
-#: A bend counts by half where its evidence is this share of the mean. Fitted.
-_BEND_DAMPING = 0.1
 
 
 def reflection_delays(
@@ -38,7 +36,7 @@ def reflection_delays(
     def near(values: Array) -> Array:
         return smooth(smooth(values, _BEND_RADIUS, 0), 1)
 
-    delays += near(weights * (own - delays)) / (near(weights) + _BEND_DAMPING * weights.mean(0))
+    delays += near(weights * (own - delays)) / near(weights)
     statics = np.average(own - delays, 1, weights)
     return delays + statics[:, None]
 

@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.dsp.windows import power_of, rounded
+from eigenseis.dsp.windows import TINY, local_power, power_of, rounded
 from eigenseis.methods.groundroll.cone import Cone, find_cone
 from eigenseis.methods.groundroll.separation import ground_roll
 from eigenseis.methods.groundroll.shot import Shot, spectrum_marks
 
 FEWEST_TRACES, FEWEST_SAMPLES = 6, 32
-#: The ground roll's energy ends where this share of it lies below.
-_BAND_SHARE = 0.99
+#: Ground roll outweighs the rest where it has this many times its power.
+_OUTWEIGHS = 2
 #: A dominant frequency an octave higher is another band.
 _OTHER_BAND = 2
 
@@ -40,11 +40,8 @@ class Removal(NamedTuple):
     speeds: tuple[float, ...] = ()
     #: When the cone's edge reaches each trace; NaN on a dead one.
     edge: Array | None = None
-
-    def energy_top(self, dt: float) -> float:
-        """The frequency below which the ground roll's energy lies."""
-        energy = np.cumsum(power_of(np.fft.rfft(self.roll)).sum(axis=0, dtype=float))
-        return rounded(np.searchsorted(energy, _BAND_SHARE * energy[-1]) / self.roll.shape[1] / dt)
+    #: The frequency up to which it outweighs the rest, so that a mute would pay.
+    dominant_top: float = 0.0
 
 
 def find_ground_roll(
@@ -72,7 +69,21 @@ def find_ground_roll(
     last_bin = (cone.gate.shape[1] - 1) / (shot.gabor.window * dt)
     # Rounded up, so that giving it repeats the run.
     top = min(top or np.inf, math.ceil(10 * last_bin) / 10, 0.5 / dt)
-    return Removal(roll, top, speeds, edge)
+    dominant = rounded(dominant_top(traces, roll[is_live], shot.period) / dt)
+    return Removal(roll, top, speeds, edge, min(dominant, top))
+
+
+def dominant_top(traces: Array, roll: Array, period: float) -> float:
+    """In cycles a sample, for the parts of the shot that ground roll covers, all counted alike."""
+    of_roll, of_all = (local_power(each, 4 * period) for each in (roll, traces))
+    weights = np.sqrt(of_roll) / (of_all + 1e-6 * of_all.mean() + TINY)
+    taken, kept = (
+        np.cumsum(power_of(np.fft.rfft(each * weights)).sum(axis=0), dtype=float)
+        for each in (roll, traces - roll)
+    )
+    # Weak ground roll outweighs nothing, and its band is then the lower half of its energy.
+    top = max(np.argmax(taken - _OUTWEIGHS * kept), np.searchsorted(taken, taken[-1] / 2))
+    return float(top / traces.shape[1])
 
 
 def _spectra_to_try(traces: Array) -> Iterator[tuple[float, float]]:

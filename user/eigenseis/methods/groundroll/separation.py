@@ -20,8 +20,6 @@ _FRONT_MEMORY, _FRONT_PERIODS = 0.85, 3
 _FRONT_POWER = 1.5
 #: Ground roll's power is taken this low in each round, so that doubt favours the signal. Fitted.
 _CAUTION = 0.7
-#: At first, ground roll is only where the misfit is this many times the usual. Fitted.
-_FIRST_EXCESS = 3
 #: Traces to each side that share ground roll's power, its step, and the signal's level. Fitted.
 _POWER_RADIUS, _STEP_RADIUS, _LEVEL_RADIUS = 2, 6, 6
 #: The two estimates of a Wiener filter correlate up to about this; more is leaked signal.
@@ -32,7 +30,7 @@ _SPLATTER = 3e-3
 
 def ground_roll(shot: Shot, cone: Cone, known: Array | None = None) -> Array:
     """As traces. `known` is a part of it, in cells, that another model has found."""
-    # A cell's window reaches ahead of its centre.
+    # A cell's window starts ahead of its centre.
     gate = cone.of_cells(shot.slowness(shot.gabor.window / 4))
     bins = gate.shape[2]
     cells = shot.cells if known is None else shot.cells - known
@@ -49,13 +47,12 @@ def _expectation_maximisation(
     shot: Shot, cone: Cone, gate: Array, cells: Array, powers: Powers
 ) -> Array:
     band, usual = np.s_[..., : gate.shape[2]], shot.usual
-    total, unexplained, data = powers.total[band], powers.unexplained[band], cells[band]
+    total, data = powers.total[band], cells[band]
     least_signal = np.minimum(first_break_power(shot, cone)[band], total)
     most_roll = (shot.foreign(powers) / shot.contrast(cone.fastest))[band]
     signal_step = _signal_step(shot)[band]
     signal_power = gate * np.minimum(usual.total[band], total) + (1 - gate) * total
-    share = np.maximum(1 - _FIRST_EXCESS * usual.unexplained[band] / unexplained, 0.01)
-    roll_power, signal_energy = gate * share * total, power_of(cells)
+    roll_power, signal_energy = gate * total, power_of(cells)
     roll = Posterior(data, np.zeros_like(total), np.zeros_like(data[1:]))
     for turn in range(_ROUNDS):
         energy = power_of(roll.mean) + roll.variance
@@ -136,7 +133,7 @@ def _leak(shot: Shot, roll: Array, signal: Array) -> Array:
 
 
 def _add_splatter(shot: Shot, cone: Cone, roll: Array) -> None:
-    """In place: in the frames at the record's ends, ground roll reaches above its own band."""
+    """In place: in the frames at the record's ends, ground roll spreads above its own band."""
     centres, near = shot.gabor.centres, 0.4 * shot.gabor.window
     is_end = (centres < near) | (centres > shot.traces.shape[1] - near)
     rest = shot.all_cells[:, is_end] - roll[:, is_end]

@@ -14,7 +14,7 @@ from eigenseis.methods.groundroll.spread import locate
 
 #: The Gabor window, in dominant periods. Fitted.
 _WINDOW = 3.25
-#: Cells reach this many times the dominant frequency, or as far as there is energy, within a limit.
+#: Cells go up to this many times the dominant frequency, or to the energy's end, within a limit.
 _HIGHEST, _ENERGY_HELD, _MOST_BINS = 6, 0.997, 49
 #: Ground roll that matters sets the dominant frequency, so its core is below this many times that.
 _LOW_BAND = 1.5
@@ -144,7 +144,7 @@ class Shot:
 
 
 def spectrum_marks(traces: Array, is_gained: bool) -> tuple[float, float]:
-    """The median and the top of the spectrum in cycles a sample; if gained, all times count alike."""
+    """The spectrum's median and top, in cycles a sample. If gained, all times count alike."""
     length, power = traces.shape[1], np.square(traces)
     of_trace = power.mean(axis=1, keepdims=True)
     gain = np.minimum(1, 4 * np.quantile(of_trace, 0.9) / (of_trace + TINY))

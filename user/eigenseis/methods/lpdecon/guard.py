@@ -42,7 +42,8 @@ _LEAST_GAIN = 0.5
 _BLIND_WATER_LEVELS = (0.15, 0.01)
 #: Under the noise, a spectrum falls this many times as steeply as just above it. Fitted.
 _STEEPENING = 1.5
-_LONGEST_SIDE = 128
+#: In samples.
+_LONGEST_SIDE, _END_TAPER = 128, 12
 #: Of a long gather, this many runs of this many traces design the filter.
 _RUNS, _RUN = 8, 32
 #: The paper's filter is this many periods long on each side, up to this many coefficients.
@@ -88,7 +89,7 @@ def guarded(runs: list[Array], error_filter: Array, p: float, slack: float) -> G
     length, side = traces.shape[1], side_of(traces.shape[1])
     size = 2 * fast_length(length // 2 + max(side, len(error_filter)) + 1)
     # The cut at a trace's end is alike on all traces, and would pass for signal at every frequency.
-    taper = ramp(np.minimum(np.arange(1, length + 1), np.arange(length, 0, -1)) / 12)
+    taper = ramp(np.minimum(np.arange(1, length + 1), np.arange(length, 0, -1)) / _END_TAPER)
     spectra = np.fft.rfft(traces * taper, size)
     power = power_of(spectra).mean(axis=0) + TINY
     envelope, paper = wavelet_power(power, side), response_of(error_filter, size)
@@ -98,16 +99,26 @@ def guarded(runs: list[Array], error_filter: Array, p: float, slack: float) -> G
         response = _unmeasured(spectra, envelope, paper, p)
         phase = "mixed" if response is paper else "kept"
     else:
-        amplitude = np.sqrt(share ** (1 - slack) / _raised(envelope, _WATER_LEVELS))
-        amplitude = np.maximum(amplitude, _LEAST_GAIN * amplitude[envelope.argmax()])
+        amplitude = wiener_amplitude(envelope, share ** (1 - slack))
         turn, phase = sparsest_phase(spectra * amplitude, _continued(envelope, share), paper, p)
         response = amplitude * np.exp(1j * turn)
         clear = np.fft.rfftfreq(size)[share >= min(0.5, share.max())]
         band = (float(clear[0]), float(clear[-1]))
+    return Guarded(taps_of(response, side, power), band, phase)
+
+
+def wiener_amplitude(envelope: Array, share: Array) -> Array:
+    """sqrt(c / P), for the signal's `share` c of the smoothed power P."""
+    amplitude = np.sqrt(share / _raised(envelope, _WATER_LEVELS))
+    return np.maximum(amplitude, _LEAST_GAIN * amplitude[envelope.argmax()])
+
+
+def taps_of(response: Array, side: int, power: Array) -> Array:
+    """A tapered filter with this response, scaled to keep the RMS of data with this `power`."""
+    size = 2 * (len(response) - 1)
     taps = np.roll(np.fft.irfft(response, size), side)[: 2 * side + 1]
     taps *= np.minimum(2 * hann(2 * side + 1), 1)
-    gain = power_of(response_of(taps, size))
-    return Guarded(taps * np.sqrt(power.sum() / (gain @ power + TINY)), band, phase)
+    return taps * np.sqrt(power.sum() / (power_of(response_of(taps, size)) @ power + TINY))
 
 
 def wavelet_power(power: Array, side: int) -> Array:

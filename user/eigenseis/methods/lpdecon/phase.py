@@ -24,6 +24,7 @@ _STIFFNESS = 0.005
 _STRETCHES, _SIGNIFICANCE = 16, 2.6
 #: A fall of this share needs half as many. Fitted.
 _LARGE_FALL = 0.03
+#: The paper's filter must lower the norm to this share of the best other. Fitted.
 _FAR_LOWER = 0.93
 #: Sparseness is judged against the level over this many samples to each side.
 _LEVEL_RADIUS = 400

@@ -70,7 +70,7 @@ def is_too_small(data: Array) -> bool:
 def denoise(
     data: Array, missing: Array, given: Choices, is_quick: bool = False
 ) -> tuple[Array, Choices]:
-    """The signal in a section or cube, rebuilt where `missing`, and the choices made."""
+    """The signal in a gather, stack or cube, rebuilt where `missing`, and the choices made."""
     shape = (_QUICK_SHAPES if is_quick else SHAPES)[data.ndim]
     data = np.where(missing, np.float32(0), data) if missing.any() else data
     if is_too_small(data):

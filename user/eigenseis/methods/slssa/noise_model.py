@@ -24,6 +24,8 @@ from eigenseis.threads import parallel_map
 #: Samples in a frame. Fitted.
 _FRAME = 50
 _ROUNDS = 4
+#: A frame is measured if this share of it is recorded.
+_WHOLE = 0.9
 #: A cell holds signal if r around it has more than this many times the noise's power. Fitted.
 _SIGNAL_RATIO = 2.35
 #: Choosing the dip and leaving those cells out make pure noise this many times too weak.
@@ -49,7 +51,7 @@ class NoiseModel(NamedTuple):
     spectrum: Array  # power with mean 1, from 0 to Nyquist
     #: The power that stands clear of the noise, over the noise's, on the same frequencies.
     signal: Array
-    statics: Array  # of each trace of a section, in samples
+    statics: Array  # of each trace in 2-D, in samples
 
     def frequencies(self) -> Array:
         return np.linspace(0, 0.5, len(self.spectrum))
@@ -67,9 +69,9 @@ class NoiseModel(NamedTuple):
 
 
 def estimate_noise(data: Array, is_recorded: Array) -> NoiseModel:
-    """Of a section or a cube whose level is about the same at all times."""
+    """Of a gather, stack or cube whose level is about the same at all times."""
     if data.ndim == 2:
-        return _of_section(data, is_recorded)
+        return _of_line(data, is_recorded)
     if len(data) > data.shape[1] and data.shape[1] < 2 * _LEVEL_RADIUS:
         model = estimate_noise(data.swapaxes(0, 1), is_recorded.swapaxes(0, 1))
         return model._replace(level=model.level.swapaxes(0, 1))
@@ -77,31 +79,37 @@ def estimate_noise(data: Array, is_recorded: Array) -> NoiseModel:
     full = np.flatnonzero(counts >= counts.max() / 2)
     groups = np.array_split(full, min(len(full), max(len(full) // _LINE_STEP, _FEWEST_LINES)))
     lines = np.array([group[len(group) // 2] for group in groups])
-    models = parallel_map(lambda line: _of_section(data[line], is_recorded[line]), lines)
+    models = parallel_map(lambda line: _of_line(data[line], is_recorded[line]), lines)
     levels, spectra, signals, _ = (np.array(each) for each in zip(*models, strict=True))
     level = stretch(smooth(levels, _LINES_POOLED, 0), lines, len(data), 0)
     return NoiseModel(level, spectra.mean(axis=0), signals.mean(axis=0), np.zeros(1))
 
 
-def _of_section(data: Array, is_recorded: Array) -> NoiseModel:
-    count, length = data.shape
-    kept, is_live = np.arange(count), np.asarray(is_recorded.any(axis=1))
-    if _threes(is_live).sum() < 0.2 * is_live.sum() and is_live.sum() >= 3:
-        # With every other trace missing, say, the nearest recorded ones serve as neighbours.
-        kept = np.flatnonzero(is_live)
-    kept = kept[np.minimum(np.arange(max(len(kept), 3)), len(kept) - 1)]
+def _of_line(data: Array, is_recorded: Array) -> NoiseModel:
+    (count, length), kept = data.shape, _neighbours(np.asarray(is_recorded.any(axis=1)))
     cells, shares, centres = _frames(data[kept], is_recorded[kept])
     delays = find_delays(cells)
-    step = delays.turns(cells)
-    rough = power_of(cells[2:] * step[1:].conj() - 2 * cells[1:-1] + cells[:-2] * step[:-1]) / 6
-    power, is_whole = power_of(cells), _threes(shares > 0.9 * shares.max())
-    level, spectrum = fit_lower_envelope(rough, power[1:-1], is_whole)
+    power, is_whole = power_of(cells), shares > _WHOLE * shares.max()
+    rough = second_difference(cells, delays.turns(cells))
+    level, spectrum = fit_lower_envelope(rough, power[1:-1], _threes(is_whole))
     level *= _BIAS
     signal = _clear_signal(power[1:-1], level, spectrum)
     level = stretch(level, kept[1:-1], count, 0)
-    level[kept] *= _trace_factors(power, level[kept], spectrum, shares > 0.9 * shares.max())
+    level[kept] *= _trace_factors(power, level[kept], spectrum, is_whole)
     statics = delays.statics() if np.array_equal(kept, np.arange(count)) else np.zeros(1)
     return NoiseModel(stretch(np.sqrt(level), centres, length), spectrum, signal, statics)
+
+
+def _neighbours(is_live: Array) -> Array:
+    """At least three traces: all of them or, with every other one missing, say, the live ones."""
+    is_sparse = _threes(is_live).sum() < 0.2 * is_live.sum() and is_live.sum() >= 3
+    kept = np.flatnonzero(is_live) if is_sparse else np.arange(len(is_live))
+    return kept[np.minimum(np.arange(max(len(kept), 3)), len(kept) - 1)]
+
+
+def second_difference(cells: Array, turns: Array) -> Array:
+    """The power of r, on all traces but the two at the ends."""
+    return power_of(cells[2:] * turns[1:].conj() - 2 * cells[1:-1] + cells[:-2] * turns[:-1]) / 6
 
 
 def _trace_factors(power: Array, level: Array, spectrum: Array, is_whole: Array) -> Array:

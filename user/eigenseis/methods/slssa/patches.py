@@ -1,4 +1,4 @@
-"""SSA with lags in space and time, tile by tile, on sections and cubes alike.
+"""SSA with lags in space and time, tile by tile, on gathers, stacks and cubes alike.
 
 Every patch of `lags` samples is one column y of its tile's trajectory matrix, whose eigenvectors
 are V. Under white noise of unit variance, a patch is estimated as V diag(w) V' y with the empirical
