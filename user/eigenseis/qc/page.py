@@ -19,8 +19,8 @@ _ALLOWED = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 #: What a series of choices or findings is called, and its unit.
 _SERIES = {
     "ground_roll": ("Ground roll found", "1 for yes"),
-    "fastest": ("Fastest speed of the cone", "a second"),
-    "slowest": ("Slowest speed of the cone", "a second"),
+    "fastest": ("Fastest speed of the cone", "distance/s"),
+    "slowest": ("Slowest speed of the cone", "distance/s"),
     "band_top": ("Top of the band found", "Hz"),
     "band_bottom": ("Bottom of the band found", "Hz"),
     "erratic_traces": ("Bursts rebuilt", "traces"),

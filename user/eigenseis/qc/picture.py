@@ -4,8 +4,10 @@ import io
 import textwrap
 import warnings
 
+import numpy as np
 from matplotlib.figure import Figure
 
+from eigenseis.dsp.windows import TINY
 from eigenseis.formats.traces import Axis
 from eigenseis.qc import panels
 from eigenseis.qc.display import View, gained_panels
@@ -36,13 +38,14 @@ def _draw(figure: Figure, view: View, across: Axis) -> None:
         panel.set_title(f"{name} ({note})" if note and name == "Input" else name)
         if view.mark is not None:
             panel.plot(across.values(), view.mark, panels.COLOURS[1], scalex=False, scaley=False)
-    curves = {"Input": view.before}
     if view.is_seismic:
         similarity = local_similarity(parts["Output"], parts["Removed"])
         image = panels.image(row[3], similarity, view.time, across, (0, 1), "magma_r")
         figure.colorbar(image, aspect=50)
         row[3].set_title("Likeness of output and removed")
-        curves |= {"Output": view.after, "Removed": view.before - view.after}
     for panel in row[1:]:
         panel.set_ylabel("")
+    # Traces count alike, or the spectra would be those of the few next to the source.
+    levels = np.linalg.norm(parts["Input"], axis=1, keepdims=True) + TINY
+    curves = {name: parts[name] / levels for name in (parts if view.is_seismic else ["Input"])}
     panels.spectra(figure.add_subplot(grid[1, :]), curves, view.time.d)

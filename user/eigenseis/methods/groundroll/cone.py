@@ -13,7 +13,7 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.dsp.windows import ramp, smooth
-from eigenseis.methods.groundroll.shot import Shot
+from eigenseis.methods.groundroll.shot import LOW_BAND, Shot
 
 #: Rays by the log of the front's speed over theirs: up to 36 times slower.
 RAY_STEP = 0.1
@@ -55,8 +55,13 @@ class Cone(NamedTuple):
     #: In units of distance a sample. Nothing is removed more than a period ahead of this ray.
     fastest: float
 
-    def of_cells(self, slowness: Array) -> Array:
-        return self.gate[_ray_of(slowness)] * (slowness > 0)[..., None]
+    def of_cells(self, shot: Shot) -> Array:
+        # A cell's window starts ahead of its centre.
+        slowness = shot.slowness(shot.gabor.window / 4)
+        # Next to the source the cone meets the first breaks, and only its low band can be told.
+        is_high = ramp(shot.pitch[: self.gate.shape[1]] - LOW_BAND)
+        spared = (shot.in_first_breaks()[..., None] * is_high).astype("f")
+        return self.gate[_ray_of(slowness)] * (slowness > 0)[..., None] * (1 - spared)
 
 
 def _ray_of(slowness: Array) -> Array:

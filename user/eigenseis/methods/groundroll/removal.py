@@ -65,25 +65,29 @@ def find_ground_roll(
     roll[is_live] = estimate(shot, cone)
     edge = np.full(len(samples), np.nan)
     edge[is_live] = shot.distances / cone.fastest * dt
-    speeds = rounded(_slowest(shot, roll[is_live]) / dt), rounded(cone.fastest / dt)
     last_bin = (cone.gate.shape[1] - 1) / (shot.gabor.window * dt)
     # Rounded up, so that giving it repeats the run.
     top = min(top or np.inf, math.ceil(10 * last_bin) / 10, 0.5 / dt)
-    dominant = rounded(dominant_top(traces, roll[is_live], shot.period) / dt)
-    return Removal(roll, top, speeds, edge, min(dominant, top))
+    taken, kept = evened(traces, roll[is_live], shot.period)
+    speeds = rounded(_slowest(shot, taken) / dt), rounded(cone.fastest / dt)
+    return Removal(roll, top, speeds, edge, min(rounded(dominant_top(taken, kept) / dt), top))
 
 
-def dominant_top(traces: Array, roll: Array, period: float) -> float:
-    """In cycles a sample, for the parts of the shot that ground roll covers, all counted alike."""
+def evened(traces: Array, roll: Array, period: float) -> tuple[Array, Array]:
+    """The ground roll and the rest, weighted so that all that ground roll covers counts alike."""
     of_roll, of_all = (local_power(each, 4 * period) for each in (roll, traces))
     weights = np.sqrt(of_roll) / (of_all + 1e-6 * of_all.mean() + TINY)
+    return roll * weights, (traces - roll) * weights
+
+
+def dominant_top(roll: Array, rest: Array) -> float:
+    """In cycles a sample."""
     taken, kept = (
-        np.cumsum(power_of(np.fft.rfft(each * weights)).sum(axis=0), dtype=float)
-        for each in (roll, traces - roll)
+        np.cumsum(power_of(np.fft.rfft(each)).sum(axis=0), dtype=float) for each in (roll, rest)
     )
     # Weak ground roll outweighs nothing, and its band is then the lower half of its energy.
     top = max(np.argmax(taken - _OUTWEIGHS * kept), np.searchsorted(taken, taken[-1] / 2))
-    return float(top / traces.shape[1])
+    return float(top / roll.shape[1])
 
 
 def _spectra_to_try(traces: Array) -> Iterator[tuple[float, float]]:

@@ -15,7 +15,7 @@ _SIGNAL_MEMORY, _ROLL_MEMORY = 0.97, 0.99
 #: The reflections' memory falls by this share of what is unexplained on quiet traces. Fitted.
 _FORGETTING = 0.6
 #: First breaks bend too sharply near the source to be predicted as well. Fitted.
-_FRONT_MEMORY, _FRONT_PERIODS = 0.85, 3
+_FRONT_MEMORY = 0.85
 #: First breaks are at least this many times as strong as cylindrical spreading implies. Fitted.
 _FRONT_POWER = 1.5
 #: Ground roll's power is taken this low in each round, so that doubt favours the signal. Fitted.
@@ -30,8 +30,7 @@ _SPLATTER = 3e-3
 
 def ground_roll(shot: Shot, cone: Cone, known: Array | None = None) -> Array:
     """As traces. `known` is a part of it, in cells, that another model has found."""
-    # A cell's window starts ahead of its centre.
-    gate = cone.of_cells(shot.slowness(shot.gabor.window / 4))
+    gate = cone.of_cells(shot)
     bins = gate.shape[2]
     cells = shot.cells if known is None else shot.cells - known
     powers = shot.powers if known is None else shot.powers_of(cells)
@@ -72,8 +71,7 @@ def _expectation_maximisation(
 
 def _signal_step(shot: Shot) -> Array:
     memory = _SIGNAL_MEMORY * (1 - _FORGETTING * shot.roughness)
-    since_front = shot.times - shot.distances[1:, None] / shot.front
-    near_front = np.where(since_front < _FRONT_PERIODS * shot.period, _FRONT_MEMORY, 1)
+    near_front = np.where(shot.in_first_breaks()[1:] > 0, _FRONT_MEMORY, 1)
     return shot.step * (memory * near_front[..., None]).astype("f")
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from eigenseis.arrays import Array
 from eigenseis.dsp.gabor import Gabor
 from eigenseis.dsp.mutes import muted
-from eigenseis.dsp.windows import TINY, onto_traces, phasor, power_of, quantile_where, smooth
+from eigenseis.dsp.windows import TINY, onto_traces, phasor, power_of, quantile_where, ramp, smooth
 from eigenseis.methods.groundroll.corridor import reflection_delays
 from eigenseis.methods.groundroll.front import first_breaks, front_speed
 from eigenseis.methods.groundroll.spread import locate
@@ -17,7 +17,9 @@ _WINDOW = 3.25
 #: Cells go up to this many times the dominant frequency, or to the energy's end, within a limit.
 _HIGHEST, _ENERGY_HELD, _MOST_BINS = 6, 0.997, 49
 #: Ground roll that matters sets the dominant frequency, so its core is below this many times that.
-_LOW_BAND = 1.5
+LOW_BAND = 1.5
+#: First breaks ring for this many periods. Fitted.
+_FRONT_PERIODS = 3
 #: Ground roll's energy peaks this many periods after its ray. Fitted.
 _LAG = 1.5
 #: At any time, this share of the traces behind the front is taken to be free of ground roll.
@@ -62,7 +64,7 @@ class Shot:
         self.omega = (2 * np.pi / gabor.window * np.arange(cells.shape[2])).astype("f")
         #: Each bin's frequency, over the dominant one.
         self.pitch = self.omega * self.period / (2 * np.pi)
-        self.is_low = (self.omega > 0) & (self.pitch <= max(_LOW_BAND, self.pitch[1]))
+        self.is_low = (self.omega > 0) & (self.pitch <= max(LOW_BAND, self.pitch[1]))
         self.times = np.maximum(gabor.centres + start, gabor.hop / 2)
         self.is_inside = (gabor.centres >= 0) & (gabor.centres < length)
         self.is_live = is_live[:, np.clip(gabor.centres, 0, length - 1)]
@@ -101,6 +103,11 @@ class Shot:
         """(trace, frame): the log of the front's speed over that of the ray through each cell."""
         times = np.maximum(self.gabor.centres + self.start + later, self.gabor.hop / 2)
         return np.log(self.front * times / self.distances[:, None])
+
+    def in_first_breaks(self) -> Array:
+        """(trace, frame): 1 ahead of the front and on it, and falling to 0 as they die away."""
+        since_front = self.times - self.distances[:, None] / self.front
+        return ramp(_FRONT_PERIODS - since_front / self.period)
 
     def blurred(self, values: Array, traces: int = 1) -> Array:
         return smooth(smooth(values, traces, 0), 1, 1)

@@ -52,7 +52,7 @@ class Steering:
         power = smooth(power_of(modes), 1, 0)
         signal = np.maximum(shot.usual.total, first_break_power(shot, cone))
         modes *= power / (power + _DOUBT * signal)
-        modes[..., :bins] *= cone.of_cells(shot.slowness(shot.gabor.window / 4))
+        modes[..., :bins] *= cone.of_cells(shot)
         modes[..., bins:] = 0
         return ground_roll(shot, cone, modes)
 
