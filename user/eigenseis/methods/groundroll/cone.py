@@ -13,7 +13,7 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.dsp.windows import ramp, smooth
-from eigenseis.methods.groundroll.shot import LOW_BAND, Shot
+from eigenseis.methods.groundroll.shot import Shot
 
 #: Rays by the log of the front's speed over theirs: up to 36 times slower.
 RAY_STEP = 0.1
@@ -41,6 +41,11 @@ _P_OVER_ROLL = 3.5
 _FAINT = 0.05
 #: The evidence at which a ray, and a frequency, begin to be let in. Fitted.
 _RAY_OPENS, _BAND_OPENS = -1.5, -0.2
+#: On the first breaks, a frequency is let in from this proof, and fully from twice that. Fitted.
+_PROVEN_BAND = 0.25
+#: Ground roll has at least this share of its power in the next bin up. That holds on to it at the
+#: frequency where aliasing makes it look flat. Fitted.
+SPILL = 0.45
 #: A ray with less evidence than this parts the cone from what is faster. Fitted.
 _GAP = -0.75
 #: The cone's edge is this much faster than the first ray with this evidence. Fitted.
@@ -54,13 +59,14 @@ class Cone(NamedTuple):
     gate: Array
     #: In units of distance a sample. Nothing is removed more than a period ahead of this ray.
     fastest: float
+    #: By bin, from 0 to 1: how surely that frequency holds ground roll.
+    proven: Array
 
     def of_cells(self, shot: Shot) -> Array:
         # A cell's window starts ahead of its centre.
         slowness = shot.slowness(shot.gabor.window / 4)
-        # Next to the source the cone meets the first breaks, and only its low band can be told.
-        is_high = ramp(shot.pitch[: self.gate.shape[1]] - LOW_BAND)
-        spared = (shot.in_first_breaks()[..., None] * is_high).astype("f")
+        # Next to the source the cone meets the first breaks, and only the proven band goes there.
+        spared = (shot.in_first_breaks()[..., None] * (1 - self.proven)).astype("f")
         return self.gate[_ray_of(slowness)] * (slowness > 0)[..., None] * (1 - spared)
 
 
@@ -81,14 +87,18 @@ def find_cone(shot: Shot, top: float | None = None) -> Cone | None:
     if strength < _PROOF:
         return None
     evidence[: _first_ray(evidence[:, shot.is_low], proof[:, shot.is_low])] = -np.inf
-    band = _band((evidence - _HIGH_SHARE * broad)[_SLOWNESS > _FASTEST].max(axis=0), shot.is_low)
+    of_bin = (evidence - _HIGH_SHARE * broad)[_SLOWNESS > _FASTEST].max(axis=0)
+    band = _band(of_bin - _BAND_OPENS, shot.is_low)
+    band[1:] = np.maximum(band[1:], SPILL * band[:-1])
     if top is not None:
         band *= ramp((top - shot.omega) / shot.omega[1] + 1)
     if not (bins := np.count_nonzero(band)):
         return None
     gate = np.clip(_open_rays(evidence, proof, strength) * band, 0, 1)[:, :bins]
     edge = max(_SLOWNESS[np.argmax(evidence[:, :bins].max(axis=1) > _EDGE)] - _MARGIN, _FASTEST)
-    return Cone(gate.astype("f"), float(shot.front / np.exp(edge)))
+    proven = _band((proof[_PROVING].max(axis=0) - _PROVEN_BAND) / _PROVEN_BAND, shot.is_low)
+    proven = np.maximum(proven, shot.is_low)[:bins]
+    return Cone(gate.astype("f"), float(shot.front / np.exp(edge)), proven)
 
 
 def _open_rays(evidence: Array, proof: Array, strength: float) -> Array:
@@ -138,6 +148,6 @@ def _first_ray(evidence: Array, proof: Array) -> int:
 def _band(evidence: Array, is_low: Array) -> Array:
     """Open from 0 Hz to the ground roll's peak, and closing for good as the evidence fades."""
     peak = int(np.where(is_low, evidence, -np.inf).argmax())
-    band = ramp(evidence - _BAND_OPENS)
+    band = ramp(evidence)
     band[:peak] = band[peak]
     return np.minimum.accumulate(band)

@@ -6,7 +6,7 @@ from eigenseis.arrays import Array
 from eigenseis.dsp.mutes import spare_quiet
 from eigenseis.dsp.windows import TINY, power_of, quantile_where, ramp, smooth
 from eigenseis.linalg.markov import Posterior, Process, second_term
-from eigenseis.methods.groundroll.cone import Cone
+from eigenseis.methods.groundroll.cone import SPILL, Cone
 from eigenseis.methods.groundroll.shot import Powers, Shot
 
 _ROUNDS = 6
@@ -61,6 +61,8 @@ def _expectation_maximisation(
             signal_power = _level_times_spectrum(shot, signal_energy)[band]
         signal_power = np.maximum(signal_power, least_signal)
         roll_power = np.minimum(roll_power, most_roll) + 1e-6 * signal_power
+        spilt = SPILL * gate[..., 1:] * roll_power[..., :-1]
+        roll_power[..., 1:] = np.maximum(roll_power[..., 1:], spilt)
         roll = second_term(
             data,
             Process(signal_power, signal_step),

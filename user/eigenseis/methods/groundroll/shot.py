@@ -17,7 +17,7 @@ _WINDOW = 3.25
 #: Cells go up to this many times the dominant frequency, or to the energy's end, within a limit.
 _HIGHEST, _ENERGY_HELD, _MOST_BINS = 6, 0.997, 49
 #: Ground roll that matters sets the dominant frequency, so its core is below this many times that.
-LOW_BAND = 1.5
+_LOW_BAND = 1.5
 #: First breaks ring for this many periods. Fitted.
 _FRONT_PERIODS = 3
 #: Ground roll's energy peaks this many periods after its ray. Fitted.
@@ -64,7 +64,7 @@ class Shot:
         self.omega = (2 * np.pi / gabor.window * np.arange(cells.shape[2])).astype("f")
         #: Each bin's frequency, over the dominant one.
         self.pitch = self.omega * self.period / (2 * np.pi)
-        self.is_low = (self.omega > 0) & (self.pitch <= max(LOW_BAND, self.pitch[1]))
+        self.is_low = (self.omega > 0) & (self.pitch <= max(_LOW_BAND, self.pitch[1]))
         self.times = np.maximum(gabor.centres + start, gabor.hop / 2)
         self.is_inside = (gabor.centres >= 0) & (gabor.centres < length)
         self.is_live = is_live[:, np.clip(gabor.centres, 0, length - 1)]
