@@ -19,7 +19,7 @@ lint: $(READY)
 	$(BIN)/mypy
 
 docs: $(READY)
-	$(BIN)/python docs/tables.py
+	$(BIN)/python docs/generate.py
 
 quality speed constants: $(PEERS)/.ready
 	PYTHONPATH=book/Recipes:tests $(PEERS)/bin/python benchmarks/$@.py $(ONLY)

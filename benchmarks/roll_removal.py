@@ -29,10 +29,8 @@ def field_like(name: str) -> Row:
     rows = []
     for seed in SEEDS:
         shot = earth.rolling(earth.SURVEYS[name], seed)
-        score, given = (
-            partial(earth.gained_snr, shot.clean),
-            {"dt": shot.dt, "offset": shot.offsets},
-        )
+        score = partial(earth.gained_snr, shot.clean)
+        given: dict[str, Any] = {"dt": shot.dt, "offset": shot.offsets}
         row = {"input": score(shot.noisy)}
         row |= {rival: best.score for rival, best in tuning.on_field_like(shot).items()}
         row["sfsvdfd steer=y"] = score(eigenseis.svdfd(shot.noisy, steer=True, **given))

@@ -79,7 +79,7 @@ def uneven_layers(seed: int, shape: tuple[int, ...]) -> Array:
     relief = sum(3 * np.sin(axis / 23 + random.uniform(0, 6)) for axis in across)
     levels, strength = _layers(shape[-1] // 3, -10, shape[-1] + 10, seed)
     expand = (slice(None),) + (None,) * len(across)
-    variation: Array = random.standard_normal((len(levels), *shape[:-1]))
+    variation = random.standard_normal((len(levels), *shape[:-1]))
     for axis in range(1, variation.ndim):
         variation = smooth(variation, 6, axis)
     sizes = strength[expand] * (1 + 0.4 * variation / variation.std())
@@ -112,9 +112,8 @@ def band_limited(seed: int, phase: str, density: float) -> tuple[Array, Array]:
     times = 0.004 * random.choice(length, count, replace=False)[:, None] + 0.02 * np.sin(
         np.arange(120) / 21
     )
-    sizes = random.laplace(size=(count, 1)) * (
-        1 + 2 * smooth(random.standard_normal(times.shape), 20)
-    )
+    sizes = random.laplace(size=(count, 1))
+    sizes = sizes * (1 + 2 * smooth(np.asarray(random.standard_normal(times.shape)), 20))
     truth = events(times, sizes, length, 0.004, 0, "spike")
     frequencies = np.fft.rfftfreq(2 * length, 0.004)
     amplitude = (frequencies / 22) ** 1.5 * np.exp(-((frequencies / 22) ** 1.5))

@@ -29,18 +29,15 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from eigenseis.api import (
-        eigfilt,
-        eigmag,
-        example,
-        ftx,
-        lpdecon,
-        read,
-        slssa,
-        ssatx,
-        svdfd,
-        write,
-    )
+    from eigenseis.examples import example
+    from eigenseis.files import read, write
+    from eigenseis.signatures.eigfilt import eigfilt
+    from eigenseis.signatures.eigmag import eigmag
+    from eigenseis.signatures.ftx import ftx
+    from eigenseis.signatures.lpdecon import lpdecon
+    from eigenseis.signatures.slssa import slssa
+    from eigenseis.signatures.ssatx import ssatx
+    from eigenseis.signatures.svdfd import svdfd
 else:
     # Loaded on first use, so that a program in a pipe imports only its own method.
     def __getattr__(name: str) -> object:

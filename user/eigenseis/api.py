@@ -1,4 +1,7 @@
-"""The Python interface: one function for each program, and `read` and `write`."""
+"""The Python interface: one function for each program, with `read`, `write` and `example`.
+
+An editor takes the functions' types from the stubs in `signatures/`.
+"""
 
 from eigenseis.examples import example
 from eigenseis.files import read, write

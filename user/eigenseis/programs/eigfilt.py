@@ -21,9 +21,43 @@ _PERIODS = 5
 class Eigfilt(EigenimageProgram, Filter):
     """Each trace from the first eigenimages of its neighbours (Martins, Porsani and Silva).
 
-    twin=0 steer=n is the paper. By default the window is short in time and follows the local dip,
-    and an eigenimage is turned down where it barely stands above the ones that are dropped.
-    Unless dim= or the headers say that the input is a cube, the data do: shots are not mixed.
+    By default, the window is short in time and follows the local dip. twin=0 steer=n is the
+    paper's filter.
+
+        < cube.sgy sfeigfilt > smooth.sgy
+        < cube.rsf sfeigfilt twin=0 steer=n > paper.rsf
+
+    Notes
+    -----
+    The traces of a window are the rows of
+
+        D = sum over k of s[k] u[k] v[k]'
+
+    Each term is an eigenimage, and a trace becomes its own row of the first rank of them. The
+    window is a run of traces in 2-D, and a cross of five in a cube. At an edge, it stops and keeps
+    its size.
+
+    The paper takes whole traces, in one pass. By default, the window lasts five periods of the
+    data, an eigenimage is turned down where it barely stands above the dropped ones, and there are
+    two passes.
+
+    By default, shots are filtered one by one. If neither dim=, the trace headers nor the axes'
+    labels say whether a third axis holds shots or the lines of a cube, the data do: a cube is as
+    continuous across its lines as along them. The paper's form takes such input for a cube, so
+    give it dim=2 for shots.
+
+    Limits
+    ------
+    - The paper's form loses dipping events.
+    - One dip is followed at each place, so the weaker of two crossing events fades. sfslssa keeps
+      both, and removes more noise.
+
+    Examples
+    --------
+    >>> stack, header = eigenseis.example("stack")
+    >>> truth, _ = eigenseis.example("stack", clean=True)
+    >>> print(np.std(eigenseis.eigfilt(stack) - truth) < np.std(stack - truth) / 2)
+    True
     """
 
     rank: int = par.integer(1, "eigenimages to keep", 1)

@@ -24,10 +24,44 @@ _DENOISE_HALO = {2: 32, 3: 4}
 class Eigmag(EigenimageProgram):
     """Fault attribute: the magnitude of a trace's eigenimages (Martins, Porsani and Silva).
 
-    By default, it is the share of a short window's energy that lies beyond the first eigenimage,
-    with the traces read along the regional dip, and gathered along fault planes. With norm=n it is
-    the sum, over eigenimages first to last, of the trace's own sample squared, and twin=0 steer=n
-    norm=n denoise=n is the paper's equation 6.
+    The output is high where reflections break. By default, it runs from 0 to 1 and is gathered
+    along fault planes. twin=0 steer=n norm=n denoise=n is the paper's attribute.
+
+        < cube.sgy sfeigmag > faults.sgy
+        < cube.rsf sfeigmag twin=0 steer=n norm=n denoise=n sigma=sigma.rsf > paper.rsf
+
+    Notes
+    -----
+    The paper's form. The traces of a window are the rows of a sum of eigenimages s[k] u[k] v[k]'.
+    The window is a run of traces in 2-D, and a cross of five in a cube. For the trace in row x,
+    the paper's equation 6 is
+
+        m(t) = sum over k from first to last of (s[k] u[k][x] v[k][t])^2
+
+    From the first eigenimage on, that is only energy, so the sum starts at the second.
+
+    The default. Random noise is a break too, so it is removed first. The window lasts two periods
+    of the data and follows the regional dip. Folds then stay blank, and a fault that migration has
+    smeared is not followed as a local dip. The break is the later eigenimages' share of the
+    energy,
+
+        b = (s[first]^2 + ... + s[last]^2) / (s[1]^2 + ... + s[n]^2)
+
+    A fault is a plane, and noise is not. So the root of b is averaged along each of a fan of
+    planes, less its level on both sides, and the best plane counts.
+
+    Limits
+    ------
+    - Planes lean by up to 0.3 traces a sample. A flatter fault shows less clearly.
+    - Faults under about 5 traces apart merge, and one that is only a few traces long fades.
+    - Any steep edge shows, such as that of a channel, a salt body or a patch of dead traces.
+
+    Examples
+    --------
+    >>> stack, header = eigenseis.example("stack")
+    >>> faults = eigenseis.eigmag(stack)
+    >>> int(faults.mean(axis=1).argmax()) in (69, 70)
+    True
     """
 
     side_outputs: ClassVar[tuple[str, ...]] = ("sigma",)

@@ -25,18 +25,71 @@ from eigenseis.run.program import Plan, Result, ShotFilter
 class Ftx(ShotFilter):
     """Ground roll out by muting single-frequency sections (Radad 2018).
 
-    The mute is a cone of velocities, a table of picks, or a mask. With none of them, the band and
-    the mute are found from the data, and no offsets are needed. mode=forward writes the sections
-    (complex; time, trace, frequency), and mode=inverse turns them back into traces.
+    With no mute given, it decides whether a shot has ground roll, finds its cone and band, and
+    parts it from the reflections there. A shot with none comes back as it is. With vmax=, picks=
+    or mask=, it is the paper's filter. mode=forward writes the sections (complex; time, trace,
+    frequency), and mode=inverse turns them back into traces.
+
+        < shots.sgy sfftx qc=report.html > clean.sgy
+        < shots.rsf sfftx vmin=100 vmax=900 fmax=22 noise=roll.rsf > paper.rsf
+        < shot.rsf sfftx mode=forward freqs=6,9,12 > sections.rsf
+
+    Notes
+    -----
+    The paper's form. The section at frequency f is the inverse transform of the spectrum D times a
+    Gaussian that is 1 at f:
+
+        S(t, f) = sum over v of D(v) exp(-2 pi^2 w^2 (v - f)^2 / f^2) exp(2 pi i v t)
+
+    Its window lasts w periods. width=1 is the S-transform (Stockwell et al. 1996), and width=gini
+    tries 0.5 to 4 and takes the sparsest for each frequency. A cone mutes from offset / vmax to
+    one period past offset / vmin, with tapers outside those times, and ends between 0.95 and 1.15
+    times fmax. The velocities are those of the ground roll's envelope. With vmax= alone, fmax is
+    the frequency up to which ground roll outweighs the rest.
+
+    The default. In each cell of a short-time Fourier transform (Gabor 1946), the data are
+    reflections s plus ground roll g, and each continues from trace x to the next in its own way:
+
+        s[x + 1] = r exp(-2 pi i f p) s[x] + new,    g[x + 1] = a g[x] + new
+
+    The delay p lies in the corridor that offset and time allow a reflection, plus a static. The
+    step a is free, so g may be aliased or scattered. Ground roll is there if what p leaves
+    unexplained lies along slow rays from the source. The Wiener estimate of g is then subtracted
+    inside that cone, less what correlates with the reflections (Chen et al. 2015). This parts the
+    two by dip where ground roll is well sampled, and by strength where it is not. fmax= alone
+    bounds the band. Offsets and coordinates are used where they are known, and each receiver line
+    of a 3-D shot is a line. Without them, the source is placed from the data.
+
+    Limits
+    ------
+    - The default is for shot gathers, with each line's traces in their order, and with time 0 at
+      the shot. A gather of under 6 live traces or 32 samples comes back as it is, with a warning.
+    - Faint ground roll is left or only weakened, so neighbouring shots may be treated differently.
+    - Guided waves, air waves and noisy traces inside the cone go with the ground roll. So can a
+      part of a shallow reflection near the source, or of one that large statics have broken up.
+    - Next to the source, the first breaks change within the ground roll's own band.
+    - The default works on a whole gather, in about 40 times its size in memory.
+
+    Examples
+    --------
+    >>> shot, header = eigenseis.example("shot")
+    >>> clean, found = eigenseis.ftx(shot, dt=0.004, dx=15, x0=30, chosen=True)
+    >>> found[0]["ground_roll"]
+    True
+    >>> truth, _ = eigenseis.example("shot", clean=True)
+    >>> print(np.std(clean - truth) < np.std(shot - truth) / 5)
+    True
     """
 
     mode: str = par.choice(("filter", "forward", "inverse"), "what to do")
     vmin: float | None = par.real(None, "slowest velocity of the cone (default: 0)", 0)
     vmax: float | None = par.positive(None, "fastest velocity of the cone")
     fmax: float | None = par.positive(
-        None, "highest section to mute, in Hz (default: from the picks, the mask or the data)"
+        None, "highest frequency to change, in Hz (default: from the picks, the mask or the data)"
     )
-    picks: Any = par.input_file("text table of frequency, slowest and fastest velocity")
+    picks: Any = par.input_file(
+        "text table with rows of frequency, slowest and fastest velocity, linear between them"
+    )
     mask: Any = par.input_file(
         "1 keeps and 0 mutes: shaped like a gather, or like its sections from mode=forward"
     )

@@ -29,12 +29,47 @@ _USUAL_NF, _USUAL_PNOISE = 10, 0.001
 class Lpdecon(Filter):
     """Lp deconvolution of mixed-phase wavelets (Lima and Porsani 2015).
 
-    A causal and an anti-causal prediction-error filter minimise the sum of |error|^p, by reweighted
-    least squares. With nf= or pnoise=, this is the paper, trace by trace, and p=2 side=causal
-    pnoise=0 is Wiener-Levinson spiking deconvolution. Without them, one guarded filter serves each
-    gather: it whitens as far as the signal outweighs the noise, which it measures between
-    neighbouring traces, changes the phase only if that makes them clearly sparser, and keeps
-    their RMS.
+    By default, one guarded filter serves each gather or stack. It whitens as far as the signal
+    outweighs the noise, changes the phase only if that makes the traces clearly sparser, and keeps
+    their RMS. With nf= or pnoise=, it is the paper's filter, trace by trace.
+
+        < stack.sgy sflpdecon verb=y > sharp.sgy
+        < stack.rsf sflpdecon p=1.3 nf=1 > paper.rsf
+
+    Notes
+    -----
+    The paper's form. A causal prediction-error filter c and an anti-causal one a are found in
+    turn, by reweighted least squares. They minimise
+
+        sum over t of |e(t)|^p,    e = a * c * d
+
+    In the weights, |e| has a floor of 1 % of its RMS. There is no time shift. p=2 side=causal
+    pnoise=0 is Wiener-Levinson spiking deconvolution.
+
+    The default. Such a filter whitens noise as gladly as signal. But reflections continue from
+    trace to trace and noise does not, so the coherence C of neighbours along the dip is the
+    signal's share of the power P. The Wiener estimate of a white reflectivity is then the filter
+
+        H(f) = sqrt(C(f) / P(f)) exp(i phase(f))
+
+    The phase is the one of least Lp norm among rotations, minimum phase, mixed phases near those,
+    and the paper's filter. slack= raises C to the power 1 - slack. The gate from tmin to tmax
+    limits the design, and the filter is applied to the whole trace.
+
+    Limits
+    ------
+    - Widening the band raises the noise in it, so neighbouring traces become less alike.
+    - One wavelet is assumed for all traces and times, and the reflectivity is taken as white.
+    - On dense reflectivity, the norm says little about the phase, which is then mostly kept.
+    - Where neighbours are not alike at all, the noise cannot be measured. The filter is then the
+      paper's if that makes the traces clearly sparser, and else a mild whitening.
+
+    Examples
+    --------
+    >>> stack, header = eigenseis.example("stack")
+    >>> sharp, found = eigenseis.lpdecon(stack, dt=header["d1"], chosen=True)
+    >>> found[0]["band_bottom"] < 24 < found[0]["band_top"]
+    True
     """
 
     side_outputs: ClassVar[tuple[str, ...]] = ("noise", "filt")
@@ -60,8 +95,8 @@ class Lpdecon(Filter):
     filt: Any = par.output_file("each trace's filter, with lag 0 in the middle")
 
     def _is_guarded(self) -> bool:
-        is_bare = self.nf is None and self.pnoise is None and self.side == "both"
-        return is_bare and self.shared is not False if self.guard is None else self.guard
+        is_plain = self.nf is None and self.pnoise is None and self.side == "both"
+        return is_plain and self.shared is not False if self.guard is None else self.guard
 
     def plan(self, source: Source) -> Plan:
         length, time = source.axis(1).n, self.time_axis(source)

@@ -25,19 +25,72 @@ _LARGEST_PATCH = 4096
 
 @dataclass(kw_only=True, repr=False, eq=False)
 class Slssa(Filter):
-    """Space-lagged SSA: random noise out of gathers, stacks and cubes (Tiwari et al. 2014).
+    """Random noise out of gathers, stacks and cubes, by space-lagged SSA (Tiwari et al. 2014).
 
-    With rank=, this is the paper: each time slice is embedded across the traces and rebuilt from
-    its first eigentriplets. Without it, the band and the noise's level and spectrum come from the
-    data, the lags run in space and time, and each eigen-component is shrunk against the noise.
+    By default, it measures the noise and the signal's band, rebuilds glaring bursts and wild
+    traces, and weighs each eigen-component of small patches against the noise. With rank=, it is
+    the paper's filter. mask= rebuilds missing traces.
+
+        < shots.sgy sfslssa > clean.sgy
+        < cube.sgy sfslssa dim=3 robust=y > clean.sgy
+        < shot.rsf sfslssa window=21 rank=10 > paper.rsf
+
+    Notes
+    -----
+    The paper's form. In singular spectrum analysis (SSA; Golyandina et al. 2001), the runs of
+    window neighbouring values of a time slice are the columns of a trajectory matrix
+
+        X = sum over k of s[k] u[k] v[k]'
+
+    Each term is an eigentriplet. The first rank of them are kept, and each sample becomes the mean
+    of its anti-diagonal. With tlag= or dim=3 as well, the columns are patches in space and time,
+    and each tile of the data keeps that rank.
+
+    The default. Reflections continue from trace to trace. So along the local dip, and with statics
+    taken out, the second difference
+
+        r[x] = (d[x + 1] - 2 d[x] + d[x - 1]) / sqrt(6)
+
+    holds the noise alone, however curved or aliased they are. The noise's local level and its
+    spectrum are fitted to the lower envelope of r, and the data are divided by both. With the
+    eigenvectors V of a tile's patches, each patch y then becomes
+
+        V diag(s / (s + 1)) V' y
+
+    Here s is the signal's power in that component. A first pass takes it from the neighbouring
+    patches, and a second from the first result, which keeps faults sharp.
+
+    Missing and erratic traces. mask= holds a value for each trace or each sample, of a gather or
+    of the file. Where it is 0, the data are rebuilt from their neighbours. Dead traces that it
+    does not mark stay dead. What stands far above the traces on both sides is rebuilt in the same
+    way. robust=y looks for that in what a first estimate leaves, which finds weaker bursts and
+    takes twice as long.
+
+    Limits
+    ------
+    - Whatever is coherent stays, including ground roll and multiples.
+    - What does not continue over a few traces goes, so the traces must be in their order. If qc=
+      shows signal in the removed part, give a lower level= or a higher fhi=.
+    - With rank=, a low rank loses dipping events and smears faults.
+    - A gather of under 4 live traces or 8 samples comes back as it is, with a warning.
+
+    Examples
+    --------
+    >>> stack, header = eigenseis.example("stack")
+    >>> clean, chosen = eigenseis.slssa(stack, dt=header["d1"], chosen=True)
+    >>> round(chosen[0]["level"], 1)
+    0.5
+    >>> truth, _ = eigenseis.example("stack", clean=True)
+    >>> print(np.std(clean - truth) < np.std(stack - truth) / 3)
+    True
     """
 
     window: int | None = par.integer(
-        None, "traces in a lagged copy (default: 12, or 6 in a cube; with rank=, 12 or 4)", 2
+        None, "traces in a patch (default: 12, or 6 in a cube; with rank=, 12 or 4)", 2
     )
     rank: int | None = par.integer(None, "eigentriplets to keep (default: from the data)", 1)
     tlag: int | None = par.integer(
-        None, "samples in a lagged copy (default: from the data; with rank=, 1)", 1
+        None, "samples in a patch (default: from the data; with rank=, 1)", 1
     )
     dim: int = par.integer(2, "2 for each gather or line alone, 3 for a cube", 2, 3)
     mask: Any = par.input_file("0 marks a trace (or a sample) to rebuild")
@@ -65,10 +118,10 @@ class Slssa(Filter):
         par.within("tlag", self.tlag, 1, (length + 1) // 2, "half the trace")
         window = self.window or min(_PAPER_WINDOW[self.dim], (traces + 1) // 2)
         patch = window ** (self.dim - 1) * (self.tlag or (1 if self.rank else 12))
-        par.within("rank", self.rank, 1, patch, "the size of a lagged copy")
+        par.within("rank", self.rank, 1, patch, "the size of a patch")
         require(
             patch <= _LARGEST_PATCH,
-            f"window= and tlag= give lagged copies of {patch} samples, over the limit of "
+            f"window= and tlag= give patches of {patch} samples, over the limit of "
             f"{_LARGEST_PATCH}",
         )
         companions = {}

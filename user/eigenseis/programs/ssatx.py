@@ -20,11 +20,41 @@ _LONGEST_WINDOW = 4096
 
 @dataclass(kw_only=True, repr=False, eq=False)
 class Ssatx(Filter):
-    """SSA frequency filter, trace by trace (Rekapalli et al. 2014).
+    """Frequency filter by singular spectrum analysis, trace by trace (Rekapalli et al. 2014).
 
-    Each trace is embedded in a trajectory matrix and rebuilt from some of its eigentriplets:
-    those whose eigenvectors peak from flo to fhi, or those numbered first to last. With neither,
-    each triplet is weighted by how far it stands above the white noise.
+    Each trace is rebuilt from some of its eigentriplets: those whose eigenvectors peak from flo to
+    fhi, or those numbered first to last. With neither, each is weighted by how far it stands above
+    white noise.
+
+        < in.rsf sfssatx flo=30 fhi=140 > out.rsf
+        < in.rsf sfssatx window=280 first=5 last=17 eig=triplets.rsf > out.rsf
+
+    Notes
+    -----
+    The runs of window samples of a trace are the columns of a trajectory matrix (Golyandina et al.
+    2001):
+
+        X = sum over k of s[k] u[k] v[k]'
+
+    Each term is an eigentriplet. Its frequency is the peak of the periodogram of u[k], padded to 8
+    times the window. The kept terms are summed, and each sample becomes the plain mean of its
+    anti-diagonal; the weights printed in the paper are off by one. No mean is removed. With no
+    limits, term k has the weight 1 - n / s[k]^2, or 0. Here n is the most that white noise would
+    give, judged by the median of s^2.
+
+    Limits
+    ------
+    - The frequencies of numbered triplets depend on the data, so look at eig= before giving
+      first=.
+    - Time grows as the cube of the window.
+    - Noise inside the band stays. In SNR, this does not beat a well-tuned Butterworth filter.
+
+    Examples
+    --------
+    >>> stack, header = eigenseis.example("stack")
+    >>> out, triplets = eigenseis.ssatx(stack, dt=0.004, flo=10, fhi=50, eig=True)
+    >>> out.shape, triplets.shape
+    ((120, 400), (120, 2, 50))
     """
 
     side_outputs: ClassVar[tuple[str, ...]] = ("noise", "eig")
@@ -35,8 +65,8 @@ class Ssatx(Filter):
     last: int | None = par.integer(None, "last eigentriplet to keep (default: window)", 1)
     window: int | None = par.integer(
         None,
-        "samples in a lagged copy (default: two periods of flo, else four of fhi, else 64; "
-        "at most half the trace)",
+        "samples in a column of the trajectory matrix (default: two periods of flo, else four of "
+        "fhi, else 64; at most half the trace)",
         2,
         _LONGEST_WINDOW,
     )

@@ -19,8 +19,49 @@ class Svdfd(ShotFilter):
     """Ground roll out by moving-window SVD in the frequency domain (Lima and Porsani 2015).
 
     Within the band, niter times over, every trace loses the first eigenimage of its window of
-    spectra. With steer=y the ground roll is first aligned along its dispersion curve, on each side
-    of the shot, so that reflections inside the band survive.
+    spectra. That takes the band's reflections too. With steer=y, each mode of the ground roll is
+    first aligned along its dispersion curve, so that reflections inside the band survive.
+
+        < shots.sgy sfsvdfd steer=y verb=y > clean.sgy
+        < shots.rsf sfsvdfd window=25 niter=20 fhi=20 taper=0 > paper.rsf
+
+    Notes
+    -----
+    The paper's form. The spectra from flo to fhi of a window of traces are the rows of
+
+        D = sum over k of s[k] u[k] v[k]'
+
+    Each trace's row of the first term is subtracted, from the whole gather at once. At an edge,
+    the window stops and keeps its size. The paper does not say which spectrum it decomposes, so
+    spectrum= offers both. It cuts the band hard, which is taper=0 and rings. Its printed band, 7
+    to 125 Hz, erases the reflections. So without fhi=, the band ends where the ground roll ceases
+    to outweigh the rest, and a shot with no ground roll comes back as it is.
+
+    Steered, after Le Meur et al. (2008). In a window of traces at distances r from the source, a
+    mode with the phase slowness p(f) is
+
+        g(r, f) = a(r) b(f) exp(-2 pi i f p(f) r)
+
+    The curve p is the ridge of the window's phase-shift image. With that phase taken out, the mode
+    is the first eigenimage. True distances enter, so this holds on irregular and 3-D spreads and
+    through aliasing. Modes are subtracted, strongest first, where they stand well above the
+    reflections. What they miss, such as scatter, goes through a Wiener filter. That filter and the
+    search for the cone are those of sfftx. verb=y gives the dispersion curve of the strongest
+    mode.
+
+    Limits
+    ------
+    - Without steer=y, the whole gather loses most of the band, outside the cone as well.
+    - steer=y has the limits of the default of sfftx. It is slower than that, and on most shots it
+      leaves a little more noise.
+
+    Examples
+    --------
+    >>> shot, header = eigenseis.example("shot")
+    >>> clean, found = eigenseis.svdfd(shot, dt=0.004, dx=15, x0=30, steer=True, chosen=True)
+    >>> hertz, speed = found[0]["dispersion"][2]
+    >>> 450 < speed < 600
+    True
     """
 
     window: int | None = par.integer(None, "traces in the moving window (default: 25)", 2)

@@ -16,7 +16,7 @@ from eigenseis.dsp.windows import smooth
 from eigenseis.formats.text import one_line
 from eigenseis.formats.traces import Axis
 
-#: Told apart by the colour-blind too (Okabe and Ito 2008).
+#: The Okabe-Ito palette, which the colour-blind can tell apart too.
 COLOURS = ("#000000", "#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00")
 _STYLE: dict[Any, Any] = {
     "font.size": 8,

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -36,11 +37,12 @@ def as_function(kind: type[Program]) -> Callable[..., Any]:
         results += [choices] * bool(chosen)
         return results[0] if len(results) == 1 else tuple(results)
 
-    defaults = {name: parameter.default for name, parameter in parameters_of(kind).items()}
+    keyword = partial(inspect.Parameter, kind=inspect.Parameter.KEYWORD_ONLY)
     keywords = [
-        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default)
-        for name, default in (defaults | {"chosen": False}).items()
+        keyword(name, default=parameter.default, annotation=parameter.annotation)
+        for name, parameter in parameters_of(kind).items()
     ]
+    keywords.append(keyword("chosen", default=False, annotation="bool"))
     first = inspect.Parameter("data", inspect.Parameter.POSITIONAL_ONLY)
     signature = inspect.Signature([first, *keywords])
     vars(function)["__signature__"] = signature

@@ -1,19 +1,39 @@
 """A program's manual: for the terminal, for Python's help and for sfdoc."""
 
 import inspect
+import re
 import textwrap
+from collections.abc import Mapping
 
 from eigenseis.formats.rsf.header import format_value
+from eigenseis.references import cited_in
 from eigenseis.run.parameters import Parameter, parameters_of
 from eigenseis.run.program import Program
 from eigenseis.version import VERSION
 
 _MADAGASCAR_PARAMETERS = "par= reads parameters from a file; datapath= and out= place the binary."
+_DATA = """data : array shaped (..., trace, time), path, or m8r file
+    An array has no headers, so give it dt= for anything in Hz or seconds."""
+_CHOSEN = """chosen : bool, default False
+    Also return what was chosen and found: a list with a dictionary for each gather or block."""
+_RETURNS = """The result in single precision, shaped like the data. An RSF file gives (..., n2, n1).
+SEG-Y, SU and SEG-2 give (gather, trace, time) if there are several gathers or lines of one size,
+and else (trace, time) in file order. An output file ({}) that is given as True follows the
+result in a tuple, and the choices come last."""
 
 
-def _description(program: type[Program]) -> tuple[str, str]:
-    summary, _, details = inspect.cleandoc(program.__doc__ or "").partition("\n\n")
-    return summary, details
+def parts_of(program: type[Program]) -> dict[str, str]:
+    """Its docstring by heading, with the full references to the works that it cites."""
+    text = inspect.cleandoc(program.__doc__ or "")
+    opening, *rest = re.split(r"\n\n(\w+)\n-+\n", text)
+    summary, _, description = opening.partition("\n\n")
+    references = (textwrap.fill(f"- {each}", 96, subsequent_indent="  ") for each in cited_in(text))
+    return {
+        "Summary": summary,
+        "Description": description,
+        **dict(zip(rest[::2], rest[1::2], strict=True)),
+        "References": "\n".join(references),
+    }
 
 
 def shown_default(parameter: Parameter) -> str:
@@ -29,39 +49,45 @@ def _wrapped(text: str, indent: int) -> str:
 
 
 def terminal_page(program: type[Program]) -> str:
-    summary, details = _description(program)
+    own = parts_of(program)
     entries = [
         f"{parameter.kind:7} {name}={shown_default(parameter)} {parameter.range}".rstrip()
         + f"\n{_wrapped(parameter.help, 12)}"
         for name, parameter in parameters_of(program).items()
     ]
     parts = {
-        "NAME": f"{program.name()}: {summary}",
-        "SYNOPSIS": f"{_synopsis(program)}\nThe input may also be SEG-Y or SU.",
-        "DESCRIPTION": details,
+        "NAME": f"{program.name()}: {own['Summary']}",
+        "SYNOPSIS": f"{_synopsis(program)}\nThe input may also be SEG-Y, SU or SEG-2.",
+        "DESCRIPTION": own["Description"],
         "PARAMETERS": "\n".join([*entries, "", _MADAGASCAR_PARAMETERS]),
+        **{head.upper(): own[head] for head in ("Notes", "Limits", "References")},
         "VERSION": f"eigenseis {VERSION}",
     }
     return "\n".join(f"{head}\n{textwrap.indent(body, '    ')}\n" for head, body in parts.items())
 
 
 def docstring(program: type[Program]) -> str:
+    """In the style of numpydoc, less the command lines."""
+    own = parts_of(program)
     entries = [
         f"{name} : {parameter.kind}, default {parameter.default!r}\n{_wrapped(parameter.help, 4)}"
         for name, parameter in parameters_of(program).items()
     ]
-    data = "data : array shaped (..., trace, time), path, or m8r file"
-    returns = (
-        "The result, in single precision. An input file may be given as an array. An output file\n"
-        f"({', '.join(program.side_outputs)}) given as True follows the result in a tuple."
-    )
-    parameters = "\n".join(["Parameters", "----------", data, *entries])
-    return "\n\n".join([*_description(program), parameters, f"Returns\n-------\n{returns}"])
+    parts: Mapping[str, str] = {
+        "Parameters": "\n".join([_DATA, *entries, _CHOSEN]),
+        "Returns": textwrap.fill(_RETURNS.format(", ".join(program.side_outputs)), 96),
+        "Notes": f"{own['Notes']}\n\nLimits:\n\n{own['Limits']}",
+        "References": own["References"],
+        "Examples": own["Examples"],
+    }
+    headed = (f"{head}\n{'-' * len(head)}\n{body}" for head, body in parts.items())
+    return "\n\n".join([own["Summary"], own["Description"].partition("\n\n")[0], *headed])
 
 
 def selfdoc_source(program: type[Program], folder: str) -> str:
     """Python that registers the manual with Madagascar's `rsf.doc`."""
-    name, (summary, details) = program.name(), _description(program)
+    name, own = program.name(), parts_of(program)
+    summary, details = own["Summary"], own["Description"]
     lines = [f"{name} = rsf.doc.rsfprog({name!r}, {f'{folder}/M{name[2:]}.py'!r}, {summary!r})"]
     for key, parameter in parameters_of(program).items():
         facts = (parameter.kind, shown_default(parameter), parameter.range, parameter.help)

@@ -23,6 +23,18 @@ class Parameter(NamedTuple):
     convert: Callable[[Any], Any]
     range: str = ""
 
+    @property
+    def annotation(self) -> str:
+        """The type that a function takes. None always stands for the default."""
+        if self.kind == "file":
+            is_input = self.range == "[input]"
+            return f"str | os.PathLike[str] | {'npt.ArrayLike' if is_input else 'bool'} | None"
+        if self.kind == "string" and self.range:
+            options = ", ".join(f'"{option}"' for option in self.range[1:-1].split(","))
+            return f"Literal[{options}] | None"
+        wider = {"string": "str | float", "floats": "npt.ArrayLike"}
+        return f"{wider.get(self.kind, self.kind)} | None"
+
     def checked(self, name: str, value: Any) -> Any:
         if value is None:
             return self.default

@@ -29,7 +29,7 @@ def gaussian(distance: Array, frequency: float, width: float) -> Array:
 
 
 def gini(magnitudes: Array) -> Array:
-    """Of each row: 0 if all are equal, near 1 if one holds everything (Hurley and Rickard 2009)."""
+    """Of each row: 0 if all are equal, near 1 if one holds everything."""
     ordered, count = np.sort(magnitudes), magnitudes.shape[-1]
     ranks = (2 * np.arange(count, dtype=np.float32) + (1 - count)) / count
     return ordered @ ranks / (ordered.sum(axis=-1) + TINY)

@@ -3,7 +3,7 @@
 Every patch of `lags` samples is one column y of its tile's trajectory matrix, whose eigenvectors
 are V. Under white noise of unit variance, a patch is estimated as V diag(w) V' y with the empirical
 Wiener weights w = s / (s + 1), where s is the signal's power in that coefficient. `shrink` takes s
-from the neighbouring patches, and `refine` from that first estimate, as BM3D does.
+from the neighbouring patches, and `refine` from that first estimate (Dabov et al. 2007).
 
 A plane wave turned end for end is the same wave, so each patch is counted with its mirror image.
 Patches overlap across the tiles' borders, so the tiles blend without a taper.

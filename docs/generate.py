@@ -1,0 +1,119 @@
+"""Write what follows from the programs' declarations: their pages, their stubs, the references."""
+
+import re
+import textwrap
+from collections.abc import Mapping
+from pathlib import Path
+
+from eigenseis import programs
+from eigenseis.references import REFERENCES
+from eigenseis.run.manual import docstring, parts_of, shown_default
+from eigenseis.run.parameters import Parameter, parameters_of
+from eigenseis.run.program import Program
+
+DOCS = Path(__file__).parent
+STUBS = DOCS.parent / "user/eigenseis/signatures"
+_HEADING = "\n## Parameters\n\n"
+_STUB_OPENING = """# mypy: disable-error-code="overload-overlap"
+import os
+from typing import Any, Literal, overload
+
+import numpy as np
+import numpy.typing as npt
+"""
+
+
+def _marked(text: str) -> str:
+    """With parameters and programs as code, outside the blocks that are code already."""
+    code = re.compile(r"\b[a-z]\w*=(?:[\w.]*\w)?(?: [a-z]\w*=[\w.]*\w)*|\bsf[a-z]+\b")
+    lines = (
+        line if line.startswith("    ") else code.sub(r"`\g<0>`", line) for line in text.split("\n")
+    )
+    return "\n".join(lines)
+
+
+def _table(parameters: Mapping[str, Parameter]) -> str:
+    rows = [
+        f"| `{name}` | {each.expects} | {shown_default(each)} | {_marked(each.help)} |\n"
+        for name, each in parameters.items()
+    ]
+    return "".join(["| name | value | default | meaning |\n|---|---|---|---|\n", *rows])
+
+
+def _page(program: type[Program]) -> str:
+    name, common, parts = program.name(), parameters_of(Program), parts_of(program)
+    own = {key: each for key, each in parameters_of(program).items() if key not in common}
+    notes = re.sub(
+        r"(?m)(?:\A|(?<=\n\n))((?:The paper's form|The default|Steered|Missing)[^\n]*?(?<! al)\.) ",
+        r"**\1** ",
+        parts["Notes"],
+    )
+    return "\n\n".join(
+        [
+            f"<!-- `make docs` writes this from programs/{name[2:]}.py. -->\n# {name}",
+            _marked(parts["Summary"]),
+            _marked(parts["Description"]),
+            f"![An example before and after {name}](../pictures/{name}.png)",
+            f"## Method\n\n{_marked(notes)}",
+            f"## Limits\n\n{_marked(parts['Limits'])}",
+            "The measured scores are under [quality](../quality.md).",
+            f"## Parameters\n\n{_table(own)}\nIt also takes [the parameters of every "
+            "program](../usage.md#parameters).",
+            "## In Python\n\n```python\n>>> import eigenseis, numpy as np\n"
+            f"{parts['Examples']}\n```",
+            f"## References\n\n{parts['References']}\n",
+        ]
+    )
+
+
+def _stub(program: type[Program]) -> str:
+    """One overload for the result alone, and one for a tuple."""
+
+    def overload(is_alone: bool, returns: str, body: str) -> str:
+        lines = ["data: npt.ArrayLike | os.PathLike[str] | Any", "/", "*"]
+        for name, each in parameters_of(program).items():
+            kind = each.annotation
+            if each.range == "[output]" and is_alone:
+                kind = kind.replace("bool", "Literal[False]")
+            lines.append(f"{name}: {kind} = {each.default!r}".replace("'", '"'))
+        lines.append(f"chosen: {'Literal[False]' if is_alone else 'bool'} = False")
+        listed = "".join(f"    {line},\n" for line in lines)
+        return f"@overload\ndef {program.name()[2:]}(\n{listed}) -> {returns}:{body}\n"
+
+    # One mode gives complex numbers.
+    numbers = "Any" if "mode" in parameters_of(program) else "np.float32"
+    text = textwrap.indent(f'"""{docstring(program)}\n"""', "    ")
+    alone = overload(True, f"npt.NDArray[{numbers}]", f"\n{text}")
+    opening = _STUB_OPENING.replace(
+        "import numpy as np\n", "import numpy as np\n" * ("np." in numbers)
+    )
+    return f"{opening}\n{alone}\n{overload(False, 'tuple[Any, ...]', ' ...')}"
+
+
+def _references() -> str:
+    entries = (
+        textwrap.fill(f"- {each}", 100, subsequent_indent="  ") for each in REFERENCES.values()
+    )
+    return (
+        "<!-- `make docs` writes this from references.py. -->\n# References\n\n"
+        "A journal or a year is left out where our copy of the paper gives none. The field data "
+        "is\ncredited under [quality](quality.md#field-data).\n\n" + "\n".join(entries) + "\n"
+    )
+
+
+def files() -> dict[Path, str]:
+    """What each file should hold."""
+    usage = (DOCS / "usage.md").read_text("utf-8").partition(_HEADING)[0]
+    texts = {
+        DOCS / "usage.md": usage + _HEADING + _table(parameters_of(Program)),
+        DOCS / "references.md": _references(),
+    }
+    for name in programs.NAMES:
+        texts[DOCS / f"programs/sf{name}.md"] = _page(programs.load(name))
+        texts[STUBS / f"{name}.pyi"] = _stub(programs.load(name))
+    return texts
+
+
+if __name__ == "__main__":
+    for path, text in files().items():
+        path.write_text(text, "utf-8")

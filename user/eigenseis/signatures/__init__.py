@@ -1,0 +1,1 @@
+"""Typed stubs of the seven functions, for editors. `make docs` writes them."""

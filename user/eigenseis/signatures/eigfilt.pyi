@@ -1,0 +1,150 @@
+# mypy: disable-error-code="overload-overlap"
+import os
+from typing import Any, Literal, overload
+
+import numpy as np
+import numpy.typing as npt
+
+@overload
+def eigfilt(
+    data: npt.ArrayLike | os.PathLike[str] | Any,
+    /,
+    *,
+    rank: int | None = 1,
+    niter: int | None = None,
+    dim: int | None = None,
+    window: int | None = None,
+    twin: float | None = None,
+    steer: bool | None = True,
+    noise: str | os.PathLike[str] | Literal[False] | None = None,
+    qc: str | os.PathLike[str] | Literal[False] | None = None,
+    dt: float | None = None,
+    t0: float | None = None,
+    key: str | float | None = None,
+    iline: str | float | None = None,
+    xline: str | float | None = None,
+    tfile: str | os.PathLike[str] | npt.ArrayLike | None = None,
+    format: str | float | None = None,
+    verb: bool | None = False,
+    nthreads: int | None = None,
+    scheduler: str | float | None = None,
+    chosen: Literal[False] = False,
+) -> npt.NDArray[np.float32]:
+    """Each trace from the first eigenimages of its neighbours (Martins, Porsani and Silva).
+
+    By default, the window is short in time and follows the local dip. twin=0 steer=n is the
+    paper's filter.
+
+    Parameters
+    ----------
+    data : array shaped (..., trace, time), path, or m8r file
+        An array has no headers, so give it dt= for anything in Hz or seconds.
+    rank : int, default 1
+        eigenimages to keep
+    niter : int, default None
+        passes (default: 2; with twin=0 steer=n, 1)
+    dim : int, default None
+        2 for each gather or line alone, 3 for a cube (default: 3 if the input is one)
+    window : int, default None
+        traces in the moving window in 2-D (default: 5); 3-D uses a cross of five
+    twin : float, default None
+        length of the window in s; 0 is the whole trace (default: from the data)
+    steer : bool, default True
+        follow the local dip
+    noise : file, default None
+        the removed part
+    qc : file, default None
+        a report on every gather (.html), or a picture of the first (.png, .pdf, .svg or .jpg)
+    dt : float, default None
+        sample interval in s (default: from the headers)
+    t0 : float, default None
+        time of the first sample in s (default: from the headers)
+    key : string, default None
+        the header field whose runs are gathers, as an SU name or a first byte (default: found)
+    iline : string, default None
+        the header field of a cube's inline numbers (default: byte 189)
+    xline : string, default None
+        the header field of its crossline numbers (default: byte 193)
+    tfile : file, default None
+        for RSF: the trace headers that sfsegyread wrote
+    format : string, default None
+        SEG-Y: the samples' format, if the binary header has it wrong
+    verb : bool, default False
+        say on stderr how the input was understood, and what was chosen and found
+    nthreads : int, default None
+        threads (default: OMP_NUM_THREADS, else all usable cores)
+    scheduler : string, default None
+        address of a Dask scheduler to send the gathers to
+    chosen : bool, default False
+        Also return what was chosen and found: a list with a dictionary for each gather or block.
+
+    Returns
+    -------
+    The result in single precision, shaped like the data. An RSF file gives (..., n2, n1). SEG-Y, SU
+    and SEG-2 give (gather, trace, time) if there are several gathers or lines of one size, and else
+    (trace, time) in file order. An output file (noise) that is given as True follows the result in
+    a tuple, and the choices come last.
+
+    Notes
+    -----
+    The traces of a window are the rows of
+
+        D = sum over k of s[k] u[k] v[k]'
+
+    Each term is an eigenimage, and a trace becomes its own row of the first rank of them. The
+    window is a run of traces in 2-D, and a cross of five in a cube. At an edge, it stops and keeps
+    its size.
+
+    The paper takes whole traces, in one pass. By default, the window lasts five periods of the
+    data, an eigenimage is turned down where it barely stands above the dropped ones, and there are
+    two passes.
+
+    By default, shots are filtered one by one. If neither dim=, the trace headers nor the axes'
+    labels say whether a third axis holds shots or the lines of a cube, the data do: a cube is as
+    continuous across its lines as along them. The paper's form takes such input for a cube, so
+    give it dim=2 for shots.
+
+    Limits:
+
+    - The paper's form loses dipping events.
+    - One dip is followed at each place, so the weaker of two crossing events fades. sfslssa keeps
+      both, and removes more noise.
+
+    References
+    ----------
+    - Martins, W. O., Porsani, M. J. and Silva, M. G. da. Adaptive singular value decomposition
+      filtering to enhance reflectors and geological structures in 3D seismic data.
+
+    Examples
+    --------
+    >>> stack, header = eigenseis.example("stack")
+    >>> truth, _ = eigenseis.example("stack", clean=True)
+    >>> print(np.std(eigenseis.eigfilt(stack) - truth) < np.std(stack - truth) / 2)
+    True
+    """
+
+@overload
+def eigfilt(
+    data: npt.ArrayLike | os.PathLike[str] | Any,
+    /,
+    *,
+    rank: int | None = 1,
+    niter: int | None = None,
+    dim: int | None = None,
+    window: int | None = None,
+    twin: float | None = None,
+    steer: bool | None = True,
+    noise: str | os.PathLike[str] | bool | None = None,
+    qc: str | os.PathLike[str] | bool | None = None,
+    dt: float | None = None,
+    t0: float | None = None,
+    key: str | float | None = None,
+    iline: str | float | None = None,
+    xline: str | float | None = None,
+    tfile: str | os.PathLike[str] | npt.ArrayLike | None = None,
+    format: str | float | None = None,
+    verb: bool | None = False,
+    nthreads: int | None = None,
+    scheduler: str | float | None = None,
+    chosen: bool = False,
+) -> tuple[Any, ...]: ...

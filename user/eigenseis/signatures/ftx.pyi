@@ -1,0 +1,197 @@
+# mypy: disable-error-code="overload-overlap"
+import os
+from typing import Any, Literal, overload
+
+import numpy.typing as npt
+
+@overload
+def ftx(
+    data: npt.ArrayLike | os.PathLike[str] | Any,
+    /,
+    *,
+    mode: Literal["filter", "forward", "inverse"] | None = "filter",
+    vmin: float | None = None,
+    vmax: float | None = None,
+    fmax: float | None = None,
+    picks: str | os.PathLike[str] | npt.ArrayLike | None = None,
+    mask: str | os.PathLike[str] | npt.ArrayLike | None = None,
+    fhi: float | None = None,
+    freqs: npt.ArrayLike | None = None,
+    width: str | float | None = None,
+    offset: str | os.PathLike[str] | npt.ArrayLike | None = None,
+    dx: float | None = None,
+    x0: float | None = None,
+    noise: str | os.PathLike[str] | Literal[False] | None = None,
+    qc: str | os.PathLike[str] | Literal[False] | None = None,
+    dt: float | None = None,
+    t0: float | None = None,
+    key: str | float | None = None,
+    iline: str | float | None = None,
+    xline: str | float | None = None,
+    tfile: str | os.PathLike[str] | npt.ArrayLike | None = None,
+    format: str | float | None = None,
+    verb: bool | None = False,
+    nthreads: int | None = None,
+    scheduler: str | float | None = None,
+    chosen: Literal[False] = False,
+) -> npt.NDArray[Any]:
+    """Ground roll out by muting single-frequency sections (Radad 2018).
+
+    With no mute given, it decides whether a shot has ground roll, finds its cone and band, and
+    parts it from the reflections there. A shot with none comes back as it is. With vmax=, picks=
+    or mask=, it is the paper's filter. mode=forward writes the sections (complex; time, trace,
+    frequency), and mode=inverse turns them back into traces.
+
+    Parameters
+    ----------
+    data : array shaped (..., trace, time), path, or m8r file
+        An array has no headers, so give it dt= for anything in Hz or seconds.
+    mode : string, default 'filter'
+        what to do
+    vmin : float, default None
+        slowest velocity of the cone (default: 0)
+    vmax : float, default None
+        fastest velocity of the cone
+    fmax : float, default None
+        highest frequency to change, in Hz (default: from the picks, the mask or the data)
+    picks : file, default None
+        text table with rows of frequency, slowest and fastest velocity, linear between them
+    mask : file, default None
+        1 keeps and 0 mutes: shaped like a gather, or like its sections from mode=forward
+    fhi : float, default None
+        drop the sections above this frequency, in Hz
+    freqs : floats, default None
+        the sections that mode=forward writes, in Hz
+    width : string, default None
+        a section's window in periods: 1 is the S-transform, and gini picks the sparsest for each
+        frequency (default: gini); with no mute given, a factor on the usual window
+    offset : file, default None
+        each trace's offset, for one gather or for all (default: the trace headers, or axis 2)
+    dx : float, default None
+        offset step, in place of d2
+    x0 : float, default None
+        offset of the first trace, in place of o2
+    noise : file, default None
+        the removed part
+    qc : file, default None
+        a report on every gather (.html), or a picture of the first (.png, .pdf, .svg or .jpg)
+    dt : float, default None
+        sample interval in s (default: from the headers)
+    t0 : float, default None
+        time of the first sample in s (default: from the headers)
+    key : string, default None
+        the header field whose runs are gathers, as an SU name or a first byte (default: found)
+    iline : string, default None
+        the header field of a cube's inline numbers (default: byte 189)
+    xline : string, default None
+        the header field of its crossline numbers (default: byte 193)
+    tfile : file, default None
+        for RSF: the trace headers that sfsegyread wrote
+    format : string, default None
+        SEG-Y: the samples' format, if the binary header has it wrong
+    verb : bool, default False
+        say on stderr how the input was understood, and what was chosen and found
+    nthreads : int, default None
+        threads (default: OMP_NUM_THREADS, else all usable cores)
+    scheduler : string, default None
+        address of a Dask scheduler to send the gathers to
+    chosen : bool, default False
+        Also return what was chosen and found: a list with a dictionary for each gather or block.
+
+    Returns
+    -------
+    The result in single precision, shaped like the data. An RSF file gives (..., n2, n1). SEG-Y, SU
+    and SEG-2 give (gather, trace, time) if there are several gathers or lines of one size, and else
+    (trace, time) in file order. An output file (noise) that is given as True follows the result in
+    a tuple, and the choices come last.
+
+    Notes
+    -----
+    The paper's form. The section at frequency f is the inverse transform of the spectrum D times a
+    Gaussian that is 1 at f:
+
+        S(t, f) = sum over v of D(v) exp(-2 pi^2 w^2 (v - f)^2 / f^2) exp(2 pi i v t)
+
+    Its window lasts w periods. width=1 is the S-transform (Stockwell et al. 1996), and width=gini
+    tries 0.5 to 4 and takes the sparsest for each frequency. A cone mutes from offset / vmax to
+    one period past offset / vmin, with tapers outside those times, and ends between 0.95 and 1.15
+    times fmax. The velocities are those of the ground roll's envelope. With vmax= alone, fmax is
+    the frequency up to which ground roll outweighs the rest.
+
+    The default. In each cell of a short-time Fourier transform (Gabor 1946), the data are
+    reflections s plus ground roll g, and each continues from trace x to the next in its own way:
+
+        s[x + 1] = r exp(-2 pi i f p) s[x] + new,    g[x + 1] = a g[x] + new
+
+    The delay p lies in the corridor that offset and time allow a reflection, plus a static. The
+    step a is free, so g may be aliased or scattered. Ground roll is there if what p leaves
+    unexplained lies along slow rays from the source. The Wiener estimate of g is then subtracted
+    inside that cone, less what correlates with the reflections (Chen et al. 2015). This parts the
+    two by dip where ground roll is well sampled, and by strength where it is not. fmax= alone
+    bounds the band. Offsets and coordinates are used where they are known, and each receiver line
+    of a 3-D shot is a line. Without them, the source is placed from the data.
+
+    Limits:
+
+    - The default is for shot gathers, with each line's traces in their order, and with time 0 at
+      the shot. A gather of under 6 live traces or 32 samples comes back as it is, with a warning.
+    - Faint ground roll is left or only weakened, so neighbouring shots may be treated differently.
+    - Guided waves, air waves and noisy traces inside the cone go with the ground roll. So can a
+      part of a shallow reflection near the source, or of one that large statics have broken up.
+    - Next to the source, the first breaks change within the ground roll's own band.
+    - The default works on a whole gather, in about 40 times its size in memory.
+
+    References
+    ----------
+    - Chen, Y., Jiao, S., Ma, J., Chen, H., Zhou, Y. and Gan, S., 2015. Ground-roll noise
+      attenuation using a simple and effective approach based on local band-limited
+      orthogonalization. IEEE Geoscience and Remote Sensing Letters, 12, 2316-2320.
+    - Gabor, D., 1946. Theory of communication. Journal of the Institution of Electrical Engineers,
+      93, 429-457.
+    - Radad, M., 2018. Application of single-frequency time-space filtering technique for seismic
+      ground roll and random noise attenuation.
+    - Stockwell, R. G., Mansinha, L. and Lowe, R., 1996. Localization of the complex spectrum: the
+      S-transform. IEEE Transactions on Signal Processing, 44, 998-1001.
+
+    Examples
+    --------
+    >>> shot, header = eigenseis.example("shot")
+    >>> clean, found = eigenseis.ftx(shot, dt=0.004, dx=15, x0=30, chosen=True)
+    >>> found[0]["ground_roll"]
+    True
+    >>> truth, _ = eigenseis.example("shot", clean=True)
+    >>> print(np.std(clean - truth) < np.std(shot - truth) / 5)
+    True
+    """
+
+@overload
+def ftx(
+    data: npt.ArrayLike | os.PathLike[str] | Any,
+    /,
+    *,
+    mode: Literal["filter", "forward", "inverse"] | None = "filter",
+    vmin: float | None = None,
+    vmax: float | None = None,
+    fmax: float | None = None,
+    picks: str | os.PathLike[str] | npt.ArrayLike | None = None,
+    mask: str | os.PathLike[str] | npt.ArrayLike | None = None,
+    fhi: float | None = None,
+    freqs: npt.ArrayLike | None = None,
+    width: str | float | None = None,
+    offset: str | os.PathLike[str] | npt.ArrayLike | None = None,
+    dx: float | None = None,
+    x0: float | None = None,
+    noise: str | os.PathLike[str] | bool | None = None,
+    qc: str | os.PathLike[str] | bool | None = None,
+    dt: float | None = None,
+    t0: float | None = None,
+    key: str | float | None = None,
+    iline: str | float | None = None,
+    xline: str | float | None = None,
+    tfile: str | os.PathLike[str] | npt.ArrayLike | None = None,
+    format: str | float | None = None,
+    verb: bool | None = False,
+    nthreads: int | None = None,
+    scheduler: str | float | None = None,
+    chosen: bool = False,
+) -> tuple[Any, ...]: ...

@@ -1,0 +1,176 @@
+# mypy: disable-error-code="overload-overlap"
+import os
+from typing import Any, Literal, overload
+
+import numpy as np
+import numpy.typing as npt
+
+@overload
+def lpdecon(
+    data: npt.ArrayLike | os.PathLike[str] | Any,
+    /,
+    *,
+    p: float | None = 1.3,
+    nf: int | None = None,
+    side: Literal["both", "causal", "anticausal"] | None = "both",
+    niter: int | None = 10,
+    pnoise: float | None = None,
+    shared: bool | None = None,
+    guard: bool | None = None,
+    slack: float | None = 0.0,
+    tmin: float | None = None,
+    tmax: float | None = None,
+    filt: str | os.PathLike[str] | Literal[False] | None = None,
+    noise: str | os.PathLike[str] | Literal[False] | None = None,
+    qc: str | os.PathLike[str] | Literal[False] | None = None,
+    dt: float | None = None,
+    t0: float | None = None,
+    key: str | float | None = None,
+    iline: str | float | None = None,
+    xline: str | float | None = None,
+    tfile: str | os.PathLike[str] | npt.ArrayLike | None = None,
+    format: str | float | None = None,
+    verb: bool | None = False,
+    nthreads: int | None = None,
+    scheduler: str | float | None = None,
+    chosen: Literal[False] = False,
+) -> npt.NDArray[np.float32]:
+    """Lp deconvolution of mixed-phase wavelets (Lima and Porsani 2015).
+
+    By default, one guarded filter serves each gather or stack. It whitens as far as the signal
+    outweighs the noise, changes the phase only if that makes the traces clearly sparser, and keeps
+    their RMS. With nf= or pnoise=, it is the paper's filter, trace by trace.
+
+    Parameters
+    ----------
+    data : array shaped (..., trace, time), path, or m8r file
+        An array has no headers, so give it dt= for anything in Hz or seconds.
+    p : float, default 1.3
+        the norm: 2 is least squares, and less favours spikes
+    nf : int, default None
+        coefficients a side (default: 10; with the guard, from the data)
+    side : string, default 'both'
+        which filters to design
+    niter : int, default 10
+        reweightings of each filter
+    pnoise : float, default None
+        prewhitening, as a fraction (default: 0.001)
+    shared : bool, default None
+        one filter for a whole gather (default: as guard)
+    guard : bool, default None
+        hold the filter to the signal's band, and keep the RMS (default: y, unless nf, pnoise, side
+        or shared=n)
+    slack : float, default 0.0
+        more lets the guard whiten further into the noise; 1 ignores the noise
+    tmin : float, default None
+        start of the design gate, in s (default: the trace's)
+    tmax : float, default None
+        end of the design gate, in s (default: the trace's)
+    filt : file, default None
+        each trace's filter, with lag 0 in the middle
+    noise : file, default None
+        the removed part
+    qc : file, default None
+        a report on every gather (.html), or a picture of the first (.png, .pdf, .svg or .jpg)
+    dt : float, default None
+        sample interval in s (default: from the headers)
+    t0 : float, default None
+        time of the first sample in s (default: from the headers)
+    key : string, default None
+        the header field whose runs are gathers, as an SU name or a first byte (default: found)
+    iline : string, default None
+        the header field of a cube's inline numbers (default: byte 189)
+    xline : string, default None
+        the header field of its crossline numbers (default: byte 193)
+    tfile : file, default None
+        for RSF: the trace headers that sfsegyread wrote
+    format : string, default None
+        SEG-Y: the samples' format, if the binary header has it wrong
+    verb : bool, default False
+        say on stderr how the input was understood, and what was chosen and found
+    nthreads : int, default None
+        threads (default: OMP_NUM_THREADS, else all usable cores)
+    scheduler : string, default None
+        address of a Dask scheduler to send the gathers to
+    chosen : bool, default False
+        Also return what was chosen and found: a list with a dictionary for each gather or block.
+
+    Returns
+    -------
+    The result in single precision, shaped like the data. An RSF file gives (..., n2, n1). SEG-Y, SU
+    and SEG-2 give (gather, trace, time) if there are several gathers or lines of one size, and else
+    (trace, time) in file order. An output file (noise, filt) that is given as True follows the
+    result in a tuple, and the choices come last.
+
+    Notes
+    -----
+    The paper's form. A causal prediction-error filter c and an anti-causal one a are found in
+    turn, by reweighted least squares. They minimise
+
+        sum over t of |e(t)|^p,    e = a * c * d
+
+    In the weights, |e| has a floor of 1 % of its RMS. There is no time shift. p=2 side=causal
+    pnoise=0 is Wiener-Levinson spiking deconvolution.
+
+    The default. Such a filter whitens noise as gladly as signal. But reflections continue from
+    trace to trace and noise does not, so the coherence C of neighbours along the dip is the
+    signal's share of the power P. The Wiener estimate of a white reflectivity is then the filter
+
+        H(f) = sqrt(C(f) / P(f)) exp(i phase(f))
+
+    The phase is the one of least Lp norm among rotations, minimum phase, mixed phases near those,
+    and the paper's filter. slack= raises C to the power 1 - slack. The gate from tmin to tmax
+    limits the design, and the filter is applied to the whole trace.
+
+    Limits:
+
+    - Widening the band raises the noise in it, so neighbouring traces become less alike.
+    - One wavelet is assumed for all traces and times, and the reflectivity is taken as white.
+    - On dense reflectivity, the norm says little about the phase, which is then mostly kept.
+    - Where neighbours are not alike at all, the noise cannot be measured. The filter is then the
+      paper's if that makes the traces clearly sparser, and else a mild whitening.
+
+    References
+    ----------
+    - Lima, R. R. and Porsani, M. J., 2015. Ground roll attenuation and improvement of velocity
+      analysis using SVD filtering in the frequency domain and Lp deconvolution. 14th International
+      Congress of the Brazilian Geophysical Society.
+
+    Examples
+    --------
+    >>> stack, header = eigenseis.example("stack")
+    >>> sharp, found = eigenseis.lpdecon(stack, dt=header["d1"], chosen=True)
+    >>> found[0]["band_bottom"] < 24 < found[0]["band_top"]
+    True
+    """
+
+@overload
+def lpdecon(
+    data: npt.ArrayLike | os.PathLike[str] | Any,
+    /,
+    *,
+    p: float | None = 1.3,
+    nf: int | None = None,
+    side: Literal["both", "causal", "anticausal"] | None = "both",
+    niter: int | None = 10,
+    pnoise: float | None = None,
+    shared: bool | None = None,
+    guard: bool | None = None,
+    slack: float | None = 0.0,
+    tmin: float | None = None,
+    tmax: float | None = None,
+    filt: str | os.PathLike[str] | bool | None = None,
+    noise: str | os.PathLike[str] | bool | None = None,
+    qc: str | os.PathLike[str] | bool | None = None,
+    dt: float | None = None,
+    t0: float | None = None,
+    key: str | float | None = None,
+    iline: str | float | None = None,
+    xline: str | float | None = None,
+    tfile: str | os.PathLike[str] | npt.ArrayLike | None = None,
+    format: str | float | None = None,
+    verb: bool | None = False,
+    nthreads: int | None = None,
+    scheduler: str | float | None = None,
+    chosen: bool = False,
+) -> tuple[Any, ...]: ...

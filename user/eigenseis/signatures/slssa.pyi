@@ -1,0 +1,180 @@
+# mypy: disable-error-code="overload-overlap"
+import os
+from typing import Any, Literal, overload
+
+import numpy as np
+import numpy.typing as npt
+
+@overload
+def slssa(
+    data: npt.ArrayLike | os.PathLike[str] | Any,
+    /,
+    *,
+    window: int | None = None,
+    rank: int | None = None,
+    tlag: int | None = None,
+    dim: int | None = 2,
+    mask: str | os.PathLike[str] | npt.ArrayLike | None = None,
+    robust: bool | None = None,
+    fhi: float | None = None,
+    level: float | None = None,
+    noise: str | os.PathLike[str] | Literal[False] | None = None,
+    qc: str | os.PathLike[str] | Literal[False] | None = None,
+    dt: float | None = None,
+    t0: float | None = None,
+    key: str | float | None = None,
+    iline: str | float | None = None,
+    xline: str | float | None = None,
+    tfile: str | os.PathLike[str] | npt.ArrayLike | None = None,
+    format: str | float | None = None,
+    verb: bool | None = False,
+    nthreads: int | None = None,
+    scheduler: str | float | None = None,
+    chosen: Literal[False] = False,
+) -> npt.NDArray[np.float32]:
+    """Random noise out of gathers, stacks and cubes, by space-lagged SSA (Tiwari et al. 2014).
+
+    By default, it measures the noise and the signal's band, rebuilds glaring bursts and wild
+    traces, and weighs each eigen-component of small patches against the noise. With rank=, it is
+    the paper's filter. mask= rebuilds missing traces.
+
+    Parameters
+    ----------
+    data : array shaped (..., trace, time), path, or m8r file
+        An array has no headers, so give it dt= for anything in Hz or seconds.
+    window : int, default None
+        traces in a patch (default: 12, or 6 in a cube; with rank=, 12 or 4)
+    rank : int, default None
+        eigentriplets to keep (default: from the data)
+    tlag : int, default None
+        samples in a patch (default: from the data; with rank=, 1)
+    dim : int, default 2
+        2 for each gather or line alone, 3 for a cube
+    mask : file, default None
+        0 marks a trace (or a sample) to rebuild
+    robust : bool, default None
+        y seeks out bursts and wild traces and rebuilds them, and n leaves them (default: only the
+        glaring ones; with rank=, n)
+    fhi : float, default None
+        without rank=: top of the band to keep, in Hz (default: from the data)
+    level : float, default None
+        without rank=: the noise's RMS; less removes less (default: from the data)
+    noise : file, default None
+        the removed part
+    qc : file, default None
+        a report on every gather (.html), or a picture of the first (.png, .pdf, .svg or .jpg)
+    dt : float, default None
+        sample interval in s (default: from the headers)
+    t0 : float, default None
+        time of the first sample in s (default: from the headers)
+    key : string, default None
+        the header field whose runs are gathers, as an SU name or a first byte (default: found)
+    iline : string, default None
+        the header field of a cube's inline numbers (default: byte 189)
+    xline : string, default None
+        the header field of its crossline numbers (default: byte 193)
+    tfile : file, default None
+        for RSF: the trace headers that sfsegyread wrote
+    format : string, default None
+        SEG-Y: the samples' format, if the binary header has it wrong
+    verb : bool, default False
+        say on stderr how the input was understood, and what was chosen and found
+    nthreads : int, default None
+        threads (default: OMP_NUM_THREADS, else all usable cores)
+    scheduler : string, default None
+        address of a Dask scheduler to send the gathers to
+    chosen : bool, default False
+        Also return what was chosen and found: a list with a dictionary for each gather or block.
+
+    Returns
+    -------
+    The result in single precision, shaped like the data. An RSF file gives (..., n2, n1). SEG-Y, SU
+    and SEG-2 give (gather, trace, time) if there are several gathers or lines of one size, and else
+    (trace, time) in file order. An output file (noise) that is given as True follows the result in
+    a tuple, and the choices come last.
+
+    Notes
+    -----
+    The paper's form. In singular spectrum analysis (SSA; Golyandina et al. 2001), the runs of
+    window neighbouring values of a time slice are the columns of a trajectory matrix
+
+        X = sum over k of s[k] u[k] v[k]'
+
+    Each term is an eigentriplet. The first rank of them are kept, and each sample becomes the mean
+    of its anti-diagonal. With tlag= or dim=3 as well, the columns are patches in space and time,
+    and each tile of the data keeps that rank.
+
+    The default. Reflections continue from trace to trace. So along the local dip, and with statics
+    taken out, the second difference
+
+        r[x] = (d[x + 1] - 2 d[x] + d[x - 1]) / sqrt(6)
+
+    holds the noise alone, however curved or aliased they are. The noise's local level and its
+    spectrum are fitted to the lower envelope of r, and the data are divided by both. With the
+    eigenvectors V of a tile's patches, each patch y then becomes
+
+        V diag(s / (s + 1)) V' y
+
+    Here s is the signal's power in that component. A first pass takes it from the neighbouring
+    patches, and a second from the first result, which keeps faults sharp.
+
+    Missing and erratic traces. mask= holds a value for each trace or each sample, of a gather or
+    of the file. Where it is 0, the data are rebuilt from their neighbours. Dead traces that it
+    does not mark stay dead. What stands far above the traces on both sides is rebuilt in the same
+    way. robust=y looks for that in what a first estimate leaves, which finds weaker bursts and
+    takes twice as long.
+
+    Limits:
+
+    - Whatever is coherent stays, including ground roll and multiples.
+    - What does not continue over a few traces goes, so the traces must be in their order. If qc=
+      shows signal in the removed part, give a lower level= or a higher fhi=.
+    - With rank=, a low rank loses dipping events and smears faults.
+    - A gather of under 4 live traces or 8 samples comes back as it is, with a warning.
+
+    References
+    ----------
+    - Golyandina, N., Nekrutkin, V. and Zhigljavsky, A. A., 2001. Analysis of Time Series Structure:
+      SSA and Related Techniques. Chapman & Hall/CRC.
+    - Tiwari, R. K., Rajesh, R., Seshunarayana, T. and Dhanam, K., 2014. Complex noise suppression
+      and reconstruction of seismic reflection data from fault structures using Space Lagged
+      Singular Spectral Analysis. Nonlinear Processes in Geophysics Discussions, 1, 649-663.
+
+    Examples
+    --------
+    >>> stack, header = eigenseis.example("stack")
+    >>> clean, chosen = eigenseis.slssa(stack, dt=header["d1"], chosen=True)
+    >>> round(chosen[0]["level"], 1)
+    0.5
+    >>> truth, _ = eigenseis.example("stack", clean=True)
+    >>> print(np.std(clean - truth) < np.std(stack - truth) / 3)
+    True
+    """
+
+@overload
+def slssa(
+    data: npt.ArrayLike | os.PathLike[str] | Any,
+    /,
+    *,
+    window: int | None = None,
+    rank: int | None = None,
+    tlag: int | None = None,
+    dim: int | None = 2,
+    mask: str | os.PathLike[str] | npt.ArrayLike | None = None,
+    robust: bool | None = None,
+    fhi: float | None = None,
+    level: float | None = None,
+    noise: str | os.PathLike[str] | bool | None = None,
+    qc: str | os.PathLike[str] | bool | None = None,
+    dt: float | None = None,
+    t0: float | None = None,
+    key: str | float | None = None,
+    iline: str | float | None = None,
+    xline: str | float | None = None,
+    tfile: str | os.PathLike[str] | npt.ArrayLike | None = None,
+    format: str | float | None = None,
+    verb: bool | None = False,
+    nthreads: int | None = None,
+    scheduler: str | float | None = None,
+    chosen: bool = False,
+) -> tuple[Any, ...]: ...

@@ -1,0 +1,149 @@
+# mypy: disable-error-code="overload-overlap"
+import os
+from typing import Any, Literal, overload
+
+import numpy as np
+import numpy.typing as npt
+
+@overload
+def ssatx(
+    data: npt.ArrayLike | os.PathLike[str] | Any,
+    /,
+    *,
+    flo: float | None = None,
+    fhi: float | None = None,
+    first: int | None = None,
+    last: int | None = None,
+    window: int | None = None,
+    eig: str | os.PathLike[str] | Literal[False] | None = None,
+    noise: str | os.PathLike[str] | Literal[False] | None = None,
+    qc: str | os.PathLike[str] | Literal[False] | None = None,
+    dt: float | None = None,
+    t0: float | None = None,
+    key: str | float | None = None,
+    iline: str | float | None = None,
+    xline: str | float | None = None,
+    tfile: str | os.PathLike[str] | npt.ArrayLike | None = None,
+    format: str | float | None = None,
+    verb: bool | None = False,
+    nthreads: int | None = None,
+    scheduler: str | float | None = None,
+    chosen: Literal[False] = False,
+) -> npt.NDArray[np.float32]:
+    """Frequency filter by singular spectrum analysis, trace by trace (Rekapalli et al. 2014).
+
+    Each trace is rebuilt from some of its eigentriplets: those whose eigenvectors peak from flo to
+    fhi, or those numbered first to last. With neither, each is weighted by how far it stands above
+    white noise.
+
+    Parameters
+    ----------
+    data : array shaped (..., trace, time), path, or m8r file
+        An array has no headers, so give it dt= for anything in Hz or seconds.
+    flo : float, default None
+        lowest frequency to keep, in Hz (default: 0)
+    fhi : float, default None
+        highest frequency to keep, in Hz (default: Nyquist)
+    first : int, default None
+        first eigentriplet to keep (default: 1)
+    last : int, default None
+        last eigentriplet to keep (default: window)
+    window : int, default None
+        samples in a column of the trajectory matrix (default: two periods of flo, else four of fhi,
+        else 64; at most half the trace)
+    eig : file, default None
+        for each trace, its singular values and their frequencies in Hz (n1=window, n2=2)
+    noise : file, default None
+        the removed part
+    qc : file, default None
+        a report on every gather (.html), or a picture of the first (.png, .pdf, .svg or .jpg)
+    dt : float, default None
+        sample interval in s (default: from the headers)
+    t0 : float, default None
+        time of the first sample in s (default: from the headers)
+    key : string, default None
+        the header field whose runs are gathers, as an SU name or a first byte (default: found)
+    iline : string, default None
+        the header field of a cube's inline numbers (default: byte 189)
+    xline : string, default None
+        the header field of its crossline numbers (default: byte 193)
+    tfile : file, default None
+        for RSF: the trace headers that sfsegyread wrote
+    format : string, default None
+        SEG-Y: the samples' format, if the binary header has it wrong
+    verb : bool, default False
+        say on stderr how the input was understood, and what was chosen and found
+    nthreads : int, default None
+        threads (default: OMP_NUM_THREADS, else all usable cores)
+    scheduler : string, default None
+        address of a Dask scheduler to send the gathers to
+    chosen : bool, default False
+        Also return what was chosen and found: a list with a dictionary for each gather or block.
+
+    Returns
+    -------
+    The result in single precision, shaped like the data. An RSF file gives (..., n2, n1). SEG-Y, SU
+    and SEG-2 give (gather, trace, time) if there are several gathers or lines of one size, and else
+    (trace, time) in file order. An output file (noise, eig) that is given as True follows the
+    result in a tuple, and the choices come last.
+
+    Notes
+    -----
+    The runs of window samples of a trace are the columns of a trajectory matrix (Golyandina et al.
+    2001):
+
+        X = sum over k of s[k] u[k] v[k]'
+
+    Each term is an eigentriplet. Its frequency is the peak of the periodogram of u[k], padded to 8
+    times the window. The kept terms are summed, and each sample becomes the plain mean of its
+    anti-diagonal; the weights printed in the paper are off by one. No mean is removed. With no
+    limits, term k has the weight 1 - n / s[k]^2, or 0. Here n is the most that white noise would
+    give, judged by the median of s^2.
+
+    Limits:
+
+    - The frequencies of numbered triplets depend on the data, so look at eig= before giving
+      first=.
+    - Time grows as the cube of the window.
+    - Noise inside the band stays. In SNR, this does not beat a well-tuned Butterworth filter.
+
+    References
+    ----------
+    - Golyandina, N., Nekrutkin, V. and Zhigljavsky, A. A., 2001. Analysis of Time Series Structure:
+      SSA and Related Techniques. Chapman & Hall/CRC.
+    - Rekapalli, R., Tiwari, R. K., Dhanam, K. and Seshunarayana, T., 2014. T-x frequency filtering
+      of high resolution seismic reflection data using singular spectral analysis.
+
+    Examples
+    --------
+    >>> stack, header = eigenseis.example("stack")
+    >>> out, triplets = eigenseis.ssatx(stack, dt=0.004, flo=10, fhi=50, eig=True)
+    >>> out.shape, triplets.shape
+    ((120, 400), (120, 2, 50))
+    """
+
+@overload
+def ssatx(
+    data: npt.ArrayLike | os.PathLike[str] | Any,
+    /,
+    *,
+    flo: float | None = None,
+    fhi: float | None = None,
+    first: int | None = None,
+    last: int | None = None,
+    window: int | None = None,
+    eig: str | os.PathLike[str] | bool | None = None,
+    noise: str | os.PathLike[str] | bool | None = None,
+    qc: str | os.PathLike[str] | bool | None = None,
+    dt: float | None = None,
+    t0: float | None = None,
+    key: str | float | None = None,
+    iline: str | float | None = None,
+    xline: str | float | None = None,
+    tfile: str | os.PathLike[str] | npt.ArrayLike | None = None,
+    format: str | float | None = None,
+    verb: bool | None = False,
+    nthreads: int | None = None,
+    scheduler: str | float | None = None,
+    chosen: bool = False,
+) -> tuple[Any, ...]: ...
