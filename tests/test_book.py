@@ -1,9 +1,12 @@
 """One paper, built as a reader would build it."""
 
 import json
+import os
 import re
 import shutil
 from pathlib import Path
+
+import pytest
 
 import report
 
@@ -14,12 +17,14 @@ FIGURES = {
     "lima2015": range(1, 9),
     "martins": range(1, 9),
     "radad2018": range(1, 13),
-    "defaults": range(1, 7),
+    "defaults": range(1, 9),
 }
 
 
 def copy_sources():
-    shutil.copytree(BOOK, "book", ignore=shutil.ignore_patterns("*.rsf*", "Fig", ".*", "*.html"))
+    shutil.copytree(
+        BOOK, "book", ignore=shutil.ignore_patterns("*.rsf*", "Fig", ".*", "*.html", "*.sgy")
+    )
 
 
 def test_a_paper_builds_measures_and_rebuilds_only_what_changed(sh):
@@ -50,6 +55,22 @@ def test_every_figure_has_a_rule(sh, no_madagascar):
     for chapter, numbers in FIGURES.items():
         planned = re.findall(r"png=Fig/fig(\w+)", sh(f"cd book/{chapter}; scons -Q -n").stdout)
         assert sorted(planned) == sorted(map(str, numbers))
+
+
+def test_the_madagascar_chapter_is_skipped_in_one_line(sh, no_madagascar):
+    copy_sources()
+    assert sh("cd book/madagascar; scons -Q -s").stdout.count("\n") == 1
+    results = json.loads(Path("book/madagascar/Fig/results.json").read_text())
+    assert "was skipped" in report.page({"madagascar": results})
+
+
+@pytest.mark.skipif(not os.environ.get("RSFROOT"), reason="RSFROOT is not set")
+def test_the_madagascar_chapter_stacks_better_with_our_filters(sh):
+    copy_sources()
+    sh("cd book/madagascar; scons -Q -j2")
+    results = json.loads(Path("book/madagascar/Fig/results.json").read_text())
+    assert report.page({"madagascar": results}).count(">reproduced<") == 2
+    assert Path("book/madagascar/Fig/stack.vpl").stat().st_size
 
 
 def test_text_stays_text_in_the_report():

@@ -34,20 +34,22 @@ def test_manual_and_version(sh, name):
 
 
 @EACH
-def test_bare_equals_the_function_is_silent_and_draws(sh, shots, name):
+def test_the_default_equals_the_function_is_silent_and_draws(sh, shots, name):
     eigenseis.write("in.rsf", shots, d1=0.004, label1=r"$\oops{$ <b> 時間", label2='x" n1=3')
-    assert sh(f"< in.rsf sf{name} qc='my qc.png' > out.rsf").stderr == ""
+    said = sh(f"< in.rsf sf{name} qc='my qc.png' > out.rsf").stderr
+    # The paper's SVD takes reflections with the ground roll, and is rightly warned of.
+    assert not said or (name == "svdfd" and "leakage is high" in said)
     assert np.array_equal(eigenseis.read("out.rsf")[0], getattr(eigenseis, name)(shots, dt=0.004))
     assert matplotlib.image.imread("my qc.png")[..., :3].std() > 0.1
 
 
-@pytest.mark.parametrize("name", ["slssa", "svdfd", "ftx", "eigfilt"])
+@pytest.mark.parametrize("name", ["slssa", "svdfd", "ftx", "eigfilt", "ssatx"])
 def test_what_was_chosen_repeats_the_run(sh, shots, name):
     eigenseis.write("in.rsf", shots[0], d1=0.004)
     chosen = sh(f"< in.rsf sf{name} verb=y > first.rsf").stderr.strip().rpartition(": ")[2]
     first, header = eigenseis.read("first.rsf")
     assert "=" in chosen
-    assert chosen in header["history"]
+    assert chosen.replace("=", ":") in header["history"]
     sh(f"< in.rsf sf{name} {chosen} > second.rsf")
     assert np.linalg.norm(eigenseis.read("second.rsf")[0] - first) < 0.02 * np.linalg.norm(first)
 

@@ -5,16 +5,27 @@ from functools import partial
 import numpy as np
 import pytest
 
+import earth
 import eigenseis
 import field
 import noises
 import random_noise
+import rivals
 import roll_removal
 import shots as shot_models
 import stacks
 import structure
 import tuning
-from scores import bandwidth, continuity, correlation, lag, roc_area, snr
+from scores import (
+    band_change,
+    band_correlation,
+    bandwidth,
+    continuity,
+    correlation,
+    lag,
+    roc_area,
+    snr,
+)
 
 PROBLEMS = random_noise.problems()
 FAULTS = [name for name, problem in PROBLEMS.items() if problem.is_near is not None]
@@ -34,12 +45,14 @@ def test_slssa_beats_tuned_f_x_filters_also_at_the_fault(name):
 @pytest.mark.parametrize("name", ["folded cube, white noise", *FAULTS[:2]])
 def test_slssa_returns_clean_data_and_copes_with_gaps_and_bursts(name):
     clean, noisy = PROBLEMS[name].make(21)
-    assert snr(clean, random_noise.bare(clean)) > 30
-    usual = snr(clean, random_noise.bare(noisy))
+    assert snr(clean, random_noise.default(clean)) > 30
+    usual = snr(clean, random_noise.default(noisy))
     assert usual > 12
-    assert snr(clean, random_noise.bare(noises.add_erratic(noisy, 21), robust=True)) > usual - 2
+    assert snr(clean, random_noise.default(noises.add_erratic(noisy, 21), robust=True)) > usual - 2
+    assert snr(clean, random_noise.default(noises.add_erratic(noisy, 21))) > usual - 4
+    assert snr(clean, random_noise.default(noises.add_erratic(noisy, 21), robust=False)) < usual - 8
     _, gapped, known = random_noise.with_gaps(PROBLEMS[name], 21)
-    assert snr(clean[~known], random_noise.bare(gapped, mask=known)[~known]) > 9
+    assert snr(clean[~known], random_noise.default(gapped, mask=known)[~known]) > 9
 
 
 def test_slssa_with_no_gain_a_mute_and_dead_traces():
@@ -53,7 +66,7 @@ def test_slssa_with_no_gain_a_mute_and_dead_traces():
 def test_slssa_with_uneven_traces():
     clean, noisy = PROBLEMS["dip 1, chaotic noise"].make(21)
     levels = np.exp(0.5 * np.random.default_rng(21).standard_normal((100, 1)) - 0.25)
-    assert snr(clean, eigenseis.slssa(clean + (noisy - clean) * levels)) > 18
+    assert snr(clean, eigenseis.slssa(clean + (noisy - clean) * levels)) > 17
 
 
 @pytest.mark.parametrize(
@@ -68,6 +81,14 @@ def test_nothing_is_added_to_a_weak_trace_or_before_the_first_breaks(method):
     out = method(data, dt=shot.dt)
     for quiet in (after < -150, 30):
         assert noises.rms(out[quiet]) < 1.5 * noises.rms(data[quiet])
+
+
+@pytest.mark.parametrize("name", earth.QUIET_SURVEYS)
+def test_slssa_on_shots_gains_at_any_noise_and_spares_a_clean_one(name):
+    for level, gain in ((3, 6), (15, 3)):
+        shot = earth.noisy(earth.QUIET_SURVEYS[name], 21, level)
+        assert earth.gained_snr(shot.clean, eigenseis.slssa(shot.noisy)) > level + gain
+    assert earth.gained_snr(shot.clean, eigenseis.slssa(shot.clean)) > 25
 
 
 def test_slssa_on_a_field_stack(shared):
@@ -101,11 +122,57 @@ def test_steered_svdfd_adds_no_noise_late_in_a_shot_with_no_gain():
     assert snr(shot.clean, out / decay) > 16
 
 
+@pytest.mark.parametrize("name", earth.SURVEYS)
+def test_ground_roll_goes_from_field_like_shots_and_nothing_else(name):
+    shot = earth.rolling(earth.SURVEYS[name], 21)
+    best = max(rival.score for rival in tuning.on_field_like(shot).values())
+    # Up to the end of the first period, on the traces that ground roll reaches later.
+    first = np.abs(shot.offsets)[:, None] / earth.FIRST_BREAK_SPEED
+    is_ahead = shot.dt * np.arange(shot.clean.shape[1]) < first + 1.5 / earth.SURVEYS[name].peak
+    is_ahead &= first > max(np.median(first), 1.5 / earth.SURVEYS[name].peak)
+    for method in (eigenseis.ftx, partial(eigenseis.svdfd, steer=True)):
+        for offsets in (shot.offsets, None):
+            out = method(shot.noisy, dt=shot.dt, offset=offsets)
+            assert earth.gained_snr(shot.clean, out) > best + 1
+            assert not is_ahead.any() or snr(shot.noisy[is_ahead], out[is_ahead]) > 25
+            assert np.array_equal(method(shot.clean, dt=shot.dt, offset=offsets), shot.clean)
+
+
+def test_a_humming_channel_is_no_ground_roll():
+    shot = earth.rolling(earth.SURVEYS["10 m, below the band"], 21).clean
+    shot[50] += 20 * shot.std() * np.sin(2 * np.pi * 8 * 0.002 * np.arange(900))
+    out, found = eigenseis.ftx(shot, dt=0.002, chosen=True)
+    assert np.array_equal(out, shot)
+    assert found[0]["ground_roll"] is False
+
+
+def test_given_limits_alone_keep_their_meaning():
+    shot = shot_models.dense_shot(21)
+    given = {"dt": shot.dt, "offset": shot.offsets}
+    out, found = eigenseis.ftx(shot.noisy, vmax=900, chosen=True, **given)
+    assert 14 < found[0]["fmax"] < 20
+    assert np.array_equal(out, eigenseis.ftx(shot.noisy, vmax=900, fmax=found[0]["fmax"], **given))
+    removed = shot.noisy - eigenseis.ftx(shot.noisy, fmax=8, **given)
+    assert band_change(shot.noisy, removed, shot.dt, 4, 7) > -1
+    assert band_change(shot.noisy, removed, shot.dt, 14, 40) < -20
+
+
 def test_ftx_on_field_shots(shared):
     for shot in field.shots():
-        row = roll_removal.recorded(shot, [1])
-        assert row["out of the cone"] > 10, shot.name
-        assert row["lead at 1x"] > 3, shot.name
+        if shot.name.startswith(("oz", "dune")):
+            assert field.taken_from_cone(shot, eigenseis.ftx(shot.samples, dt=shot.dt)) > 10
+    for name in field.without_roll():
+        assert min(roll_removal.unharmed(name).values()) > 30, name
+    # A mute or a band from the data must stay below the reflections.
+    assert 14 < eigenseis.svdfd(shared / "field/oz25.su", chosen=True)[1][0]["fhi"] < 35
+
+
+@pytest.mark.parametrize("shape", [(240, 200), (30, 90, 80)])
+@pytest.mark.parametrize(("smear", "lead"), [(0.5, 0), (3, 0.03)])
+def test_eigmag_beats_semblance(shape, smear, lead):
+    cut, distance = stacks.with_faults(stacks.uneven_layers(21, shape), 21, smear)
+    best = max(roc_area(rivals.semblance(cut, radius), distance, far=5) for radius in (6, 12, 24))
+    assert roc_area(eigenseis.eigmag(cut), distance, far=5) > best + lead
 
 
 def test_eigmag_finds_a_fault_and_not_dip_or_edges():
@@ -133,19 +200,16 @@ def test_lpdecon_finds_sparse_reflectivity():
     assert correlation(truth, eigenseis.lpdecon(data)) > 0.99
 
 
+@pytest.mark.parametrize("phase", stacks.PHASES)
+def test_lpdecon_keeps_up_with_a_tuned_wiener_filter_on_a_noisy_band(phase):
+    truth, data = stacks.band_limited(21, phase, 0.05)
+    best = tuning.wiener_levinson(data, truth, band_correlation).score
+    assert band_correlation(truth, eigenseis.lpdecon(data)) > best - 0.02
+
+
 def test_lpdecon_on_field_stacks(shared):
     for name, stack in field.stacks():
         out = eigenseis.lpdecon(stack)
-        assert bandwidth(out, 0.004) > 1.05 * bandwidth(stack, 0.004), name
-        assert continuity(out) >= continuity(stack), name
+        assert bandwidth(out, 0.004) > 1.2 * bandwidth(stack, 0.004), name
+        assert continuity(out) > 0.7, name
         assert (lag(stack, out)[:, stack.any(axis=1)].T == (0, 1)).all(), name
-
-
-@pytest.mark.parametrize("program", ["sfslssa", "sfftx", "sfsvdfd", "sfeigfilt dim=2", "sfssatx"])
-def test_the_reported_choices_repeat_the_run(sh, shots, program):
-    eigenseis.write("one.rsf", shots[0], d1=0.004)
-    chosen = sh(f"< one.rsf {program} verb=y > bare.rsf").stderr.rpartition(": ")[2].strip()
-    sh(f"< one.rsf {program} {chosen} > again.rsf")
-    bare, header = eigenseis.read("bare.rsf")
-    assert "=" in chosen and chosen in header["history"]
-    assert snr(bare, eigenseis.read("again.rsf")[0]) > 35

@@ -4,15 +4,15 @@ from pathlib import Path
 import pytest
 
 import eigenseis
-import tables
+import generate
 from scores import band_change
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
-def test_the_parameter_tables_are_current():
-    stale = [page.name for page, text in tables.pages().items() if page.read_text() != text]
+def test_the_generated_pages_and_stubs_are_current():
+    stale = [page.name for page, text in generate.files().items() if page.read_text() != text]
     assert not stale, "run `make docs`"
 
 

@@ -1,4 +1,4 @@
-"""What holds for all programs, in the papers' forms and bare."""
+"""What holds for all programs, in the papers' forms and by default."""
 
 import numpy as np
 import pytest
@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import eigenseis
+import stacks
 from eigenseis.errors import InputError
-from eigenseis.run import blocks
 from textbook import misfit
 
 FORMS = {
@@ -27,7 +27,10 @@ FORMS = {
     "eigfilt paper": {"dim": 2, "twin": 0, "steer": False},
     "eigmag": {"dim": 2},
 }
-CUBE_FORMS = {"slssa cube": {"dim": 3}, "eigfilt cube": {}, "eigmag cube": {}}
+CUBE_FORMS = {"slssa cube": {"dim": 3}, "eigfilt cube": {"dim": 3}, "eigmag cube": {}}
+#: The lines, traces and samples that a form needs, if more than one of each.
+SMALLEST = dict.fromkeys(("ssatx", "ssatx band", "lpdecon"), (1, 1, 3))
+SMALLEST |= {"slssa paper": (1, 3, 1), "lpdecon paper": (1, 1, 7), "slssa cube": (2, 1, 1)}
 ALL_FORMS = pytest.mark.parametrize("form", [*FORMS, *CUBE_FORMS])
 
 
@@ -78,41 +81,27 @@ def test_noise_is_input_minus_output_and_the_input_is_untouched(shots, form):
     st.tuples(st.integers(1, 3), st.integers(1, 9), st.sampled_from([1, 2, 3, 8, 9, 33, 70])),
     st.sampled_from(["random", "zero", "constant", "spike"]),
 )
-def test_odd_data_gives_finite_numbers_or_a_refusal(form, shape, kind):
+@pytest.mark.filterwarnings("ignore:.*returned as it is")
+def test_odd_data_gives_finite_numbers_unless_the_form_cannot_fit(form, shape, kind):
     data = np.random.default_rng(0).standard_normal(shape) * (kind == "random")
     data += kind == "constant"
     data.flat[data.size // 2] += kind == "spike"
-    try:
-        out = apply(form, data)
-    except InputError as error:
-        assert "\n" not in str(error)
+    if (np.array(shape) < SMALLEST.get(form, 1)).any():
+        with pytest.raises(InputError, match=r"\A[^\n]*(needs|out of range)[^\n]*\Z"):
+            apply(form, data)
     else:
+        out = apply(form, data)
         assert out.shape == shape
         assert np.isfinite(out).all()
 
 
-@pytest.mark.parametrize(
-    ("name", "shape", "parameters", "tolerance"),
-    [
-        ("ssatx", (90, 64), {"flo": 20}, 1e-6),
-        ("eigfilt", (90, 64), {"twin": 0, "steer": False}, 1e-6),
-        ("eigfilt", (21, 7, 64), {"twin": 0, "steer": False}, 1e-6),
-        ("eigmag", (21, 7, 64), {"twin": 0, "steer": False, "norm": False, "denoise": False}, 1e-5),
-    ],
-)
-def test_blocks_equal_the_whole(monkeypatch, name, shape, parameters, tolerance):
-    data = np.random.default_rng(1).standard_normal(shape)
-    whole = getattr(eigenseis, name)(data, dt=0.004, **parameters)
-    counts = []
-
-    def small_blocks(source, reach):
-        pieces = list(blocks.cut(source, reach._replace(samples=500)))
-        counts.append(len(pieces))
-        return pieces
-
-    monkeypatch.setattr("eigenseis.run.program.cut", small_blocks)
-    assert misfit(getattr(eigenseis, name)(data, dt=0.004, **parameters), whole) < tolerance
-    assert counts[0] > 2
+@pytest.mark.parametrize("labels", [{}, {"label2": "Offset"}])
+def test_eigfilt_keeps_shots_apart_and_a_cube_together(labels):
+    shots = np.array([eigenseis.example("shot", seed, clean=True)[0] for seed in range(4)])
+    eigenseis.write("in.rsf", shots, d1=0.004, **labels)
+    assert np.array_equal(eigenseis.eigfilt("in.rsf")[1], eigenseis.eigfilt(shots[1], dt=0.004))
+    cube = stacks.folded_cube(21, (12, 20, 100)).samples
+    assert np.array_equal(eigenseis.eigfilt(cube), eigenseis.eigfilt(cube, dim=3))
 
 
 def test_a_misspelt_keyword_is_an_error(shots):

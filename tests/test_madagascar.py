@@ -10,6 +10,7 @@ import pytest
 import eigenseis
 from eigenseis import programs
 from eigenseis.run.parameters import parameters_of
+from segy_files import load, save
 from textbook import misfit
 
 ROOT = Path(os.environ.get("RSFROOT", ""))
@@ -63,6 +64,48 @@ def test_stock_programs_vplot_and_split_beside_ours(sh, shots):
     for name in ("split", "omp"):
         assert np.array_equal(eigenseis.read(f"{name}.rsf")[0], whole)
     assert Path("Fig/whole.vpl").stat().st_size and Path("Fig/both.vpl").stat().st_size
+
+
+@pytest.fixture
+def segy(shots):
+    shot, channel = np.divmod(np.arange(90), 30)
+    save("in.sgy", shots.reshape(90, -1), fldr=shot + 1, offset=20 * channel + 20)
+
+
+@pytest.mark.parametrize("ours", ["sfftx", "sfftx vmax=900 fmax=20", "sfslssa key=fldr"])
+def test_through_sfsegyread_equals_the_direct_run(sh, segy, ours):
+    files = "tfile=t.rsf hfile=h.txt bfile=b.bin"
+    sh(f"sfsegyread tape=in.sgy {files} > read.rsf; < in.sgy {ours} > direct.sgy")
+    sh(f"< read.rsf {ours} tfile=t.rsf | sfsegywrite tape=routed.sgy {files}")
+    assert np.array_equal(load("routed.sgy"), load("direct.sgy"))
+
+
+def test_sfsuwrite_is_read(sh, segy, shots):
+    sh("sfsegyread tape=in.sgy tfile=t.rsf > r.rsf; < r.rsf sfsuwrite tfile=t.rsf tape=a.su")
+    assert np.array_equal(eigenseis.ftx("a.su"), eigenseis.ftx("in.sgy"))
+
+
+def test_our_parameters_are_no_keys_to_stock_programs(sh, shots):
+    sh("< in.rsf sfsvdfd dx=10 x0=5 fhi=20 > out.rsf")
+    assert not sh("< out.rsf sfget parform=n dx x0 fhi", check=False).stdout.strip()
+
+
+def test_side_outputs_reports_and_bars_in_split_flows(sh, shots):
+    Path("SConstruct").write_text(
+        "from eigenseis.proj import *\n"
+        "Flow('omp noise', 'in', 'ftx noise=${TARGETS[1]}', split=[3, 'omp'])\n"
+        "Flow('split qc.html', 'in', 'ftx qc=${TARGETS[1]}', split=[3, 3])\n"
+        "Flow('bar', 'in', 'slssa | put title=\"a | ftx && b\"')\n"
+        "Result('bar', 'grey title=\"in | out\"')\n"
+        "End()\n"
+    )
+    sh("OMP_NUM_THREADS=2 scons")
+    out, noise = eigenseis.ftx("in.rsf", noise=True)
+    for name, expected in (("omp", out), ("split", out), ("noise", noise)):
+        assert misfit(eigenseis.read(f"{name}.rsf")[0], expected) < 1e-5, name
+    assert "The run had 3 gathers" in Path("qc.html").read_text()
+    assert "title=a | ftx && b" in Path("bar.rsf").read_text()
+    assert Path("Fig/bar.vpl").stat().st_size
 
 
 def test_installed_as_a_user_folder(sh, shots):

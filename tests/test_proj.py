@@ -45,14 +45,14 @@ def test_a_changed_method_rebuilds_only_its_flows(sh, shots, no_madagascar, monk
     shutil.copytree(PACKAGE, "copy/eigenseis")
     monkeypatch.setenv("PYTHONPATH", str(Path("copy").resolve()))
     Path("SConstruct").write_text(FLOWS)
-    sh("scons; echo '# changed' >> copy/eigenseis/methods/dips.py")
+    sh("scons; echo '# changed' >> copy/eigenseis/methods/eigenimages/frames.py")
     assert [line.split()[-1] for line in sh("scons -Q").stdout.splitlines() if ">" in line] == [
         "other.rsf"
     ]
 
 
 def test_imports_made_on_demand_count():
-    assert str(PACKAGE / "methods/denoise.py") in sources_of(PACKAGE / "programs/slssa.py")
+    assert str(PACKAGE / "methods/slssa/denoise.py") in sources_of(PACKAGE / "programs/slssa.py")
 
 
 def test_plots_without_madagascar_in_an_awkward_folder(sh, shots, no_madagascar):

@@ -8,25 +8,8 @@ import segyio
 
 import eigenseis
 from eigenseis.errors import InputError
+from segy_files import load, save
 from textbook import misfit
-
-
-def save(name, traces, code=5, endian="big", interval=4000, **fields):
-    spec = segyio.spec()
-    spec.samples, spec.tracecount = range(traces.shape[1]), len(traces)
-    spec.format, spec.endian = code, endian
-    with segyio.create(name, spec) as file:
-        file.bin.update(hdt=interval)
-        for place, trace in enumerate(traces):
-            words = {"ns": len(trace), "dt": interval, "sx": 7 * place}
-            words |= {key: np.resize(value, len(traces))[place] for key, value in fields.items()}
-            file.header[place] = {getattr(segyio.su, key): int(word) for key, word in words.items()}
-            file.trace[place] = trace.astype(file.dtype)
-
-
-def load(name, endian="big"):
-    with segyio.open(name, ignore_geometry=True, endian=endian) as file:
-        return file.trace.raw[:]
 
 
 def headers_of(name, traces):

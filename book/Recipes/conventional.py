@@ -3,11 +3,15 @@
 Given the clean data, a filter is tuned to it, and its settings go in the header as tuned=.
 """
 
+from functools import partial
+
 import numpy as np
 
 import rivals
 import tuning
 from grid import Grid, serve
+from scores import roc_area
+from shots import Shot
 
 
 def _result(data: Grid, best: tuning.Tuned) -> Grid:
@@ -30,6 +34,26 @@ def fk_fan(data: Grid, clean: Grid) -> Grid:
     return _result(data, tuning.fk_fan(data.samples, clean.samples, data.dt, data.axes[1].d or 1))
 
 
+def _in_cone(data: Grid, clean: Grid, rival: str) -> Grid:
+    shot = Shot(clean.samples, data.samples, data.axes[1].values(), data.dt)
+    return _result(data, tuning.on_field_like(shot)[rival])
+
+
+def coned_low_cut(data: Grid, clean: Grid) -> Grid:
+    return _in_cone(data, clean, "low-cut")
+
+
+def coned_fan(data: Grid, clean: Grid) -> Grid:
+    return _in_cone(data, clean, "f-k fan")
+
+
+def semblance(data: Grid, clean: Grid) -> Grid:
+    """`clean` is the distance to a fault."""
+    method, radii = partial(rivals.semblance, data.samples), (3, 6, 12, 24)
+    best = tuning.search(clean.samples, method, {"radius": radii}, lambda a, b: roc_area(b, a))
+    return _result(data, best)
+
+
 def fx_mssa(data: Grid, clean: Grid) -> Grid:
     return _result(data, tuning.fx_mssa(data.samples, clean.samples, data.dt))
 
@@ -49,4 +73,7 @@ def wiener_levinson(data: Grid, clean: Grid) -> Grid:
 
 
 if __name__ == "__main__":
-    serve(boxcar, fourier, low_cut, fk_fan, fx_mssa, fx_decon, wiener_levinson)
+    serve(
+        *(boxcar, fourier, low_cut, fk_fan, coned_low_cut, coned_fan),
+        *(semblance, fx_mssa, fx_decon, wiener_levinson),
+    )

@@ -6,6 +6,7 @@ Each gives its noisy data, or with part=clean what a perfect filter would return
 import numpy as np
 
 import coal
+import earth
 import land
 import marine
 import noises
@@ -92,8 +93,23 @@ def shot(kind: str, part: str = "noisy", snr: float = np.inf, seed: int = 1) -> 
     return _chosen(part, axes, clean=made.clean, noisy=made.noisy + noise)
 
 
+def in_band_shot(part: str = "noisy", seed: int = 1) -> Grid:
+    """A field-like shot with a gain in time, whose ground roll shares the reflections' band."""
+    made = earth.rolling(earth.SURVEYS["5 m, in the band"], seed)
+    gain = earth.gain_of(made.clean)
+    axes = [seconds(len(gain), made.dt), metres("Offset", made.offsets)]
+    return _chosen(part, axes, clean=made.clean * gain, noisy=made.noisy * gain)
+
+
+def smeared_faults(part: str = "noisy", seed: int = 1) -> Grid:
+    """Uneven layers, cut by faults that are smeared over three traces."""
+    noisy, faults = stacks.with_faults(stacks.uneven_layers(seed, (48, 110, 130)), seed, 3)
+    axes = [seconds(130, 0.004), _traces(110), _traces(48, "Line")]
+    return _chosen(part, axes, noisy=noisy, faults=faults)
+
+
 if __name__ == "__main__":
     serve(
         *(ricker_trace, coal_shot, coal_stack, fault, land_line),
-        *(marine_cube, folded_cube, sparse_traces, shot),
+        *(marine_cube, folded_cube, sparse_traces, shot, in_band_shot, smeared_faults),
     )

@@ -14,6 +14,7 @@ TITLES = {
     "martins": "Martins, Porsani and Silva: eigenimages of a cube",
     "radad2018": "Radad (2018): single-frequency sections",
     "defaults": "The defaults, beside the papers' forms and their rivals",
+    "madagascar": "From SEG-Y to a stack, with Madagascar's own programs around ours",
 }
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff;
@@ -71,6 +72,7 @@ def _chapter(chapter: str, results: dict[str, Any]) -> str:
         claims += [_claim(claim, anchor, number) for claim in findings["claims"]]
         figures.append(_figure(chapter, name, findings, result["commands"]))
     table = _table(["Claim", "Verdict", "Measured", "Figure"], claims)
+    figures = figures or ["<p>This chapter was skipped: it needs Madagascar.</p>"]
     return "\n".join([f'<h2 id="{chapter}">{escape(TITLES[chapter])}</h2>', table, *figures])
 
 

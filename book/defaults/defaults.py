@@ -1,10 +1,10 @@
-"""The figures of the last chapter."""
+"""The figures of the chapter on the defaults."""
 
 from collections.abc import Sequence
 
 from matplotlib.figure import Figure
 
-from drawing import Claim, Findings, attribute, beats, draw, lettered, seismic_panels, snr_of
+from drawing import Claim, Findings, beats, draw, lettered, seismic_panels, snr_of
 from eigenseis.qc import panels
 from eigenseis.qc.display import clip_of
 from grid import Grid
@@ -52,31 +52,32 @@ def fig4(figure: Figure, *grids: Grid) -> Findings:
     return _side_by_side(figure, ["Paper", "sfeigfilt"], grids, caption)
 
 
-def fig5(figure: Figure, faults: Grid, cube: Grid, paper: Grid, ours: Grid) -> Findings:
-    drawn = lettered(figure, ["Input", "Paper, from eigenimage 2", "sfeigmag"] * 2, 2, 5.6, False)
+def _fault_panels(figure: Figure, caption: str, faults: Grid, cube: Grid, *found: Grid) -> Findings:
+    names = ["Paper", "Semblance", "sfeigmag"]
+    drawn = lettered(figure, ["Input", *names] * 2, 2, 5.4, False)
     for row, (axis, value) in enumerate(((3, 24), (1, 0.4))):
-        data, *results = (grid.at(axis, value) for grid in (cube, paper, ours))
-        panels.grey(drawn[3 * row], data.samples, data.axes[0], data.axes[1], clip_of(data.samples))
-        for panel, result in zip(drawn[3 * row + 1 :], results, strict=False):
-            attribute(figure, panel, result, "")
+        data, *results = (grid.at(axis, value) for grid in (cube, *found))
+        panels.grey(drawn[4 * row], data.samples, data.axes[0], data.axes[1], clip_of(data.samples))
+        for panel, result in zip(drawn[4 * row + 1 :], results, strict=False):
+            limits = (float(result.samples.min()), clip_of(result.samples, 99.5))
+            panels.image(panel, result.samples, result.axes[0], result.axes[1], limits, "gray_r")
             panel.set(ylabel="", yticklabels=[])
-    before, after = (roc_area(grid.samples, faults.samples) for grid in (paper, ours))
-    areas = f"{after:.3f} against {before:.3f}"
+    *others, ours = areas = [roc_area(grid.samples, faults.samples) for grid in found]
+    evidence = f"ROC area {ours:.3f} against {max(others):.3f}"
     return Findings(
-        "A fault in a folded cube with noise at half the signal's RMS: a line, and a time slice.",
-        {"Area under the ROC curve, sfeigmag and the paper": areas},
-        [
-            Claim(
-                "sfeigmag finds the fault better than the paper's form.",
-                after > before,
-                f"ROC area {areas}",
-            )
-        ],
+        f"{caption} Above is a line, and below a time slice. Each panel has its own scale.",
+        {f"Area under the ROC curve, {n}": f"{a:.3f}" for n, a in zip(names, areas, strict=True)},
+        [Claim("sfeigmag finds faults better than the others.", ours > max(others), evidence)],
     )
 
 
+def fig5(figure: Figure, *grids: Grid) -> Findings:
+    caption = "A fault in a folded cube, with noise at half the signal's RMS."
+    return _fault_panels(figure, caption, *grids)
+
+
 def fig6(figure: Figure, truth: Grid, *grids: Grid) -> Findings:
-    results = dict(zip(["Input", "Paper, nf=1", "Best Wiener", "sflpdecon"], grids, strict=True))
+    results = dict(zip(["Input", "Paper, nf=10", "Best Wiener", "sflpdecon"], grids, strict=True))
     shown = {
         name: grid.holding(grid.samples / rms(grid.samples)).between(1, 0.2, 1).between(2, 1, 8)
         for name, grid in {**results, "Reflectivity": truth}.items()
@@ -100,5 +101,17 @@ def fig6(figure: Figure, truth: Grid, *grids: Grid) -> Findings:
     )
 
 
+def fig7(figure: Figure, *grids: Grid) -> Findings:
+    caption = (
+        "Ground roll of two modes inside the reflections' band, on 110 traces at 5 m with first "
+        "breaks and statics. The low-cut and the fan act only inside their best cone."
+    )
+    return _side_by_side(figure, ["Fixed cone", "Low-cut", "f-k fan", "sfftx"], grids, caption)
+
+
+def fig8(figure: Figure, *grids: Grid) -> Findings:
+    return _fault_panels(figure, "Faults that migration has smeared over three traces.", *grids)
+
+
 if __name__ == "__main__":
-    draw(fig1, fig2, fig3, fig4, fig5, fig6)
+    draw(fig1, fig2, fig3, fig4, fig5, fig6, fig7, fig8)

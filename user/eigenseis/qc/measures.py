@@ -95,6 +95,8 @@ def _leakage(after: Array, removed: Array, period: float) -> tuple[float, float]
     flat = _flattening(kept + 0.1 * taken * np.sqrt(quiet / (total + quiet + TINY)), omega)
     (of_kept, all_kept), (of_taken, _) = _stacked(kept * flat), _stacked(taken * flat)
     of_taken = np.minimum(of_taken, _STRONGEST * np.maximum(quiet, of_kept))
+    most = _STRONGEST * quiet + of_taken
+    of_kept, all_kept = np.minimum(of_kept, most), np.minimum(all_kept, most)
     of_kept, of_taken, all_kept = (each.sum(axis=(0, 2)) for each in (of_kept, of_taken, all_kept))
     # All times count alike, but for those that are all but empty.
     level = all_kept + of_taken

@@ -17,8 +17,8 @@ _DATA = """data : array shaped (..., trace, time), path, or m8r file
 _CHOSEN = """chosen : bool, default False
     Also return what was chosen and found: a list with a dictionary for each gather or block."""
 _RETURNS = """The result in single precision, shaped like the data. An RSF file gives (..., n2, n1).
-SEG-Y, SU and SEG-2 give (gather, trace, time) if there are several gathers or lines of one size,
-and else (trace, time) in file order. An output file ({}) that is given as True follows the
+SEG-Y, SU and SEG-2 give (gather, trace, time), with a cube's lines as gathers; if those differ in
+size, (1, trace, time) in file order. An output file ({}) that is given as True follows the
 result in a tuple, and the choices come last."""
 
 

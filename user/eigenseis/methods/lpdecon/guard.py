@@ -151,7 +151,7 @@ def signal_share(runs: list[Array], bins: int) -> Array:
             cross, total = cross + alike, total + power
     coherence = cross / (total + TINY)
     # Past the first frequency that is noise, what looks coherent is an artefact.
-    peak = int(np.argmax(cross))
+    peak = int(np.argmax(cross * np.abs(coherence)))
     below, above = (np.minimum.accumulate(c) for c in (coherence[peak::-1], coherence[peak:]))
     coherence = np.concatenate([below[:0:-1], above])
     share = np.maximum(coherence, 0) * ramp(coherence / _CHANCE - 1)

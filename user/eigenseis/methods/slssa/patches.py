@@ -134,6 +134,9 @@ def _sweep(data: Array, tiling: Tiling, shrinkage: Shrinkage) -> Array:
             sums[samples(box)] += part
             trusts[box] = trust
     sums /= _covering(trusts, lags, steps, data.shape) + TINY
+    # A stride can leave the last samples out, and zeros there would ring.
+    rest = np.s_[..., (counts[-1] - 1) * tiling.stride + lags[-1] :]
+    sums[rest] = data[rest]
     return sums
 
 

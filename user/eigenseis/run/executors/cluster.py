@@ -113,7 +113,8 @@ def _client(address: str) -> Iterator[Any]:
     except ImportError:
         raise InputError("scheduler= needs Dask: install the extra eigenseis[dask]") from None
     with contextlib.ExitStack() as stack:
-        for log in map(logging.getLogger, _LOGS):
+        names = [name for name in list(logging.root.manager.loggerDict) if name.startswith(_LOGS)]
+        for log in map(logging.getLogger, names):
             stack.callback(log.setLevel, log.level)
             log.setLevel(logging.CRITICAL + 1)
         try:

@@ -1,0 +1,123 @@
+"""Each stage of the search for ground roll, on shots whose answer is known."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+
+import earth
+import eigenseis
+from eigenseis.dsp.windows import power_of
+from eigenseis.methods.groundroll import cone, front, removal, separation, spread
+from eigenseis.methods.groundroll.shot import Shot, spectrum_marks
+from eigenseis.methods.svdfd.steered import peel, ridge
+from shots import Mode, dense_shot
+from textbook import misfit
+
+LINE, SPLIT, PATCH = "10 m, below the band", "30 m, aliased", "3-D, four lines"
+
+
+@cache
+def made(name, part="noisy", has_places=True):
+    survey = earth.SURVEYS[name]
+    model = earth.rolling(survey, 21)
+    traces, places = getattr(model, part), survey.places if has_places else None
+    return Shot(traces, 0, places, 1, spectrum_marks(traces, is_gained=True)), model
+
+
+def test_the_spectrums_median_is_found_under_a_decay():
+    times = np.arange(1000)
+    traces = np.sin(0.2 * np.pi * times) * np.exp(-times / 200) * np.ones((8, 1))
+    assert spectrum_marks(traces, is_gained=True)[0] == pytest.approx(0.1, 0.02)
+
+
+def test_first_breaks_are_picked():
+    onsets, random = 40 + 9 * np.arange(20), np.random.default_rng(0)
+    traces = random.standard_normal((20, 400)) * np.where(np.arange(400) < onsets[:, None], 0.02, 1)
+    assert np.abs(front.first_breaks(traces, np.ones((20, 400), bool)) - onsets).max() <= 2
+
+
+@pytest.mark.parametrize("name", [LINE, SPLIT, PATCH])
+def test_the_front_is_the_first_breaks_ray(name):
+    shot, model = made(name)
+    assert shot.front / model.dt == pytest.approx(earth.FIRST_BREAK_SPEED, 0.2)
+
+
+def test_the_source_is_placed_from_the_data():
+    places = made(SPLIT, has_places=False)[0].spread.places
+    assert np.abs(places - earth.SURVEYS[SPLIT].places / 30).max() < 3
+
+
+@pytest.mark.parametrize("has_places", [True, False])
+def test_each_receiver_line_is_a_line(has_places):
+    found = made(PATCH, has_places=has_places)[0].spread
+    assert np.flatnonzero(~found.is_linked).tolist() == [69, 139, 209]
+    assert len(found.sides()) == 8
+    assert spread.line_ends(np.abs(np.arange(-40, 40))) == []
+
+
+@pytest.mark.parametrize("offsets", [np.zeros(96), np.full(96, 7.0)])
+def test_offsets_that_are_no_distances_count_as_none(offsets):
+    shot = dense_shot(21)
+    blind = eigenseis.ftx(shot.noisy, dt=shot.dt)
+    assert np.array_equal(eigenseis.ftx(shot.noisy, dt=shot.dt, offset=offsets), blind)
+
+
+@pytest.mark.parametrize("name", [LINE, SPLIT])
+def test_the_corridor_explains_reflections_and_not_ground_roll(name):
+    shares = []
+    for part in ("clean", "noisy"):
+        shot = made(name, part)[0]
+        is_cone = (shot.slowness() > 1) & (shot.slowness() < 2)
+        total, unexplained = (each[is_cone].sum() for each in shot.powers)
+        shares.append(unexplained / total)
+    assert shares[0] < 0.05 and shares[1] > 0.3
+
+
+@pytest.mark.parametrize("name", [LINE, SPLIT])
+def test_the_cone_holds_the_ground_roll_and_not_the_front(name):
+    shot, model = made(name)
+    found = cone.find_cone(shot)
+    assert earth.SURVEYS[name].mode.fast < found.fastest / model.dt < 0.8 * shot.front / model.dt
+    gate = found.of_cells(shot)
+    roll = power_of(shot.gabor.forward(model.noisy - model.clean))
+    assert (gate * roll[..., : gate.shape[2]]).sum() > 0.95 * roll.sum()
+    assert not gate[shot.slowness(shot.gabor.window / 4) <= 0].any()
+    assert cone.find_cone(made(name, "clean")[0]) is None
+
+
+def test_the_separation_finds_the_ground_roll_and_its_band():
+    shot, model = made(LINE)
+    roll = separation.ground_roll(shot, cone.find_cone(shot))
+    assert misfit(roll, model.noisy - model.clean) < 0.07
+    top = removal.dominant_top(*removal.evened(model.noisy, roll, shot.period)) / model.dt
+    assert 18 < top < 27
+
+
+def test_a_ridge_passes_over_a_bright_spot():
+    path = np.arange(30) // 2 + 3
+    image = np.eye(40)[path]
+    image[12, 35] = 1.5
+    assert np.array_equal(ridge(image), path)
+
+
+def test_an_aliased_mode_is_peeled_off_an_irregular_spread():
+    mode, hertz = Mode(5, 30, 700, 350), np.arange(1, 141) / 4
+    distances = 300 + 25 * np.arange(25) + np.random.default_rng(0).uniform(-8, 8, 25)
+    phases = 2 * np.pi * hertz * distances[:, None] / mode.velocity(hertz)
+    spectra = (mode.amplitude(hertz) * np.exp(-1j * phases)).astype("F")
+    wave, slowness = peel(spectra, 2 * np.pi * hertz, distances, 1200, 1)[0]
+    is_strong = mode.amplitude(hertz) > 0.5
+    assert np.allclose(1 / slowness[is_strong], mode.velocity(hertz)[is_strong], 0.03)
+    assert misfit(wave, spectra) < 0.3
+
+
+def test_what_was_found_is_said(sh):
+    shot = dense_shot(21)
+    eigenseis.write("in.rsf", [shot.noisy, shot.clean], d1=shot.dt, o2=10, d2=10, unit2="m")
+    lines = sh("< in.rsf sfsvdfd steer=y verb=y > out.rsf").stderr.splitlines()
+    assert "m/s, strongest below" in lines[1] and "phase velocity" in lines[1]
+    assert lines[2] == "sfsvdfd: gather 2: no ground roll"
+    assert "gather 2: no ground roll" in eigenseis.read("out.rsf")[1]["history"]
+    curve = np.array(eigenseis.svdfd("in.rsf", steer=True, chosen=True)[1][0]["dispersion"])
+    assert np.allclose(curve[:, 1], Mode(4, 18, 700, 350).velocity(curve[:, 0]), 0.05)
