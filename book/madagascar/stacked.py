@@ -20,9 +20,7 @@ def fig1(figure: Figure, raw: Grid, filtered: Grid) -> Findings:
     evidence = f"semblance on the reflections {peaks[1]:.2f} against {peaks[0]:.2f}"
     return Findings(
         "Velocity scans by sfvscan, each on its own scale, with the true velocity as a line.",
-        claims=[
-            Claim("The filters make velocities easier to pick.", peaks[1] > peaks[0], evidence)
-        ],
+        claims=[Claim("The filters raise the semblance.", peaks[1] > peaks[0], evidence)],
     )
 
 

@@ -42,7 +42,7 @@ class Shape(NamedTuple):
 #: By the number of axes. Tiles are narrow, since dips and statics change across the traces.
 SHAPES = {
     2: Shape(12, 1.3, (9, 12), 1.1, (((16, 64), 1), ((14, 72), 1))),
-    3: Shape(6, 1.2, (7, 9), 1.35, (((6, 6, 192), 3), ((6, 6, 192), 2))),
+    3: Shape(6, 1.2, (9, 9), 1.25, (((6, 6, 192), 3), ((6, 6, 192), 2))),
 }
 #: For an attribute, which needs the noise down and not the last decibel.
 _QUICK_SHAPES = {2: SHAPES[2], 3: Shape(4, 0.9, (5, 6), 1.0, (((12, 12, 192), 3),))}
