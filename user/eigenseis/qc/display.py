@@ -32,15 +32,12 @@ def display_gain(view: View) -> tuple[Array, str]:
         power = np.square(view.after / peak) + 1e-3 * power
     length = power.shape[1]
     of_time = np.sqrt(smooth(np.quantile(smooth(power, length // 50), 0.7, axis=0), length // 20))
-    in_time = _evening(np.maximum.accumulate(of_time[::-1])[::-1] if _decays(of_time) else of_time)
+    # The gain only rises with time, so that the quiet before the first breaks stays quiet.
+    in_time = _evening(np.maximum.accumulate(of_time[::-1])[::-1])
     # A quantile, so that a burst does not dim its own trace.
     across = _evening(np.sqrt(np.quantile(power * np.square(in_time), 0.9, axis=1)))
     kinds = ["in time"] * bool(np.ptp(in_time)) + ["by trace"] * bool(np.ptp(across))
     return across[:, None] * in_time, f"one gain {' and '.join(kinds)} for all" if kinds else ""
-
-
-def _decays(level: Array) -> bool:
-    return bool(level.argmax() < len(level) / 2)
 
 
 def _evening(level: Array) -> Array:

@@ -42,7 +42,7 @@ class Shape(NamedTuple):
 #: By the number of axes. Tiles are narrow, since dips and statics change across the traces.
 SHAPES = {
     2: Shape(12, 1.3, (9, 12), 1.1, (((16, 64), 1), ((14, 72), 1))),
-    3: Shape(6, 1.2, (9, 9), 1.25, (((6, 6, 192), 3), ((6, 6, 192), 2))),
+    3: Shape(6, 1.2, (7, 7), 1.45, (((6, 6, 256), 3), ((6, 6, 192), 2))),
 }
 #: For an attribute, which needs the noise down and not the last decibel.
 _QUICK_SHAPES = {2: SHAPES[2], 3: Shape(4, 0.9, (5, 6), 1.0, (((12, 12, 192), 3),))}
@@ -50,6 +50,8 @@ _QUICK_SHAPES = {2: SHAPES[2], 3: Shape(4, 0.9, (5, 6), 1.0, (((12, 12, 192), 3)
 FEWEST_TRACES, FEWEST_SAMPLES = 4, 8
 #: With a quarter of the data missing or more, the gaps are estimated again this many times.
 _GAP_ROUNDS = 2
+#: Each time the period holds this many samples, the tiles and the stride grow in time. Fitted.
+_FINE_PERIOD = 9
 #: The gain follows the power in steps of this many samples, over three steps to each side.
 _GAIN_STEP = 12
 
@@ -89,7 +91,8 @@ def denoise(
     coarse = grid.down(data / gain)
     whitening = Whitening(noise, grid, coarse)
     del noise
-    signal = grid.up(_estimate(coarse, grid.nearest(missing), whitening, shape, lags))
+    tilings = _tilings(shape, lags, grid.size, period * grid.ratio)
+    signal = grid.up(_estimate(coarse, grid.nearest(missing), whitening, tilings))
     signal = spare_quiet(data, signal * gain, 3 * period, is_recorded)
     tlag = min(given.tlag or round(lags[-1] / grid.ratio), (data.shape[-1] + 1) // 2)
     return signal, Choices(max(lags[:-1]), tlag, top, level)
@@ -127,6 +130,17 @@ def _lags(
     return fit_lags(sizes, given.window or usual.window, tlag)
 
 
+def _tilings(shape: Shape, lags: list[int], length: int, period: float) -> list[Tiling]:
+    """Each tile costs an eigenproblem, so it is grown where it would hold little signal."""
+    longer = int(np.clip(period // _FINE_PERIOD + 1, 1, 3))
+    tilings = []
+    for (*across, along), stride in shape.passes:
+        wider = np.clip(along / (2 * length), 1, 4) ** (1 / len(across))
+        tile = [*(round(wider * size) for size in across), longer * along]
+        tilings.append(Tiling(lags, tile, min(longer * stride, max(lags[-1] // 2, 1))))
+    return tilings
+
+
 class Whitening:
     """On the shorter time axis: to data with no statics, under white noise of unit variance."""
 
@@ -147,12 +161,8 @@ class Whitening:
         return filtered(values, 1 / self._response, self._size) * self._level
 
 
-def _estimate(
-    coarse: Array, missing: Array, whitening: Whitening, shape: Shape, lags: list[int]
-) -> Array:
-    first, *later = (
-        Tiling(lags, tile, min(stride, max(lags[-1] // 2, 1))) for tile, stride in shape.passes
-    )
+def _estimate(coarse: Array, missing: Array, whitening: Whitening, tilings: list[Tiling]) -> Array:
+    first, *later = tilings
     estimate = gaps.fill(coarse, missing) if missing.any() else coarse
     for turn in range(1 + round(_GAP_ROUNDS * min(1, 4 * missing.mean()))):
         white = whitening.apply(np.where(missing, estimate, coarse) if turn else estimate)

@@ -6,9 +6,10 @@ Wiener weights w = s / (s + 1), where s is the signal's power in that coefficien
 from the neighbouring patches, and `refine` from that first estimate (Dabov et al. 2007).
 
 A plane wave turned end for end is the same wave, so each patch is counted with its mirror image.
-Patches overlap across the tiles' borders, so the tiles blend without a taper.
+Patches overlap across the tiles' borders, so the tiles blend by themselves.
 """
 
+import functools
 import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -28,9 +29,11 @@ Shrinkage = Callable[[Box, list[int]], tuple[Array, Array, Array]]
 #: Eigenvalues count from this share of the Marchenko-Pastur edge. Fitted.
 _EDGE_SHARE = 0.78
 #: A coefficient counts where its local power is above this many times the noise's. Fitted.
-_LOCAL_THRESHOLD = 1.2
+_LOCAL_THRESHOLD = 1.05
 #: In a first estimate, against the noise's. Fitted.
-_NEGLIGIBLE_POWER = 0.02
+_NEGLIGIBLE_POWER = 0.06
+#: A patch counts this much less at its edges than at its centre, along each axis. Fitted.
+_EDGE_DISCOUNT = 0.5
 _TILES_AT_ONCE = 64
 
 
@@ -56,7 +59,7 @@ def truncate(data: Array, tiling: Tiling, rank: int) -> Array:
         coefficients = vectors.T @ trajectory
         return vectors, coefficients, np.ones_like(coefficients)
 
-    return _sweep(data, tiling, shrinkage)
+    return _sweep(data, tiling, shrinkage, discount=0)
 
 
 def shrink(data: Array, tiling: Tiling) -> Array:
@@ -84,7 +87,8 @@ def refine(data: Array, pilot: Array, tiling: Tiling) -> Array:
 
     def shrinkage(box: Box, places: list[int]) -> tuple[Array, Array, Array]:
         guide = embed(pilot[box], tiling.lags, tiling.stride)
-        basis = decompose_forward_backward(guide, _NEGLIGIBLE_POWER / 2)[1]
+        # With no noise to average out, every other patch will do.
+        basis = decompose_forward_backward(guide[:, ::2], _NEGLIGIBLE_POWER / 2)[1]
         # Curved events differ from their mirrors, so the basis is turned to the guide's own axes.
         guide = basis.T @ guide
         values, turn = decompose(guide @ guide.T / guide.shape[1])
@@ -104,13 +108,18 @@ def noise_edge(rows: int, columns: int, stride: int) -> float:
     return (1 + math.sqrt((1 + 1 / stride) * rows / columns)) ** 2
 
 
-def _sweep(data: Array, tiling: Tiling, shrinkage: Shrinkage) -> Array:
+def _sweep(
+    data: Array, tiling: Tiling, shrinkage: Shrinkage, discount: float = _EDGE_DISCOUNT
+) -> Array:
     lags, steps = tiling.lags, [1] * (data.ndim - 1) + [tiling.stride]
     counts = [
         (size - lag) // step + 1 for size, lag, step in zip(data.shape, lags, steps, strict=True)
     ]
     sides = zip(counts, tiling.tile, lags, steps, strict=True)
     tiles = list(boxes([spans(n, max(tile, lag) // step) for n, tile, lag, step in sides]))
+
+    tapers = [1 - discount * np.linspace(-1, 1, lag, dtype="f") ** 2 for lag in lags]
+    taper = functools.reduce(np.multiply.outer, tapers).reshape(-1, 1)
 
     def samples(box: Box) -> Box:
         return tuple(
@@ -125,7 +134,7 @@ def _sweep(data: Array, tiling: Tiling, shrinkage: Shrinkage) -> Array:
         trust = 1 / (1 + np.einsum("kp,kp->p", weights, weights))
         coefficients *= weights
         coefficients *= trust
-        patches = (vectors @ coefficients).reshape(*lags, *places)
+        patches = ((vectors * taper) @ coefficients).reshape(*lags, *places)
         return add_back(patches, tiling.stride), trust.reshape(places)
 
     sums, trusts = np.zeros_like(data), np.zeros(counts, data.dtype)
@@ -133,7 +142,7 @@ def _sweep(data: Array, tiling: Tiling, shrinkage: Shrinkage) -> Array:
         for box, (part, trust) in zip(tiles[batch], parallel_map(work, tiles[batch]), strict=True):
             sums[samples(box)] += part
             trusts[box] = trust
-    sums /= _covering(trusts, lags, steps, data.shape) + TINY
+    sums /= _covering(trusts, tapers, steps, data.shape) + TINY
     # A stride can leave the last samples out, and zeros there would ring.
     rest = np.s_[..., (counts[-1] - 1) * tiling.stride + lags[-1] :]
     sums[rest] = data[rest]
@@ -141,13 +150,13 @@ def _sweep(data: Array, tiling: Tiling, shrinkage: Shrinkage) -> Array:
 
 
 def _covering(
-    trusts: Array, lags: Sequence[int], steps: list[int], shape: tuple[int, ...]
+    trusts: Array, tapers: Sequence[Array], steps: list[int], shape: tuple[int, ...]
 ) -> Array:
     """At each sample, the total trust of the patches that hold it."""
-    for axis, (lag, step) in enumerate(zip(lags, steps, strict=True)):
+    for axis, (taper, step) in enumerate(zip(tapers, steps, strict=True)):
         total = np.zeros((*shape[: axis + 1], *trusts.shape[axis + 1 :]), trusts.dtype)
         span = (trusts.shape[axis] - 1) * step + 1
-        for shift in range(lag):
-            total[(slice(None),) * axis + (slice(shift, shift + span, step),)] += trusts
+        for shift, weight in enumerate(taper):
+            total[(slice(None),) * axis + (slice(shift, shift + span, step),)] += weight * trusts
         trusts = total
     return trusts
