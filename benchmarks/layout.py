@@ -12,6 +12,6 @@ def table(title: str, rows: Mapping[str, Row]) -> str:
         return value if isinstance(value, str) else f"{value:.1f}"
 
     heads = list(dict.fromkeys(head for row in rows.values() for head in row))
-    lines = [[title, *heads], ["---"] * (len(heads) + 1)]
+    lines = [["case", *heads], ["---"] * (len(heads) + 1)]
     lines += [[name, *(cell(row.get(head, "")) for head in heads)] for name, row in rows.items()]
-    return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+    return f"{title}:\n\n" + "".join(f"| {' | '.join(line)} |\n" for line in lines)

@@ -146,7 +146,11 @@ def rebuilding(problem: Problem) -> Row:
     drr = _tuned_drr(cases[0][0], cases[0][1], problem.dt, cases[0][2]).settings
     ours = np.array([snr(clean, default(data, mask=known)) for clean, data, known in cases])
     theirs = [snr(c, peers.drr(data, problem.dt, known=known, **drr)) for c, data, known in cases]
-    return {"pydrr": float(np.mean(theirs)), "mask=": ours.mean(), "least lead": min(ours - theirs)}
+    return {
+        "pydrr": float(np.mean(theirs)),
+        "sfslssa": ours.mean(),
+        "least lead": min(ours - theirs),
+    }
 
 
 def erratic(problem: Problem) -> Row:

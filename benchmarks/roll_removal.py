@@ -74,15 +74,15 @@ def recorded(shot: field.FieldShot, strengths: Sequence[float] = (0.3, 1, 3)) ->
         return eigenseis.ftx(data, dt=shot.dt)
 
     taken = field.taken_from_cone(shot, ours(shot.samples))
-    low_cut, row = field.matching_low_cut(shot, taken), {"out of the cone": taken}
+    low_cut, row = field.matching_low_cut(shot, taken), {"taken out of the cone": taken}
     for strength in strengths:
         known = [field.known_reflections(shot, seed, strength) for seed in SEEDS]
         own, theirs = (
             float(np.mean([field.kept(shot, method, each) for each in known]))
             for method in (ours, low_cut)
         )
-        row |= {"kept": own, "kept by the low-cut": theirs} if strength == 1 else {}
-        row[f"lead at {strength:g} times"] = own - theirs
+        row |= {"kept by sfftx": own, "kept by the low-cut": theirs} if strength == 1 else {}
+        row[f"lead at {strength:g} times the RMS"] = own - theirs
     return dict(sorted(row.items(), key=lambda item: item[0].startswith("lead")))
 
 

@@ -125,7 +125,10 @@ def _on_two_cores(case: Case) -> tuple[float, Row]:
         f"< in.rsf {case.program} nthreads=2 > out.rsf",
         f"{alone} > out.rsf & {alone} > out2.rsf; wait $!",
     )
-    gains = {"two threads": f"{one / two:.2f}", "two runs": f"{2 * one / pair:.2f}"}
+    gains = {
+        "gain from two threads": f"{one / two:.2f}",
+        "gain from two runs": f"{2 * one / pair:.2f}",
+    }
     return two, {"seconds": f"{two:.2f}", **gains}
 
 
@@ -136,7 +139,7 @@ def race(name: str) -> Row:
     return {
         **row,
         "times faster than": ", ".join(f"{who} {t / two:.1f}" for who, t in times.items() if t),
-        "% LAPACK / FFT / I/O": shares(case.program, "in.rsf"),
+        "% of the time in LAPACK / FFT / files": shares(case.program, "in.rsf"),
     }
 
 
@@ -217,7 +220,7 @@ def main(wanted: list[str]) -> None:
         os.chdir(folder)
         os.environ["DATAPATH"] = "./"
         if races := {CASES[name].title(): race(name) for name in wanted or CASES if name in CASES}:
-            print(table("case", races), flush=True)
+            print(table("races", races), flush=True)
         for title, make in others.items():
             if title in wanted or not wanted:
                 print(table(title, make()), flush=True)

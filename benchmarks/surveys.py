@@ -84,7 +84,7 @@ def long_traces() -> Iterator[tuple[str, Row]]:
         )
         for program in (*programs, "sfftx qc=qc.png", "sfftx qc=qc.html"):
             seconds, megabytes = largest_process(f"< in.rsf {program} > out.rsf 2> /dev/null")
-            rows.setdefault(f"`{program}`", {})[f"24 x {length}"] = (
+            rows.setdefault(f"`{program}`", {})[f"24 traces of {length} samples"] = (
                 f"{seconds:.1f} s, {megabytes:.0f} MB"
             )
     yield from rows.items()

@@ -19,6 +19,8 @@ from eigenseis.run.program import Filter, Plan, Result
 _PAPER_WINDOW = {2: 12, 3: 4}
 #: With rank=, and lags in time or in a cube: the patches that share their eigenvectors.
 _PAPER_TILE = {2: (48, 32), 3: (6, 6, 192)}
+#: Samples in a cube's block, for under 500 MB a worker. With rank=, the result depends on it.
+_CUBE_BLOCK, _BLOCK_WITH_RANK = 5 << 19, 1 << 22
 #: The eigenproblem of a patch grows as the cube of its size.
 _LARGEST_PATCH = 4096
 
@@ -128,7 +130,8 @@ class Slssa(Filter):
         if self.mask is not None:
             companions["mask"] = Companion.per_trace("mask", self.mask, source, or_sample=True)
         if self.dim == 3:
-            cutting = Cutting(3, max(window, 6), 1 << 22, keeps_lines=bool(self.rank))
+            samples = _BLOCK_WITH_RANK if self.rank else _CUBE_BLOCK
+            cutting = Cutting(3, max(window, 6), samples, keeps_lines=bool(self.rank))
         else:
             cutting = Cutting(2, None if self._is_by_slices() else max(2 * window, 32), 1 << 20)
         return Plan(cutting, companions=companions)
