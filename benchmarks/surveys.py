@@ -59,10 +59,10 @@ def release() -> Iterator[tuple[str, Row]]:
 
 def report() -> Iterator[tuple[str, Row]]:
     _write_shots(300)
-    for program in ("sfftx", "sfsvdfd fhi=20", "sfssatx"):
+    for program in ("sfftx", "sfsvdfd fhi=20", "sfssatx", "sfftx vmax=900 fmax=20"):
         start = f"< in.rsf {program} nthreads=2"
         plain, reported = best_of(
-            f"{start} > out.rsf", f"{start} qc=qc.html > out.rsf 2> /dev/null"
+            f"{start} > out.rsf", f"{start} qc=qc.html > out.rsf 2> /dev/null", budget=18
         )
         row: Row = {
             "seconds": plain,

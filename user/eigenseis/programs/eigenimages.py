@@ -45,7 +45,8 @@ class EigenimageProgram(Program):
         else:
             par.within("window", self.window, 2, source.axis(2).n, "the traces of a gather")
         size = self.window or _USUAL_WINDOW
-        return Cutting(dim, passes * ((1 if dim == 3 else size) + HALO * self.steer)), size
+        halo = passes * ((1 if dim == 3 else size) + HALO * self.steer)
+        return Cutting(dim, halo, keeps_lines=not self.steer), size
 
     def windows(
         self, block: Block, data: Array, periods: float

@@ -11,7 +11,7 @@ from eigenseis.methods.eigenimages import faults
 from eigenseis.methods.eigenimages.paper import centred, magnitude, normalised, singular_values
 from eigenseis.programs.eigenimages import EigenimageProgram
 from eigenseis.run import parameters as par
-from eigenseis.run.blocks import Block
+from eigenseis.run.blocks import Block, Cutting
 from eigenseis.run.program import Plan, Result
 
 #: The window, in periods of the data. Fitted.
@@ -85,7 +85,7 @@ class Eigmag(EigenimageProgram):
         par.within("last", self.last, self.first, size, "first to the traces in the window")
         if self.denoise or self._follows_planes():
             halo = max((cutting.halo or 0) + _DENOISE_HALO[cutting.dim], faults.HALO)
-            cutting = cutting._replace(halo=halo, samples=1 << (22 if cutting.dim == 3 else 20))
+            cutting = Cutting(cutting.dim, halo, 1 << (22 if cutting.dim == 3 else 20))
         return Plan(
             cutting,
             shapes={"sigma": lambda axes: [Axis(size, 1, 1, "Eigenimage", ""), *axes[1:]]},

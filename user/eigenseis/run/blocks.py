@@ -20,7 +20,7 @@ class Cutting(NamedTuple):
     halo: int | None = None
     #: The size to aim for. It never depends on the machine, so neither does a result.
     samples: int = 1 << 21
-    #: For a result that depends on the cuts: a cube's lines stay whole as long as they fit.
+    #: Whether a cube's lines stay whole as long as they fit, which is quicker with a thin halo.
     keeps_lines: bool = False
 
 
