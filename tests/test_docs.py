@@ -44,5 +44,5 @@ def test_the_tutorial_runs_as_printed(sh):
     assert band_change(before, after, 0.004, 0, 12) < -15
     assert band_change(before, after, 0.004, 25, 45) > -1
     assert band_change(before, after, 0.004, 100, 125) < -15
-    assert (eigenseis.read("first.rsf")[0] - after[:48]).std() < 1e-3
-    assert Path("roll.png").stat().st_size and Path("random.png").stat().st_size
+    assert (eigenseis.read("again.sgy")[0] - after).std() < 1e-3
+    assert Path("report.html").stat().st_size and Path("random.png").stat().st_size

@@ -147,7 +147,7 @@ class _Report(Watcher):
         run = Run(
             self._program.name(),
             self._command,
-            source.name,
+            source.name.replace("the input", "standard input"),
             source.description,
             [*source.doubts, *filter(None, [source.offsets_doubt])],
             noun,
