@@ -91,6 +91,15 @@ def test_slssa_on_shots_gains_at_any_noise_and_spares_a_clean_one(name):
     assert earth.gained_snr(shot.clean, eigenseis.slssa(shot.clean)) > 25
 
 
+@pytest.mark.parametrize("times", [4, 8])
+def test_slssa_spares_a_finely_sampled_hammer_record(times):
+    shot = earth.rolling(earth.SURVEYS["hammer, 1 m"], 21).noisy[:48:2]
+    fine = np.fft.irfft(np.fft.rfft(shot, 1800), times * 1800)[:, : times * 900]
+    gain = earth.gain_of(fine)
+    noisy = noises.add_at(fine * gain, noises.white(fine.shape, 21), 20) / gain
+    assert earth.gained_snr(fine, eigenseis.slssa(noisy)) > 24
+
+
 def test_slssa_on_a_field_stack(shared):
     clean, noisy = PROBLEMS["F3, white noise"].make(21)
     assert snr(clean, eigenseis.slssa(noisy)) > tuning.fx_mssa(noisy, clean, 0.004).score + 1

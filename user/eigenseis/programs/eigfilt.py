@@ -48,6 +48,7 @@ class Eigfilt(EigenimageProgram, Filter):
 
     Limits
     ------
+    - It is meant for stacks. On a raw shot, a loud trace overwhelms its neighbours.
     - The paper's form loses dipping events.
     - A fault is smeared over the window, and on clean data the default removes a little signal.
     - One dip is followed at each place, so the weaker of two crossing events fades. sfslssa keeps

@@ -110,7 +110,7 @@ class _Picture(Watcher):
 
 
 def _leakage_warning(where: str, path: str) -> str:
-    return f"leakage is high on {where}: reflections are in the removed part; see {path}"
+    return f"leakage is high on {where}: the removed part may hold reflections; see {path}"
 
 
 class _Report(Watcher):

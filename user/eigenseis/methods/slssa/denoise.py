@@ -3,6 +3,7 @@
 The data are a signal that is of low rank in small patches, plus random noise with a level and a
 spectrum of its own. The stages:
 
+    time_scale       suit the windows to the sampling
     time_gain        even out the record's decay
     estimate_noise   the noise's level and spectrum, the signal's band, and the statics
     Whitening        keep that band, take the statics out, and make the noise white
@@ -23,6 +24,7 @@ from eigenseis.dsp.windows import TINY, local_power, phasor, quantile_where, smo
 from eigenseis.methods.slssa import gaps
 from eigenseis.methods.slssa.noise_model import NoiseModel, estimate_noise
 from eigenseis.methods.slssa.patches import Tiling, fit_lags, refine, shrink
+from eigenseis.methods.slssa.sampling import time_scale
 
 
 class Shape(NamedTuple):
@@ -80,8 +82,9 @@ def denoise(
     # A dead trace would drag its neighbours down, so it is filled too.
     missing = np.broadcast_to(missing | ~data.any(axis=-1, keepdims=True), data.shape)
     is_recorded = ~muted(data) & ~missing
-    gain = time_gain(data, is_recorded)
-    noise = estimate_noise(data / gain, is_recorded)
+    scale = time_scale(data)
+    gain = time_gain(data, is_recorded, scale)
+    noise = estimate_noise(data / gain, is_recorded, scale)
     power = np.square(noise.level * gain).mean(dtype=float, where=is_recorded)
     level = given.level or math.sqrt(power)
     noise.level[...] *= level / math.sqrt(power + TINY)
@@ -98,13 +101,13 @@ def denoise(
     return signal, Choices(max(lags[:-1]), tlag, top, level)
 
 
-def time_gain(data: Array, is_recorded: Array) -> Array:
+def time_gain(data: Array, is_recorded: Array, scale: int = 1) -> Array:
     """By time, the RMS difference between neighbours on the quieter traces."""
     length = data.shape[-1]
     thin = slice(None, None, max(1, data[..., 0].size // 512))
     traces, known = data.reshape(-1, length), is_recorded.reshape(-1, length)
     is_pair = known[1:][thin] & known[:-1][thin]
-    starts = np.arange(0, length, min(_GAIN_STEP, length // 4))
+    starts = np.arange(0, length, min(scale * _GAIN_STEP, length // 4))
 
     def local_mean(values: Array, is_counted: Array) -> Array:
         total, count = (

@@ -7,6 +7,7 @@ import numpy as np
 from eigenseis.arrays import Array
 from eigenseis.dsp.mutes import muted
 from eigenseis.dsp.windows import TINY, moving_quantile, smooth
+from eigenseis.methods.slssa.sampling import time_scale
 
 _NEIGHBOURS = 11
 #: A radius in time, and the ratio of local power to the neighbours' that marks a trace there.
@@ -32,7 +33,8 @@ def find_glaring(data: Array, live: Array) -> Array:
     length, is_dead = data.shape[-1], ~live.any(axis=-1, keepdims=True)
     if data.shape[-2] < _FEWEST_TRACES:
         return np.zeros(data.shape, bool)
-    power = np.add.reduceat(np.square(data), np.arange(0, length, _STEP), axis=-1)
+    step = _STEP * time_scale(data)
+    power = np.add.reduceat(np.square(data), np.arange(0, length, step), axis=-1)
 
     def beside(local: Array) -> Array:
         if is_dead.any():
@@ -56,12 +58,12 @@ def find_glaring(data: Array, live: Array) -> Array:
         glaring |= local > least * (np.maximum(around, 2 * own) + floor)
     if glaring.any():
         # Along a mute, a first break has no neighbours to be judged by.
-        is_cut = ~live[..., ::_STEP] & ~is_dead
+        is_cut = ~live[..., ::step] & ~is_dead
         glaring &= ~_widened(is_cut, _STRETCH // 2) | is_wild
         # A burst's flanks go with it.
         is_near = _widened(glaring, _STRETCH // 2)
         glaring |= is_near & (smooth(power, 2) > 3 * beside(smooth(power, 4)))
-    return glaring.repeat(_STEP, axis=-1)[..., :length] & live
+    return glaring.repeat(step, axis=-1)[..., :length] & live
 
 
 def _widened(values: Array, radius: int) -> Array:
@@ -82,12 +84,13 @@ def _louder_side(power: Array) -> Array:
     return np.maximum(medians[..., :-4, :], medians[..., 4:, :])
 
 
-def find_erratic(residual: Array, live: Array) -> Array:
+def find_erratic(residual: Array, live: Array, scale: int = 1) -> Array:
     """True where a trace holds far more than the median of its neighbours at that time."""
     power = np.square(residual)
     erratic = np.zeros(power.shape, bool)
     floor = 1e-3 * float(np.mean(power))
-    for radius, ratio in _TESTS:
+    for usual_radius, ratio in _TESTS:
+        radius = scale * usual_radius
         local = smooth(power * ~erratic, radius)
         # Dead neighbours must not pull the median down, so they echo the loudest trace near them.
         usual = smooth(power, max(radius, 12)) / (smooth(live.astype("f"), max(radius, 12)) + 1e-3)
@@ -109,6 +112,6 @@ def around_erratic(
         return estimate(missing | erratic), erratic
     result = np.zeros_like(data)
     for _ in range(2):
-        erratic = find_erratic((data - result) * live, live)
+        erratic = find_erratic((data - result) * live, live, time_scale(data))
         result = estimate(missing | erratic)
     return result, erratic

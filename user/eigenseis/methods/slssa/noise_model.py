@@ -68,26 +68,29 @@ class NoiseModel(NamedTuple):
         return 1 / max(mean, float(self.frequencies()[1])) if mean else 8.0
 
 
-def estimate_noise(data: Array, is_recorded: Array) -> NoiseModel:
-    """Of a gather, stack or cube whose level is about the same at all times."""
+def estimate_noise(data: Array, is_recorded: Array, scale: int = 1) -> NoiseModel:
+    """Of a gather, stack or cube whose level is about the same at all times.
+
+    Frames are `scale` times their usual length.
+    """
     if data.ndim == 2:
-        return _of_line(data, is_recorded)
+        return _of_line(data, is_recorded, scale)
     if len(data) > data.shape[1] and data.shape[1] < 2 * _LEVEL_RADIUS:
-        model = estimate_noise(data.swapaxes(0, 1), is_recorded.swapaxes(0, 1))
+        model = estimate_noise(data.swapaxes(0, 1), is_recorded.swapaxes(0, 1), scale)
         return model._replace(level=model.level.swapaxes(0, 1))
     counts = is_recorded.any(axis=-1).sum(axis=1)
     full = np.flatnonzero(counts >= counts.max() / 2)
     groups = np.array_split(full, min(len(full), max(len(full) // _LINE_STEP, _FEWEST_LINES)))
     lines = np.array([group[len(group) // 2] for group in groups])
-    models = parallel_map(lambda line: _of_line(data[line], is_recorded[line]), lines)
+    models = parallel_map(lambda line: _of_line(data[line], is_recorded[line], scale), lines)
     levels, spectra, signals, _ = (np.array(each) for each in zip(*models, strict=True))
     level = stretch(smooth(levels, _LINES_POOLED, 0), lines, len(data), 0)
     return NoiseModel(level, spectra.mean(axis=0), signals.mean(axis=0), np.zeros(1))
 
 
-def _of_line(data: Array, is_recorded: Array) -> NoiseModel:
+def _of_line(data: Array, is_recorded: Array, scale: int) -> NoiseModel:
     (count, length), kept = data.shape, _neighbours(np.asarray(is_recorded.any(axis=1)))
-    cells, shares, centres = _frames(data[kept], is_recorded[kept])
+    cells, shares, centres = _frames(data[kept], is_recorded[kept], scale * _FRAME)
     delays = find_delays(cells)
     power, is_whole = power_of(cells), shares > _WHOLE * shares.max()
     rough = second_difference(cells, delays.turns(cells))
@@ -125,9 +128,9 @@ def _threes(flags: Array) -> Array:
     return flags[2:] & flags[1:-1] & flags[:-2]
 
 
-def _frames(data: Array, is_recorded: Array) -> tuple[Array, Array, Array]:
+def _frames(data: Array, is_recorded: Array, size: int) -> tuple[Array, Array, Array]:
     """(trace, frame, bin) spectra, how much of each frame is recorded, and the frames' centres."""
-    size = min(_FRAME, data.shape[1] // 2 * 2)
+    size = min(size, data.shape[1] // 2 * 2)
     starts = tile_starts(data.shape[1], size)
     cells = short_spectra(data, size)
     shares = sliding_window_view(is_recorded, size, 1)[:, starts] @ np.square(hann(size))
