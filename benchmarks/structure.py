@@ -8,7 +8,6 @@ import numpy as np
 
 import eigenseis
 import noises
-import rivals
 import stacks
 import tuning
 from eigenseis.arrays import Array
@@ -25,7 +24,7 @@ def _areas(data: Array, distance: Array, far: float) -> list[float]:
     paper = partial(eigenseis.eigmag, data, norm=False, denoise=False, **PAPER)
     return [
         max(area(paper(first=first)) for first in (2, 3)),
-        max(area(rivals.semblance(data, radius)) for radius in (3, 6, 12, 24)),
+        tuning.semblance(data, distance, far).score,
         area(eigenseis.eigmag(data)),
     ]
 

@@ -3,14 +3,11 @@
 Given the clean data, a filter is tuned to it, and its settings go in the header as tuned=.
 """
 
-from functools import partial
-
 import numpy as np
 
 import rivals
 import tuning
 from grid import Grid, serve
-from scores import roc_area
 from shots import Shot
 
 
@@ -49,9 +46,7 @@ def coned_fan(data: Grid, clean: Grid) -> Grid:
 
 def semblance(data: Grid, clean: Grid) -> Grid:
     """`clean` is the distance to a fault."""
-    method, radii = partial(rivals.semblance, data.samples), (3, 6, 12, 24)
-    best = tuning.search(clean.samples, method, {"radius": radii}, lambda a, b: roc_area(b, a))
-    return _result(data, best)
+    return _result(data, tuning.semblance(data.samples, clean.samples))
 
 
 def fx_mssa(data: Grid, clean: Grid) -> Grid:

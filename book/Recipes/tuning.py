@@ -11,7 +11,7 @@ import earth
 import rivals
 from eigenseis.arrays import Array
 from eigenseis.dsp.windows import local_power
-from scores import correlation, snr
+from scores import correlation, roc_area, snr
 from shots import Shot
 
 
@@ -121,6 +121,14 @@ def wiener_levinson(
         "shared": (0, 1),
     }
     return search(reflectivity, partial(rivals.wiener_levinson, data), choices, score)
+
+
+def semblance(data: Array, fault_distance: Array, far: float = 3.0) -> Tuned:
+    def tried(radius: int) -> Tuned:
+        out = rivals.semblance(data, radius)
+        return Tuned(out, {"radius": radius}, roc_area(out, fault_distance, far=far))
+
+    return max(map(tried, (3, 6, 12, 24)), key=lambda each: each.score)
 
 
 def on_field_like(shot: Shot) -> dict[str, Tuned]:

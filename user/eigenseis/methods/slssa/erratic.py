@@ -110,8 +110,8 @@ def around_erratic(
     if not is_thorough:
         erratic = find_glaring(data * live if missing.any() else data, live)
         return estimate(missing | erratic), erratic
-    result = np.zeros_like(data)
+    result, scale = np.zeros_like(data), time_scale(data)
     for _ in range(2):
-        erratic = find_erratic((data - result) * live, live, time_scale(data))
+        erratic = find_erratic((data - result) * live, live, scale)
         result = estimate(missing | erratic)
     return result, erratic
