@@ -53,7 +53,7 @@ class Eigmag(EigenimageProgram):
     Limits
     ------
     - Planes lean by up to 0.3 traces a sample. A flatter fault shows less clearly.
-    - Faults under about 5 traces apart merge, and one that is only a few traces long fades.
+    - Faults that lie close together merge, and one that is only a few traces long fades.
     - Any steep edge shows, such as that of a channel, a salt body or a patch of dead traces.
 
     Examples
