@@ -65,7 +65,7 @@ def reflection_delays(shot: Shot, velocity: float, lagged: Array, weights: Array
     # Where there is nothing but ground roll, its slope would pass for a run of statics.
     trend = smooth((delays - corridor.middle) * is_linked[:, None], NEAR + 1, 0)
     room = smooth(corridor.half_width, NEAR + 1, 0)
-    return delays - trend + np.clip(trend, -room, room)
+    return (delays - trend + np.clip(trend, -room, room)) * is_linked[:, None]
 
 
 def _scan(lagged: Array, omega: Array, half_width: Array, steps: int = _SCAN_STEPS) -> Array:
