@@ -33,8 +33,6 @@ _NEGLIGIBLE = 0.001
 #: Ground roll spills at least this share of its power into the next bin up, through the window.
 #: That holds on to it at the frequency at which aliasing makes it look flat. Tuned.
 SPILL = 0.36
-#: First breaks ring for this many periods. Tuned.
-_FIRST_BREAK_PERIODS = 2.7
 #: A trace is wild against this quantile of its neighbours. Tuned.
 _NEIGHBOURS = 0.7
 #: The reflections' level is at most this many times the quiet traces' power, and at least this
@@ -78,11 +76,6 @@ def find_band(
     bins = np.s_[..., : np.searchsorted(shot.omega, top) + 1]
     wild = excess / (high + TINY) * (top > shot.omega[-1])
     return Band(gate[bins].astype("f"), waves[bins].astype("f"), wild.astype("f"), in_cone, top)
-
-
-def in_first_breaks(shot: Shot, velocity: float) -> Array:
-    """Return (trace, frame, 1) weights: 1 up to the first breaks, and 0 once they are over."""
-    return ramp(_FIRST_BREAK_PERIODS - shot.behind(velocity) / shot.period).astype("f")[..., None]
 
 
 def _inside(shot: Shot, speed: float) -> Array:

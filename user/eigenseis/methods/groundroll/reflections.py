@@ -40,6 +40,8 @@ class Reflections(NamedTuple):
     #: (trace, 1, 1), and the cells divided by it.
     gains: Array
     cells: Array
+    #: (trace - 1, frame): their delay p from each trace to the next.
+    delays: Array
     #: (trace - 1, frame, bin): exp(-i w p), and 0 from one receiver line to the next.
     shifts: Array
     #: (trace, frame, 1): where there can be reflections, behind the first breaks.
@@ -84,6 +86,7 @@ def track_reflections(shot: Shot, velocity: float) -> Reflections:
         velocity,
         gains,
         cells,
+        delays,
         phasor(-delays[..., None] * shot.omega) * is_linked,
         is_behind,
         total,

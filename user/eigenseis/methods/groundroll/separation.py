@@ -16,8 +16,9 @@ import numpy as np
 from eigenseis.arrays import Array
 from eigenseis.dsp.windows import TINY, blurred, onto_traces, power_of, quantile_where, ramp, smooth
 from eigenseis.linalg.markov import Posterior, Process, posterior_of_second
-from eigenseis.methods.groundroll.band import SPILL, Band, in_first_breaks
+from eigenseis.methods.groundroll.band import SPILL, Band
 from eigenseis.methods.groundroll.cone import Cone
+from eigenseis.methods.groundroll.confirmation import confirmed
 from eigenseis.methods.groundroll.detection import step_misfit
 from eigenseis.methods.groundroll.reflections import QUIET, Reflections
 from eigenseis.methods.groundroll.shot import NEAR, WIDE, Shot
@@ -66,6 +67,8 @@ def ground_roll(
     roll = _estimate(shot, reflections, cone, band, cells if known is None else cells - known)
     if known is not None:
         roll += known[..., :bins]
+    data = cells[..., :bins]
+    roll = data - confirmed(shot, reflections, data, data - roll)
     roll *= reflections.gains
     traces = shot.gabor.inverse(np.concatenate([roll, _above_the_band(shot, band, roll)], axis=2))
     return _confined(shot, reflections.velocity, cone, traces)
@@ -96,7 +99,7 @@ def _estimate(shot: Shot, reflections: Reflections, cone: Cone, band: Band, cell
         reflections.floor,
     )
     roughness = _roughness(shot, reflections)
-    is_first_break = in_first_breaks(shot, reflections.velocity)[1:] > 0
+    is_first_break = shot.in_first_breaks(reflections.velocity)[1:] > 0
     kept = (1 - _INNOVATION) * (1 - _ROUGHNESS * roughness[bins])
     kept = kept * np.where(is_first_break, 1 - _FIRST_BREAK_INNOVATION, 1).astype("f")
     signal_coefficients = reflections.shifts[bins] * kept

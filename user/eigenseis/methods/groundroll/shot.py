@@ -6,7 +6,7 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.dsp.gabor import Gabor
-from eigenseis.dsp.windows import power_of
+from eigenseis.dsp.windows import power_of, ramp
 from eigenseis.methods.groundroll.spread import Spread, locate
 from eigenseis.methods.reading import Reading, energy_period
 
@@ -18,6 +18,8 @@ _HIGHEST = 7
 _LOW_BAND = 1.4
 #: A wavelet peaks this many periods after its ray.
 _PEAK_DELAY = 1.5
+#: First breaks ring for this many periods. Tuned.
+_FIRST_BREAK_PERIODS = 2.7
 #: Traces to each side that share a power, and that share a slope or a coherence. Tuned.
 NEAR, WIDE = 2, 6
 
@@ -53,6 +55,10 @@ class Shot(NamedTuple):
     def behind(self, speed: float) -> Array:
         """Return, by trace and frame, how long before each cell the ray of this speed passed."""
         return self.times - self.distances[:, None] / speed
+
+    def in_first_breaks(self, speed: float) -> Array:
+        """Return (trace, frame, 1) weights: 1 up to the first breaks, and 0 once they are over."""
+        return ramp(_FIRST_BREAK_PERIODS - self.behind(speed) / self.period).astype("f")[..., None]
 
 
 def _since_ray(times: Array, period: float) -> Array:

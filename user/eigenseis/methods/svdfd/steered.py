@@ -19,7 +19,7 @@ from eigenseis.dsp import fourier
 from eigenseis.dsp.tiles import tile_starts
 from eigenseis.dsp.windows import TINY, hann, phasor, power_of, ramp, smooth
 from eigenseis.linalg.eigen import decompose
-from eigenseis.methods.groundroll.band import Band, in_first_breaks
+from eigenseis.methods.groundroll.band import Band
 from eigenseis.methods.groundroll.cone import Cone
 from eigenseis.methods.groundroll.reflections import Reflections
 from eigenseis.methods.groundroll.separation import ground_roll
@@ -58,7 +58,7 @@ class ModeSubtraction:
         modes[..., :bins] *= band.waves
         modes[..., bins:] = 0
         # Next to the source, first breaks would pass for a part of the mode.
-        modes *= 1 - in_first_breaks(shot, reflections.velocity)
+        modes *= 1 - shot.in_first_breaks(reflections.velocity)
         return ground_roll(shot, reflections, cone, band, modes)
 
     def _modes(self, shot: Shot, gains: Array, cone: Cone, top: float) -> Array:
