@@ -75,6 +75,10 @@ class Lpdecon(Filter):
       Q describes the stack as it is, after all earlier filters. It is no measurement of the rock.
     - Undoing dispersion leaves the middle of the record in place. It moves early reflections later
       and late ones earlier, by about 10 ms over 2 s at a Q of 80.
+    - The norm is blind to the sign, so a whole section can come out reversed. A minimum-phase
+      wavelet's first lobe keeps its sign and its time, and any other wavelet's strongest lobe does.
+      verb=y says when two lobes are so alike that this is in doubt. Tie the section to a well or to
+      the sea floor, and give flip=y if it is reversed.
     - On dense reflectivity, the norm says little about the phase, which is then mostly kept.
     - Where neighbours are not alike at all, the noise cannot be measured. The filter is then the
       paper's if that makes the traces clearly sparser, and else a mild whitening.
@@ -105,6 +109,7 @@ class Lpdecon(Filter):
     slack: float = par.real(
         0.0, "more lets the guard whiten further into the noise; 1 ignores the noise", 0, 1
     )
+    flip: bool = par.switch(False, "reverse the output's polarity")
     tmin: float | None = par.real(None, "start of the design gate, in s (default: the trace's)")
     tmax: float | None = par.real(None, "end of the design gate, in s (default: the trace's)")
     filt: Any = par.output_file(
@@ -129,7 +134,7 @@ class Lpdecon(Filter):
             )
             first = max(start, start if self.tmin is None else self.tmin)
             par.within("tmax", self.tmax, first + shortest, np.inf, "the gate needs 2 nf samples")
-        side = side_of(length) if self._is_guarded() else self._plain_nf(length)
+        self._side = side = side_of(length) if self._is_guarded() else self._plain_nf(length)
         step = time.d or 1.0
         lags = Axis(2 * side + 1, -side * step, step, "Lag", "s" if time.d else "")
         return Plan(
@@ -137,6 +142,7 @@ class Lpdecon(Filter):
             shapes={"filt": lambda axes: [lags, *axes[1:]]},
             removes_noise=False,
             needs_alignment=False,
+            trims_zeros=self._is_guarded(),
         )
 
     def _plain_nf(self, length: int) -> int:
@@ -157,8 +163,13 @@ class Lpdecon(Filter):
             # The gaps between the wavelets of a sparse synthetic are no mutes.
             tops = np.logical_or.accumulate(block.samples != 0, axis=1)
             result = Result(apply_filters(block.samples, filters), muted_like=tops)
+        if self.flip:
+            result, filters = result._replace(out=-result.out), -filters
         sides = {}
         if self.filt:
+            # The filter of a record that ends in zeros is shorter.
+            margin = self._side - filters.shape[1] // 2
+            filters = np.pad(filters, ((0, 0), (margin, margin)))
             sides["filt"] = np.broadcast_to(filters, (len(gated), filters.shape[1])).astype("f4")
         chosen = {"nf": design.nf, "pnoise": pnoise, "guard": self._is_guarded()}
         return result._replace(chosen=chosen, sides=sides)
@@ -180,7 +191,7 @@ def _described(made: WienerFilter, dt: float) -> Result:
     remarks = [f"phase {made.phase}"]
     if made.inverse_q:
         found["q"] = rounded(1 / made.inverse_q)
-        undone = " and its dispersion undone" * made.undoes_dispersion
+        undone = " and its dispersion undone" if made.undoes_dispersion else ""
         remarks.insert(0, f"Q about {found['q']:.0f}{undone}")
     if len(made.bands) and dt:
         first, middle, last = (
@@ -191,5 +202,8 @@ def _described(made: WienerFilter, dt: float) -> Result:
         if made.inverse_q:
             found["early_band_top"], found["late_band_top"] = first[1], last[1]
             band += " at the start and from {:g} to {:g} Hz at the end".format(*last)
-        remarks.insert(0, band + " at all times" * (not made.inverse_q))
+        remarks.insert(0, band if made.inverse_q else f"{band} at all times")
+    if made.doubts_polarity:
+        found["polarity_in_doubt"] = True
+        remarks.append("polarity in doubt, as the wavelet has two like lobes (flip=y reverses it)")
     return Result(np.empty(0), found=found, remark=", ".join(remarks))

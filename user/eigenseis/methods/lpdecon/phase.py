@@ -1,8 +1,11 @@
 """The phase of a deconvolution: that which gives the whitened traces the least Lp norm.
 
 A wavelet's phase is a sum of terms c[k] sin(k w), over its cepstrum c. Minimum phase takes all the
-terms with one sign, and a mixed phase reverses some. The search starts from the best rotation
-and from minimum phase, and then frees the first terms. The paper's filter competes with that.
+terms with one sign, and a mixed phase reverses some. Minimum phase is taken if no rotation has
+a lower norm. Else the best rotation's first terms are set free. The paper's filter competes too.
+
+The norm is blind to the sign. A minimum-phase wavelet's first lobe keeps its sign and its time, as
+does the strongest lobe of a rotated one.
 
 On dense reflectivity the norm hardly depends on the phase, and a least norm is then chance. So the
 phase is only changed if that lowers the norm on nearly all stretches of the traces.
@@ -44,13 +47,13 @@ def sparsest_phase(
     kept = np.zeros(spectra.shape[1])
     best, kind = kept, "kept"
     if wavelet_power is not None:
-        shift = kept + min(_ROTATIONS, key=lambda angle: norm.of(kept + angle).sum())
-        name, minimum = "rotated", -minimum_phase(wavelet_power)
-        if norm.is_lower(minimum, shift):
-            shift, name = minimum, "minimum"
-        if norm.is_lower(freed := norm.descend(shift), shift):
-            shift, name = freed, "mixed"
-        if norm.is_lower(shift, kept):
+        rotation = kept + min(_ROTATIONS, key=lambda angle: norm.of(kept + angle).sum())
+        shift, name = -minimum_phase(wavelet_power), "minimum"
+        if norm.of(shift).sum() >= norm.of(rotation).sum():
+            freed = norm.descend(rotation)
+            is_mixed = norm.is_lower(freed, rotation)
+            shift, name = (freed, "mixed") if is_mixed else (rotation, "rotated")
+        if norm.is_lower(shift, kept) or norm.is_lower(rotation, kept):
             amplitude = np.sqrt(power_of(spectra).mean(axis=0) * wavelet_power)
             best, kind = shift + advance(amplitude * np.exp(1j * shift)), name
     # The paper's filter may bring a delay of its own, so it must win by far.

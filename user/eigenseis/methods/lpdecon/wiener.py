@@ -42,6 +42,8 @@ _END_TAPER = 12
 _RUNS, _RUN = 8, 32
 #: The paper's filter is this many periods long on each side.
 _PERIODS = 1.5
+#: The polarity is in doubt if a lobe of the other sign has this share of the strongest one.
+_LIKE_LOBES = 0.8
 
 
 class WienerFilter(NamedTuple):
@@ -53,6 +55,7 @@ class WienerFilter(NamedTuple):
     bands: Array = np.empty((0, 2))
     inverse_q: float = 0.0
     undoes_dispersion: bool = False
+    doubts_polarity: bool = False
 
     def applied(self, traces: Array) -> Array:
         if len(self.taps) == 1:
@@ -155,13 +158,15 @@ def wiener_filter(
         wavelet = _continued(spectra.envelope[at], spectra.share[at])
         shift, phase = sparsest_phase(whitened, wavelet, paper, p)
         responses = responses * np.exp(1j * shift)
+        with_input = responses[middle] * np.sqrt(spectra.envelope[middle])
+        lobes = fourier.irfft(with_input)
         if inverse_q:
-            # The norm is blind to the sign, so the middle of the record keeps its polarity.
-            with_input = responses[middle] * np.sqrt(spectra.envelope[middle])
-            sign = np.sign(max(fourier.irfft(with_input), key=abs))
+            # The middle of the record keeps its time and its polarity.
+            sign = 1 if phase == "minimum" else np.sign(max(lobes, key=abs))
             responses *= sign * np.exp(1j * advance(sign * with_input))
-        taps = spectra.taps(responses, side)
-        return whitened * np.exp(1j * shift), WienerFilter(taps, phase, spectra.bands(), inverse_q)
+        is_doubtful = min(lobes.max(), -lobes.min()) > _LIKE_LOBES * np.abs(lobes).max()
+        made = WienerFilter(spectra.taps(responses, side), phase, spectra.bands(), inverse_q)
+        return whitened * np.exp(1j * shift), made._replace(doubts_polarity=bool(is_doubtful))
 
     middle = len(responses) // 2
     plain, best = phased(responses, middle)
