@@ -15,8 +15,6 @@ from eigenseis.threads import parallel_map, spans
 PERIODOGRAM_PADDING = 8
 #: In cycles a sample. Past it, screening the vectors costs as much as their periodograms.
 _WIDEST_SCREENED_BAND = 0.15
-#: Triplets that are weaker than this share of the first one need double precision.
-_SINGLE_RANGE = 1e-3
 
 #: From the (trace, triplet) eigenvalues and the traces, a weight for each triplet.
 Weighting = Callable[[Array, Array], Array]
@@ -41,9 +39,10 @@ def filter_traces(
     waves = _band_waves(window, low, high) if choice.band and not wants_spectrum else None
     first, last = choice.indices or (1, window)
 
-    def work(rows: Array, is_single: bool) -> None:
+    def work(rows: slice) -> None:
         peaks = np.abs(traces[rows]).max(axis=1, keepdims=True) + np.finfo("f").tiny
-        series = np.divide(traces[rows], peaks, dtype="f" if is_single else float)
+        # Single precision would mix triplets that are close, and move some across a band's edge.
+        series = np.divide(traces[rows], peaks, dtype=float)
         values, vectors = decompose(lag_covariance(series, window))
         weights = choice.weighting(values, series) if choice.weighting else np.ones_like(values)
         weights[:, : first - 1] = weights[:, last:] = 0
@@ -54,15 +53,9 @@ def filter_traces(
             spectrum[rows] = np.stack([peaks * np.sqrt(values), frequencies], axis=1)
         used = weights.any(axis=0)
         out[rows] = peaks * reconstruct(series, projector(vectors[..., used], weights[:, used]))
-        is_faint = (weights * values).max(axis=1) < _SINGLE_RANGE * values[:, 0]
-        if is_single and is_faint.any():
-            work(rows[is_faint], is_single=False)
 
-    # The smallest eigenvalues count in the spectrum and in a weighting. Numbered triplets can be
-    # so close together that single precision would mix them.
-    is_single = bool(choice.band) and not wants_spectrum
-    batches = spans(len(traces), min((1 << 18) // window**2, (1 << 16) // traces.shape[1]))
-    parallel_map(lambda span: work(np.arange(len(traces))[span], is_single), batches)
+    most = min((1 << 18) // window**2, (1 << 16) // traces.shape[1])
+    parallel_map(work, spans(len(traces), most))
     return out, spectrum
 
 
