@@ -64,6 +64,9 @@ class Pool:
 
     def _serve(self) -> None:
         _worker.pool = self
+        if _BlasLimit.users:
+            # OpenMP's limit holds for one thread, and an OpenMP build of OpenBLAS heeds no other.
+            _BlasLimit.controller.limit(limits=1, user_api="openmp")
         while (call := self._calls.get()) and not self.is_closed:
             call.run()
             del call
@@ -125,7 +128,8 @@ def single_threaded_blas() -> Iterator[None]:
             _BlasLimit.limit = _BlasLimit.controller.limit(limits=1, user_api="blas")
         _BlasLimit.users += 1
     try:
-        yield
+        with _BlasLimit.controller.limit(limits=1, user_api="openmp"):
+            yield
     finally:
         with _BlasLimit.lock:
             _BlasLimit.users -= 1

@@ -13,13 +13,19 @@ from typing import TYPE_CHECKING, Any
 from eigenseis.cli import arguments
 from eigenseis.errors import STOP_SIGNALS, InputError, described, require, warn
 from eigenseis.formats.text import one_line
+from eigenseis.run.executors.processors import WANTED_THREADS
 from eigenseis.version import VERSION
 
 if TYPE_CHECKING:
     from eigenseis.run.program import Program
 
 PROGRESS_DELAY_SECONDS = 1.0
-_BLAS_SETTINGS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_BLAS_SETTINGS = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
 
 
 class _Signalled(BaseException):
@@ -45,6 +51,7 @@ def command(name: str, load: Callable[[], "type[Program]"]) -> int:
         print(f"{name} (eigenseis) {VERSION}")
         return 0
     # The threads are ours. Set before NumPy loads, this also spares starting BLAS's own.
+    os.environ[WANTED_THREADS] = os.environ.get("OMP_NUM_THREADS", "")
     os.environ.update(dict.fromkeys(_BLAS_SETTINGS, "1"))
     warnings.showwarning = lambda message, *where, **more: tell_user(f"warning: {message}")
     try:

@@ -1,7 +1,8 @@
 """SciPy's LAPACK, for symmetric matrices in single precision.
 
 The routines are taken from `scipy.linalg.cython_lapack`. Those in `scipy.linalg.lapack` hold
-Python's global lock, so two threads would take as long as one.
+Python's global lock, so two threads would take as long as one. A SciPy that was built with 64-bit
+integers gets those wrappers all the same, since the calls here pass 32-bit ones.
 """
 
 import ctypes
@@ -22,11 +23,24 @@ def _routine(name: str) -> Callable[..., None]:
     from scipy.linalg import cython_lapack
 
     capsule, api = cython_lapack.__pyx_capi__[name], ctypes.pythonapi
-    name_of = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)(("PyCapsule_GetName", api))
     address_of = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
         ("PyCapsule_GetPointer", api)
     )
-    return ctypes.CFUNCTYPE(None)(address_of(capsule, name_of(capsule)))
+    return ctypes.CFUNCTYPE(None)(address_of(capsule, _signature(capsule)))
+
+
+@cache
+def _takes_32_bits() -> bool:
+    """Return whether the routines, as Cython declares them, take their sizes as C ints."""
+    from scipy.linalg import cython_lapack
+
+    table = getattr(cython_lapack, "__pyx_capi__", {})
+    return "slaset" in table and b"(char *, int *, int *," in _signature(table["slaset"])
+
+
+def _signature(capsule: object) -> bytes:
+    name_of = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)
+    return bytes(name_of(("PyCapsule_GetName", ctypes.pythonapi))(capsule))
 
 
 def _call(name: str, *arguments: Any) -> int:
@@ -46,6 +60,10 @@ def _call(name: str, *arguments: Any) -> int:
 
 def all_eigenpairs(matrix: Array) -> tuple[Array, Array]:
     """Return the eigenvalues in rising order, and the eigenvectors as columns."""
+    if not _takes_32_bits():
+        from scipy.linalg import eigh
+
+        return tuple(eigh(np.asarray(matrix, "f"), driver="evd", check_finite=False))
     n, vectors = len(matrix), np.array(matrix, "f", order="C")
     values, work, indices = (
         np.empty(n, "f"),
@@ -64,7 +82,7 @@ def eigenpairs_above(matrix: Array, least: float) -> tuple[Array, Array]:
     problem = (b"V", b"V", b"L", n, np.array(matrix, "f", order="C"), n)
     bounds = (float(least), float(np.finfo("f").max), 0, 0, 0.0)
     results = (count, values, vectors, n, work, len(work), indices, unconverged)
-    if n and _call("ssyevx", *problem, *bounds, *results):
+    if n and (not _takes_32_bits() or _call("ssyevx", *problem, *bounds, *results)):
         values, vectors = all_eigenpairs(matrix)
         return values[values > least], vectors[:, values > least]
     return values[: count[0]], vectors[: count[0]].T
@@ -72,6 +90,11 @@ def eigenpairs_above(matrix: Array, least: float) -> tuple[Array, Array]:
 
 def pivoted_cholesky(matrix: Array, least: float) -> Array:
     """Return an (n, rank) factor L, such that L L' lacks under `least` on each diagonal element."""
+    if not _takes_32_bits():
+        from scipy.linalg.lapack import spstrf
+
+        lower, order, count, _ = spstrf(matrix, tol=least, lower=True)
+        return np.tril(lower[:, :count])[np.argsort(order)]
     n, factor, rank = len(matrix), np.array(matrix, "f", order="C"), np.zeros(1, "i")
     order = np.arange(1, n + 1, dtype="i")
     _call("spstrf", b"L", n, factor, n, order, rank, float(least), np.empty(2 * n, "f"))

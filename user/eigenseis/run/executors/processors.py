@@ -5,10 +5,13 @@ import os
 from pathlib import Path
 
 CGROUPS, OWN_CGROUP = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
+#: Where a command keeps the user's OMP_NUM_THREADS, which it sets to 1 for the libraries.
+WANTED_THREADS = "_EIGENSEIS_THREADS"
 
 
 def default_threads() -> int:
-    setting = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
+    setting = os.environ.get(WANTED_THREADS, os.environ.get("OMP_NUM_THREADS", ""))
+    setting = setting.partition(",")[0].strip()
     if setting.isdecimal() and int(setting) > 0:
         return min(int(setting), 1024)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
