@@ -64,3 +64,8 @@ def one_line(text: str) -> str:
 def quoted(text: str) -> str:
     """Return one word that cannot end early or start another key. RSF has no escape for a quote."""
     return '"' + one_line(text).replace('"', "'") + '"'
+
+
+def counted(count: int, noun: str) -> str:
+    """Return "1 shot" or "2 shots"."""
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"

@@ -44,7 +44,8 @@ class _Plot:
         path, is_open = [], False
         for x, y in zip(self.x(across), self.y(down), strict=True):
             is_inside = _TOP - 1 <= y <= _TOP + self.height + 1
-            path += [f"L{x:.1f} {y:.1f}" if is_open else f"M{x:.1f} {y:.1f}h.1"] * bool(is_inside)
+            if is_inside:
+                path.append(f"L{x:.1f} {y:.1f}" if is_open else f"M{x:.1f} {y:.1f}h.1")
             is_open = is_inside
         self.parts.append(f'<path class="{style}" d="{"".join(path)}"/>')
 

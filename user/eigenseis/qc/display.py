@@ -39,7 +39,7 @@ def display_gain(view: View) -> tuple[Array, str]:
     in_time = _evening(np.maximum.accumulate(of_time[::-1])[::-1])
     # A quantile, so that a burst does not dim its own trace.
     across = _evening(np.sqrt(np.quantile(power * np.square(in_time), 0.9, axis=1)))
-    kinds = ["in time"] * bool(np.ptp(in_time)) + ["by trace"] * bool(np.ptp(across))
+    kinds = [kind for kind, gain in (("in time", in_time), ("by trace", across)) if np.ptp(gain)]
     return across[:, None] * in_time, f"one gain {' and '.join(kinds)} for all" if kinds else ""
 
 
@@ -66,7 +66,7 @@ def gained_panels(view: View) -> tuple[dict[str, Array], str]:
             "Output": view.after / clip_of(view.after, 99.5),
         }, note
     after = view.after * gain
-    clip = max(clip_of(after, 98) * bool(after.any()), 0.2 * clip_of(before, 90))
+    clip = max(clip_of(after, 98) if after.any() else 0, 0.2 * clip_of(before, 90))
     return {
         "Input": before / clip,
         "Output": after / clip,

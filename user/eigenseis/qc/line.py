@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eigenseis.arrays import Array
+from eigenseis.dsp.bias import trace_biases
 from eigenseis.dsp.windows import TINY, local_power
 
 #: The most samples that are held, of the input and of the output each.
@@ -17,6 +18,8 @@ _ROOM = 1 << 22
 _AGC_SHARE = 1 / 8
 #: A step between midpoints of this many times the usual one leads to another receiver line.
 _LINE_JUMP = 6
+#: A line's midpoints lie within this share of one shot's range of them, to either side.
+_CORRIDOR = 0.15
 
 
 class Held(NamedTuple):
@@ -25,10 +28,10 @@ class Held(NamedTuple):
     #: (trace, 2, time): the input and the output, both under the input's AGC.
     samples: Array
     bins: Array
-    distances: Array
+    offsets: Array
     #: The time of the first sample.
     starts: Array
-    #: 0 or 1, from shot to shot in turn.
+    #: 0 for the nearer half of a bin's offsets, and 1 for the farther.
     halves: Array
 
     def part(self, rows: Array) -> "Held":
@@ -53,6 +56,9 @@ class Line:
         places = self._places(midpoints)
         is_jump = np.abs(np.diff(places)) > _LINE_JUMP
         self.is_3d = bool((is_jump & (np.abs(np.diff(places.imag)) > 1)).any())
+        self._half_width = 1 if self.is_3d else max(_CORRIDOR * np.ptp(places.real), 1)
+        #: Whether some midpoints lay too far to the side, past a bend or on another line.
+        self.is_left = False
         #: Every this many bins, one is held.
         self.stride = 1
         self._parts: list[Held] = []
@@ -62,24 +68,23 @@ class Line:
         """Return complex positions in bins: along the line, and across it."""
         return (midpoints - self.origin) / (self._direction * self.spacing)
 
-    def add(
-        self, pair: tuple[Array, Array], midpoints: Array, offsets: Array, t0: Array, shot: int
-    ) -> None:
+    def add(self, pair: tuple[Array, Array], midpoints: Array, offsets: Array, t0: Array) -> None:
         """Hold those traces of the input and of the output that lie in the bins that are kept."""
         places = self._places(midpoints)
         # Sources between the stations put midpoints at half a bin, which must not be a tie.
         bins = np.floor(places.real + 0.25).astype(np.int64)
-        is_held = (bins % self.stride == 0) & pair[0].any(axis=1)
-        is_held &= np.abs(places.imag) <= (1 if self.is_3d else np.inf)
+        is_live, is_beside = pair[0].any(axis=1), np.abs(places.imag) > self._half_width
+        self.is_left |= bool((is_live & is_beside).any())
+        is_held = (bins % self.stride == 0) & is_live & ~is_beside
         if not is_held.any() or self._count * self._length > _ROOM:
             return
         both = np.stack([each[is_held, : self._length] for each in pair], axis=1)
         both = (both / (np.abs(both[:, 0]).max() or 1)).astype("f")
-        both -= both.mean(axis=-1, keepdims=True) * (both != 0)
+        both -= trace_biases(both[:, 0])[:, None] * (both != 0)
         both = np.clip(both * agc_gain(both[:, 0])[:, None], -1e4, 1e4).astype(np.float16)
         both = np.pad(both, ((0, 0), (0, 0), (0, self._length - both.shape[-1])))
-        halves = np.full(len(both), shot % 2)
-        self._parts.append(Held(both, bins[is_held], np.abs(offsets[is_held]), t0[is_held], halves))
+        halves = np.zeros(len(both), int)
+        self._parts.append(Held(both, bins[is_held], offsets[is_held], t0[is_held], halves))
         self._count += len(both)
         while self._count * self._length > _ROOM and any(part.bins.any() for part in self._parts):
             self._thin()
@@ -91,11 +96,18 @@ class Line:
         self._parts = [part for part in self._parts if len(part.bins)]
         self._count = sum(len(part.bins) for part in self._parts)
 
-    def held(self) -> Held | None:
-        """Return the traces, sorted by bin and half, with the bins numbered from 0 without gaps."""
+    def held(self) -> tuple[Held, Array] | None:
+        """Return the traces by bin and offset, and the midpoints of the bins, which count
+        from 0.
+        """
         if not self._parts:
             return None
         held = Held(*map(np.concatenate, zip(*self._parts, strict=True)))
         self._parts = []
-        held = held._replace(bins=np.unique(held.bins, return_inverse=True)[1])
-        return held.part(np.lexsort((held.halves, held.bins)))
+        held = held.part(np.lexsort((np.abs(held.offsets), held.bins)))
+        numbers, firsts, bins, folds = np.unique(held.bins, True, True, True)
+        # Equal offsets share their ground roll, so they stay in one half.
+        distances = np.abs(held.offsets)
+        middles = (distances[firsts + (folds - 1) // 2] + distances[firsts + folds // 2]) / 2
+        held = held._replace(bins=bins, halves=(distances > middles[bins]).astype(int))
+        return held, self.origin + numbers * self._direction * self.spacing

@@ -63,7 +63,7 @@ def measure(before: Array, after: Array, scale: float, removes_noise: bool) -> M
     removed = before - after
     trend = smooth(power, len(power) // 16) + 1e-4 * power.max() + TINY
     third = -(-len(power) // 3)
-    windows = [slice(None)] + [slice(third), slice(-third, None)] * (not removes_noise)
+    windows = [slice(None)] if removes_noise else [slice(None), slice(third), slice(-third, None)]
     by_window = np.array([[_spectrum(e[:, w], trend[w]) for e in (before, after)] for w in windows])
     by_window /= by_window[:, :1].sum(axis=-1, keepdims=True) + TINY
     spectra = by_window[0]

@@ -10,7 +10,7 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.dsp.windows import rounded
-from eigenseis.formats.text import printable
+from eigenseis.formats.text import counted, printable
 from eigenseis.formats.traces import Axis
 from eigenseis.qc import charts
 from eigenseis.qc.display import View
@@ -23,6 +23,10 @@ from eigenseis.version import VERSION
 _STYLE, _SCRIPT = (Path(__file__).with_suffix(kind).read_text() for kind in (".css", ".js"))
 _ALLOWED = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _WINDOWS = ("The whole record", "Early: the first third of the record", "Late: the last third")
+#: The banner's style and first words, for each verdict.
+_GOOD = "good", "&#10003; The filter has kept the signal"
+_HARMED = "bad", "&#10007; The filter has harmed the signal"
+_UNJUDGED = "unjudged", "? No verdict"
 #: What a series of choices or findings is called, and its unit.
 _SERIES = {
     "ground_roll": ("Ground roll found", "1 for yes"),
@@ -71,14 +75,6 @@ def page(
     facts = [("Input", run.input_name), ("Understood as", run.description)]
     facts += [("In doubt", doubt) for doubt in run.doubts]
     facts += [("Command", run.command), ("Version", f"eigenseis {VERSION}")]
-    names = ["Input", "Output"][: 1 + run.gives_traces]
-    spectra = "".join(
-        f"<p>Sampled at {1000 * dt:g} ms</p>" * (len(statistics.spectra) > 1)
-        + f"<p>{title}</p>" * (len(windows) > 1 and run.gives_traces)
-        + charts.spectra(dict(zip(names, both, strict=False)), dt)
-        for dt, windows in statistics.spectra.items()
-        for title, both in zip(_WINDOWS[: 3 if run.gives_traces else 1], windows, strict=False)
-    )
     body = [
         f"<h1>{_text(run.program)} report</h1>{_verdict(run, statistics, suspects, stack)}",
         _stacks(stack, stack_note, times),
@@ -86,15 +82,18 @@ def page(
         *(f"<dt>{name}</dt><dd>{_text(value)}</dd>" for name, value in facts),
         "</dl><h2>Along the survey</h2>",
         f'<div class="grid">{_series(run, statistics, suspects)}</div>',
-        f"<h2>Mean spectra</h2>{spectra}",
+        f"<h2>Mean spectra</h2>{_spectra(run, statistics)}",
         '<section id="suspects"><h2>Most in need of a look</h2>',
         *(_card(run, statistics, each, is_suspect=True) for each in suspects),
-        '</section><section id="typical">' + "<h2>Typical</h2>" * bool(typical),
+        '</section><section id="typical">',
+        "<h2>Typical</h2>" if typical else "",
         *(_card(run, statistics, each, is_suspect=False) for each in typical),
         "</section>",
-        f'<h2>For the whole survey</h2><p id="advice">{_text(_capital(run.advice))}</p>'
-        * bool(run.advice),
     ]
+    if run.advice:
+        body.append(
+            f'<h2>For the whole survey</h2><p id="advice">{_text(_capital(run.advice))}</p>'
+        )
     return (
         f'<!DOCTYPE html><html lang="en"><meta charset="utf-8">'
         f"<title>{_text(run.program)} report</title>"
@@ -107,26 +106,40 @@ def page(
 def _verdict(
     run: Run, statistics: Statistics, suspects: list[Exhibit], stack: BruteStack | None
 ) -> str:
-    leaky, is_any_odd = (
-        len(statistics.leaky()),
-        any(statistics.reasons(each.number) for each in suspects),
-    )
     verdict = stack.verdict if stack and run.removes_noise else None
-    is_harmed = bool(verdict and verdict.is_harmed())
-    text = "The filter has harmed the signal. " * is_harmed
-    text += f"{_capital(verdict.sentence())}. " if verdict else ""
-    text += f"The run had {statistics.count} {run.noun}{'s' * (statistics.count != 1)}. "
-    # The stack is the better judge, so the gathers' own measure only adds to its doubts.
-    if run.removes_noise and (leaky or not verdict or np.isnan(verdict.share_removed)):
-        text += f"Leakage is high on {leaky or 'none'} of them. "
+    banner, sentences = _UNJUDGED, []
+    if verdict:
+        sentences.append(_capital(verdict.sentence()))
+        if verdict.is_judged():
+            banner = _HARMED if verdict.is_harmed() else _GOOD
+    sentences.append(f"The run had {counted(statistics.count, run.noun)}")
+    # The stack is the better judge, so the gathers' own measure counts only without it.
+    if run.removes_noise and banner != _GOOD:
+        sentences.append(f"Leakage is high on {len(statistics.leaky()) or 'none'} of them")
     if left := len(statistics.with_ground_roll()):
-        text += f"Slow, coherent energy is left on {left}. "
-    text += "Those that stand out come first below." if is_any_odd else "None stands out."
-    return f'<p class="verdict{" bad" * (is_any_odd or is_harmed)}">{text}</p>'
+        sentences.append(f"Slow, coherent energy is left on {left}")
+    is_any_odd = any(statistics.reasons(each.number) for each in suspects)
+    sentences.append("Those that stand out come first below" if is_any_odd else "None stands out")
+    style, heading = banner
+    lead = f"<strong>{heading}.</strong> " if run.removes_noise else ""
+    return f'<p class="verdict {style}">{lead}{". ".join(sentences)}.</p>'
+
+
+def _spectra(run: Run, statistics: Statistics) -> str:
+    names, parts = ("Input", "Output") if run.gives_traces else ("Input",), []
+    for dt, windows in statistics.spectra.items():
+        if len(statistics.spectra) > 1:
+            parts.append(f"<p>Sampled at {1000 * dt:g} ms</p>")
+        shown = windows if run.gives_traces else windows[:1]
+        for title, both in zip(_WINDOWS, shown, strict=False):
+            if len(shown) > 1:
+                parts.append(f"<p>{title}</p>")
+            parts.append(charts.spectra(dict(zip(names, both, strict=False)), dt))
+    return "".join(parts)
 
 
 def _stacks(stack: BruteStack | None, note: str, times: Array) -> str:
-    note = f'<p class="quiet" id="stack-note">{_text(_capital(note))}.</p>' * bool(note)
+    note = f'<p class="quiet" id="stack-note">{_text(_capital(note))}.</p>' if note else ""
     if not stack:
         return note
     time = Axis(len(times), float(times[0]), float(times[1] - times[0]))
@@ -199,14 +212,14 @@ def _card(run: Run, statistics: Statistics, exhibit: Exhibit, is_suspect: bool) 
         for name in (exhibit.dispersion.panels if exhibit.dispersion else ())
         if exhibit.dispersion
     )
-    return (
-        f'<article id="block{exhibit.number + 1}"><h3>{_text(_capital(exhibit.place))}</h3>'
-        + f'<p class="reason">{_text(_capital(reasons))}.</p>' * bool(reasons)
-        + f'<p class="quiet">{_text(_capital("; ".join(filter(None, notes))))}</p>'
-        + _panels(exhibit.pictures, "Trace")
-        + f'<div class="panels">{images}</div>' * bool(images)
-        + "</article>"
-    )
+    parts = [
+        f"<h3>{_text(_capital(exhibit.place))}</h3>",
+        f'<p class="reason">{_text(_capital(reasons))}.</p>' if reasons else "",
+        f'<p class="quiet">{_text(_capital("; ".join(filter(None, notes))))}</p>',
+        _panels(exhibit.pictures, "Trace"),
+        f'<div class="panels">{images}</div>' if images else "",
+    ]
+    return f'<article id="block{exhibit.number + 1}">{"".join(parts)}</article>'
 
 
 def _capital(text: str) -> str:

@@ -180,10 +180,9 @@ class _Report(QcOutput):
             outcome.measures, job.block.dt, outcome.found | outcome.chosen, exhibit
         )
         source, has_log = self.source, getattr(self._program, "geometry", None)
-        file = f"{source.name}: " * (self._program.files is not None)
-        doubts = [
-            file + each for each in (*source.doubts, source.offsets_doubt * (not has_log)) if each
-        ]
+        file = "" if self._program.files is None else f"{source.name}: "
+        of_offsets = "" if has_log else source.offsets_doubt
+        doubts = [file + each for each in (*source.doubts, of_offsets) if each]
         known = {doubt.partition(":")[0] for doubt in self._doubts}
         doubts += [
             f"{kind}: at {job.place}, and perhaps later;{rest}"
@@ -205,7 +204,7 @@ class _Report(QcOutput):
             self._program.name(),
             self._program.command(),
             self.name,
-            source.description,
+            source.understanding(),
             [*self._doubts, *self.faults],
             noun,
             plan.gives_traces,
@@ -215,7 +214,9 @@ class _Report(QcOutput):
         self._target.write(
             page(run, statistics, self._stacked.stack, self._stacked.note, self._stacked.times)
         )
-        if leaky := len(statistics.leaky()):
+        # A stack is the better judge, and has had its say.
+        verdict = self._stacked.stack and self._stacked.stack.verdict
+        if (leaky := len(statistics.leaky())) and not (verdict and verdict.is_judged()):
             warn(_leakage_warning(f"{leaky} of {statistics.count} {noun}s", self._target.name))
         if left := len(statistics.with_ground_roll()):
             warn(

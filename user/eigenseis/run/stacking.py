@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eigenseis.arrays import Array
+from eigenseis.formats.text import counted
 from eigenseis.qc.line import Line
 from eigenseis.qc.stack import BruteStack, brute_stack
 from eigenseis.run.arranging import first_component
@@ -16,6 +17,8 @@ class Stacked(NamedTuple):
     stack: BruteStack | None
     note: str
     times: Array = np.empty(0)
+    #: Of the stack's traces, as x + iy.
+    midpoints: Array = np.empty(0)
 
 
 class Stacker:
@@ -51,22 +54,31 @@ class Stacker:
         is_new, self._last_gather = job.gather != self._last_gather, job.gather
         if np.isclose(block.dt, self._times[1] - self._times[0], rtol=1e-4, atol=0):
             self._shots += is_new
-            self._line.add((before, out), midpoints, offsets, t0, self._shots)
+            self._line.add((before, out), midpoints, offsets, t0)
         else:
             self._skipped += is_new
 
     def finish(self) -> Stacked:
         line, times = self._line, self._times
-        if not (line and (held := line.held())) or times[-1] <= 0:
+        if not (line and (found := line.held())) or times[-1] <= 0:
             return Stacked(None, f"no stack can be made, because {self._missing}")
+        held, midpoints = found
         given = None if self._vnmo is None else np.interp(times, self._tnmo, self._vnmo)
-        parts = [f"{self._shots} shot{'s' * (self._shots > 1)}, stacked after AGC"]
+        parts = [f"{counted(self._shots, 'shot')}, stacked after AGC"]
         parts.append("the velocities are " + ("from the input" if given is None else "as given"))
         if line.is_3d:
             parts.append(
                 "the survey is 3-D, and this is the line of bins that runs along the receiver "
                 f"lines through x={line.origin.real:.10g}, y={line.origin.imag:.10g}"
             )
-        parts += [f"one bin in {line.stride} is shown"] * (line.stride > 1)
-        parts += [f"shots left out for another interval: {self._skipped}"] * bool(self._skipped)
-        return Stacked(brute_stack(held, times, given), "; ".join(parts), times)
+        elif line.is_left:
+            parts.append(
+                "the line bends, or there are several, and only the midpoints that lie in line "
+                "with "
+                "the first shot's are stacked"
+            )
+        if line.stride > 1:
+            parts.append(f"one bin in {line.stride} is shown")
+        if self._skipped:
+            parts.append(f"shots left out for another interval: {self._skipped}")
+        return Stacked(brute_stack(held, times, given), "; ".join(parts), times, midpoints)
