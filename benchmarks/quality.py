@@ -78,7 +78,7 @@ def tables() -> dict[str, dict[str, Callable[[], Row]]]:
             for phase in stacks.PHASES
         },
         "absorption": {
-            f"Q {q}, density {density}" + ", zero phase" * (not is_dispersed): partial(
+            f"Q {q}, density {density}{'' if is_dispersed else ', zero phase'}": partial(
                 structure.absorption, q, density, is_dispersed
             )
             for q, density, is_dispersed in (

@@ -13,10 +13,11 @@ import field
 import roll_removal
 from eigenseis.dsp.first_breaks import first_breaks
 from eigenseis.errors import InputError
-from eigenseis.methods.groundroll.removal import Gather, analysed
+from eigenseis.methods.gather import Gather
+from eigenseis.methods.groundroll.judgement import judge
+from eigenseis.methods.groundroll.removal import Request, Search
 from eigenseis.qc.dispersion import phase_shift_image
-from eigenseis.qc.measures import HIGH_LEAKAGE, MUCH_LEFT, measure
-from eigenseis.qc.shots import checked_shot
+from eigenseis.qc.measures import HIGH_LEAKAGE, MUCH_LEFT
 from scores import band_change, decibels, share_lost
 from shots import Mode, dense_shot, ground_roll
 
@@ -129,8 +130,7 @@ def test_a_given_vmax_mutes_whatever_the_shot_holds(shared):
 def checked(before, after, dt, places=None):
     peak = np.abs(before).max()
     before, after = (before / peak).astype("f"), (after / peak).astype("f")
-    gather = Gather(before, dt, 0, places, (1.0,))
-    return checked_shot(analysed(gather, None), after, measure(before, after, 1, True))
+    return judge(Search(Gather(before, dt, 0, places, (1.0,)), Request()), after)
 
 
 @pytest.mark.parametrize("name", ["10 m, below the band", "hammer, filled"])

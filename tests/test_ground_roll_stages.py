@@ -10,10 +10,10 @@ import eigenseis
 from conditions import late_level, noisy_channels
 from eigenseis.dsp.first_breaks import first_breaks
 from eigenseis.dsp.windows import local_power, power_of
+from eigenseis.methods.gather import Gather
 from eigenseis.methods.groundroll import removal, separation, spread
 from eigenseis.methods.groundroll.band import find_band
-from eigenseis.methods.groundroll.cone import Cone, find_cone
-from eigenseis.methods.groundroll.detection import RAYS, weigh_evidence
+from eigenseis.methods.groundroll.detection import RAYS, Cone, find_cone, weigh_evidence
 from eigenseis.methods.groundroll.reflections import track_reflections
 from eigenseis.methods.groundroll.shot import make_shot
 from eigenseis.methods.groundroll.velocity import INNER, signal_velocity
@@ -30,7 +30,7 @@ def made(name, part="noisy", has_places=True):
     survey = earth.SURVEYS[name]
     model = earth.rolling(survey, 21)
     traces, places = getattr(model, part), survey.places if has_places else None
-    return make_shot(traces, 0, survey.dt, places), model
+    return make_shot(Gather(traces, survey.dt, 0, places)), model
 
 
 @cache
@@ -57,7 +57,7 @@ def test_first_breaks_are_picked():
 def test_the_signals_velocity_is_that_of_the_first_breaks_whatever_the_gain(name):
     shot, model = made(name)
     gained = shot.traces / np.sqrt(local_power(shot.traces, 60) + 1e-12)
-    for each in (shot, make_shot(gained, 0, model.dt, earth.SURVEYS[name].places)):
+    for each in (shot, make_shot(Gather(gained, model.dt, 0, earth.SURVEYS[name].places))):
         assert signal_velocity(each).value / model.dt == pytest.approx(earth.FIRST_BREAK_SPEED, 0.2)
 
 
@@ -65,7 +65,7 @@ def test_the_signals_velocity_is_that_of_the_first_breaks_whatever_the_gain(name
 def test_noisy_channels_do_not_pull_the_source(places):
     model = made(LINE)[1]
     noise = 30 * late_level(model.clean) * noisy_channels(model.clean.shape, model.dt, 3, 30)
-    shot = make_shot((model.clean + noise).astype("f"), 0, model.dt, places)
+    shot = make_shot(Gather((model.clean + noise).astype("f"), model.dt, 0, places))
     assert shot.distances.argmin() < 6
 
 
@@ -125,8 +125,7 @@ def test_the_separation_finds_the_ground_roll_and_its_band():
         shot, reflections, cone, find_band(shot, reflections, evidence, cone)
     )
     assert misfit(roll, model.noisy - model.clean) < 0.07
-    top = removal.dominant_top(*removal.evened(model.noisy, roll, shot.period)) / model.dt
-    assert 18 < top < 27
+    assert 18 < removal.described(shot, cone, roll, np.inf).dominant_top < 27
 
 
 def test_a_ridge_passes_over_a_bright_spot():

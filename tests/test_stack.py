@@ -108,10 +108,10 @@ def test_memory_does_not_grow_with_the_line(monkeypatch, survey):
         tracemalloc.start()
         held = line.Line(OFFSETS / 2, 200)
         for shot in range(count):
-            held.add((survey[0], survey[0]), 20 * shot + OFFSETS / 2, OFFSETS, 0 * OFFSETS, shot)
+            held.add((survey[0], survey[0]), 20 * shot + OFFSETS / 2, OFFSETS, 0 * OFFSETS)
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
-        assert np.median(np.bincount(held.held().bins)) == 12
+        assert np.median(np.bincount(held.held()[0].bins)) == 12
     assert peaks[1] < 1.5 * peaks[0]
 
 

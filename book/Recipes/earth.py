@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.dsp.windows import ramp, smooth
+from eigenseis.dsp.windows import TINY, local_power, ramp, smooth
 from noises import rms, white
 from scores import WHOLE, snr
 from shots import Mode, Shot, ground_roll
@@ -63,7 +63,7 @@ QUIET_SURVEYS = {
 }
 
 
-def _reflections(survey: Survey, random: np.random.Generator) -> Array:
+def _reflections(survey: Survey, random: np.random.Generator, strength: float = 1) -> Array:
     places, length, dt, peak = survey[:4]
     distance, end = np.abs(places), length * dt
     first = distance / FIRST_BREAK_SPEED + 0.5 / peak
@@ -81,7 +81,7 @@ def _reflections(survey: Survey, random: np.random.Generator) -> Array:
         0.8 * peak,
         "minimum",
     )
-    return events(times, sizes, length, dt, peak, "minimum") + ringing
+    return events(times, strength * sizes, length, dt, peak, "minimum") + ringing
 
 
 def _surface_waves(survey: Survey, seed: int, random: np.random.Generator) -> Array:
@@ -139,6 +139,36 @@ def rolling(survey: Survey, seed: int) -> Shot:
     parts = [_reflections(survey, random), _surface_waves(survey, seed, random)]
     clean, roll = _weathered(survey, parts, random)
     return _mixed(survey, clean, roll, survey.snr)
+
+
+def faint(survey: Survey, seed: int, strength: float = 0) -> Shot:
+    """Return the shot of `rolling` with its reflections times `strength`, and ambient noise."""
+    full, random = rolling(survey, seed), np.random.default_rng([seed, 14])
+    parts = [_reflections(survey, random, strength), _surface_waves(survey, seed, random)]
+    clean = _weathered(survey, parts, random)[0]
+    ambient = 0.01 * smooth(white(clean.shape, seed), 2) / gain_of(full.clean)
+    noisy = clean + full.noisy - full.clean + ambient
+    return full._replace(clean=clean.astype("f"), noisy=noisy.astype("f"))
+
+
+def cone_of(survey: Survey) -> Array:
+    """Return where the ground roll lies, once the first breaks are over."""
+    times = survey.dt * np.arange(survey.length)
+    return times > np.abs(survey.places)[:, None] / survey.mode.fast + 6 / survey.peak
+
+
+def look(survey: Survey, data: Array) -> float:
+    """Return how like reflections the cone looks under AGC, in percent.
+
+    It is the semblance of the nearest traces along the model's moveout. White noise gives 14.
+    """
+    times, distances = survey.dt * np.arange(survey.length), np.abs(survey.places)[:, None]
+    arrivals = np.hypot(times, distances / (1850 + 1400 * times / times[-1]))
+    gained = data / np.sqrt(local_power(data, survey.length / 12) + TINY) * cone_of(survey)
+    flat = np.array(
+        [np.interp(at, times, each, right=0) for at, each in zip(arrivals, gained, strict=True)]
+    )
+    return float(100 * np.square(smooth(flat, 4, 0)).sum() / np.square(flat).sum())
 
 
 def noisy(survey: Survey, seed: int, level: float) -> Shot:

@@ -76,11 +76,12 @@ AIR_SURVEYS = {
 }
 
 
-def with_air_wave(name: str, seed: int) -> tuple[Shot, Array]:
+def with_air_wave(name: str, seed: int, sound: float | None = None) -> tuple[Shot, Array]:
     """Return a shot with an air wave that the wind bends, and where in the shot that wave lies."""
     survey, random = AIR_SURVEYS[name], np.random.default_rng([seed, 21])
     shot, (count, length) = rolling(survey, seed), (len(survey.places), survey.length)
-    speeds = random.uniform(326, 350) + random.uniform(-3, 3) * np.sign(shot.offsets)
+    usual = random.uniform(326, 350)
+    speeds = (sound or usual) + random.uniform(-3, 3) * np.sign(shot.offsets)
     pitch = survey.peak * random.uniform(1.4, 2)
     times = np.abs(shot.offsets) / speeds + 0.05 / pitch * random.standard_normal(count)
     # Each geophone has its own gain, and rings in its own way.
@@ -91,3 +92,46 @@ def with_air_wave(name: str, seed: int) -> tuple[Shot, Array]:
     after = shot.dt * np.arange(length) - times[:, None]
     is_along = np.abs(after * survey.peak - 1.5) < 2.5
     return shot._replace(noisy=shot.noisy + _scaled(shot.clean, wave, -3)), is_along
+
+
+def thin_soil(seed: int) -> tuple[Shot, Array]:
+    """Return a hammer shot over fast rock under a few metres of soil, and its first breaks'
+    times.
+    """
+    random = np.random.default_rng([seed, 23])
+    offsets = random.choice([2.0, 3.0]) * (np.arange(48) - random.integers(6, 24) + 0.5)
+    soil, rock, depth = random.uniform(300, 450), random.uniform(2500, 4000), random.uniform(2, 4)
+    distances, lobes = np.abs(offsets), np.arange(3)[:, None]
+    direct, head = distances / soil, distances / rock + 2 * depth / soil
+    times = np.vstack([direct + 0.006 * lobes, head + 0.006 * lobes]) + 0.001
+    sizes = np.vstack([(-0.6) ** lobes * 5 / distances**1.7, (-0.6) ** lobes / (distances + 10)])
+    clean = events(times, sizes, 1200, 0.00025, 90, "minimum")
+    roll = ground_roll(offsets, 1200, 0.00025, [Mode(18, 70, 240, 140)], seed, delay=0.025)
+    noisy = clean + 12 * roll * rms(clean[distances > 15]) / rms(roll[distances > 15])
+    noisy += 1e-4 * rms(clean) * white(clean.shape, seed)
+    return Shot(clean, noisy.astype("f"), offsets, 0.00025), np.minimum(direct, head) + 0.001
+
+
+def shallow_water(seed: int) -> Shot:
+    """Return a shot with no ground roll, whose first arrivals are far faster than its flanks.
+
+    A hard sea floor refracts, and its reflection and the multiples of that run out at 1480 m/s.
+    """
+    random = np.random.default_rng([seed, 22])
+    offsets, water = random.uniform(40, 250) + 25.0 * np.arange(48), 1480
+    rock, floor = random.uniform(2800, 4500), random.uniform(0.06, 0.2)
+    orders = np.arange(1, 16)[:, None]
+    bounces = np.hypot(orders * floor, offsets / water)
+    # Beyond the critical angle, the floor reflects most.
+    strength = np.interp(offsets / water / bounces, (0, water / rock), (0.3, 0.6))
+    heads = offsets / rock + orders[:3] * floor * np.sqrt(1 - (water / rock) ** 2)
+    apex = floor + random.uniform(0.05, 1.3, (40, 1))
+    deep = np.hypot(apex, offsets / (0.85 * rock + 500 * apex))
+    sizes = [
+        -((-strength) ** orders) / bounces,
+        0.3 * (-0.5) ** orders[:3] / heads,
+        0.1 * random.laplace(size=apex.shape) / deep,
+    ]
+    clean = events(np.vstack([bounces, heads, deep]), np.vstack(sizes), 700, 0.002, 35, "minimum")
+    clean = (clean + 2e-3 * rms(clean) * white(clean.shape, seed)).astype("f")
+    return Shot(clean, clean, offsets, 0.002)

@@ -102,3 +102,10 @@ def band_change(before: Array, after: Array, dt: float, flo: float, fhi: float) 
     frequencies, taper = np.fft.rfftfreq(length, dt), np.sqrt(hann(length))
     band = (frequencies >= flo) & (frequencies <= fhi)
     return decibels(*(np.abs(np.fft.rfft(data * taper))[..., band] for data in (after, before)))
+
+
+def breaks_spoilt(before: Array, after: Array, picks: Array, dt: float) -> Array:
+    """Return which traces lost a fifth of their amplitude in the 8 ms after their picks."""
+    since = dt * np.arange(before.shape[1]) - picks[:, None]
+    window = before * ((since >= 0) & (since < 0.008))
+    return np.asarray((window * after).sum(axis=1) < 0.8 * (window * before).sum(axis=1))

@@ -1,7 +1,7 @@
 """The air wave: the sound of the source, which each geophone takes up in its own way.
 
 It is found in the phase-shift image (Park et al. 1998), as an octave of high frequencies that all
-travel at the speed of sound c. On one side of the source, at the distances r, its spectra are
+travel at the speed of sound c. At the distances r, its spectra are
 
     air[x, f] = a[x] b(f) exp(-2 pi i f (r[x] / c + delay[x]))
 
@@ -9,7 +9,6 @@ with one waveform b, and a complex coupling a and a small delay for each geophon
 are aligned, that is their first eigenimage. Times are in samples, frequencies in cycles a sample.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -19,10 +18,12 @@ from eigenseis.dsp import fourier
 from eigenseis.dsp.mutes import spare_quiet
 from eigenseis.dsp.tiles import tile_starts
 from eigenseis.dsp.windows import TINY, hann, phasor, power_of, ramp, smooth
-from eigenseis.methods.groundroll.shot import Shot
+from eigenseis.methods.gather import Gather
+from eigenseis.methods.onsets import Onsets
+from eigenseis.methods.reading import energy_period
 
-#: The speed of sound from -20 to 45 degrees Celsius, with some wind, in m/s.
-_SOUND = 315, 365
+#: The speed of sound from -40 to 50 degrees Celsius, with some wind, in m/s.
+_SOUND = 295, 380
 #: The scan is wider by this factor to each side, so that another wave's flank is no peak.
 _MARGIN = 1.05
 #: The search takes the traces nearest to the source: at least so many, and at most.
@@ -40,9 +41,6 @@ _LOWEST = 0.125
 _BEFORE, _AFTER = 6, 14
 #: The traces that share one waveform, which loses its high frequencies with distance. Tuned.
 _TILE = 14
-#: Ringing is fitted too, in this many rounds at most, while it has this many times the power that
-#: the record has before and after it. Tuned.
-_MOST_RINGING, _RINGING = 2, 1.5
 #: Rounds of fitting the wave and predicting the rest. More change little.
 _ROUNDS = 4
 #: A coherence or a power counts from this many times what chance gives it. Tuned.
@@ -62,37 +60,33 @@ class AirWave(NamedTuple):
 
 
 class _Line(NamedTuple):
-    """The wave's path across one side of the spread."""
+    """The wave's path across the spread."""
 
     speed: float
     period: float
 
 
-def find_air_wave(shot: Shot, places: Array, metres: Sequence[float]) -> AirWave | None:
-    """Return the air wave of a shot, or None if it has none.
-
-    `places` are those of the headers, and `metres` has a metre in each unit that they may be in.
-    """
-    traces, start = shot.traces, shot.start
-    period = min(shot.period / _PITCH, 1 / (_LEAST_HERTZ * shot.dt))
-    waves, speeds = np.zeros_like(traces), []
-    for metre in metres:
-        slowest, fastest = metre * shot.dt * np.array(_SOUND)
-        is_reached = np.abs(places) / slowest - start < traces.shape[1]
-        sides = [np.flatnonzero(is_reached & ((places.real < 0) == end)) for end in (True, False)]
-        # The wind makes each side's speed its own, if it has traces enough to show that.
-        for side in sides if min(map(len, sides)) >= _FEWEST_TRACES else [np.concatenate(sides)]:
-            distances = np.abs(places[side])
-            near = np.argsort(distances)[:_MOST_TRACES]
-            line = _scan(traces[side[near]], start, period, distances[near], slowest, fastest)
-            if not line:
-                continue
-            arrivals = distances / line.speed - start
-            rest = traces[side] - _with_ringing(traces[side], arrivals, line.period)
-            waves[side] = traces[side] - spare_quiet(traces[side], rest, line.period)
-            speeds.append(line.speed)
-        if speeds:
-            return AirWave(waves, float(np.median(speeds)))
+def find_air_wave(gather: Gather) -> AirWave | None:
+    """Return the air wave of a shot, or None if it has none or its offsets are not to scale."""
+    traces, places, dt, start = gather.samples, gather.places, gather.dt, gather.t0 / gather.dt
+    if places is None:
+        return None
+    dominant = energy_period(traces)
+    period = min(dominant / _PITCH, 1 / (_LEAST_HERTZ * dt))
+    distances, waves = np.abs(places), np.zeros_like(traces)
+    for metre in gather.metres:
+        slowest, fastest = metre * dt * np.array(_SOUND)
+        rows = np.flatnonzero(distances / fastest - start < traces.shape[1])
+        near = rows[np.argsort(distances[rows])[:_MOST_TRACES]]
+        line = _scan(traces[near], start, period, distances[near], slowest, fastest)
+        if not line:
+            continue
+        arrivals = distances[rows] / line.speed - start
+        # In dry soil, the direct wave itself may travel at the speed of sound.
+        if np.median(np.abs(Onsets.of(traces[rows], 0, dominant).times - arrivals)) > period:
+            rest = traces[rows] - _fitted(traces[rows], arrivals, line.period)
+            waves[rows] = traces[rows] - spare_quiet(traces[rows], rest, line.period)
+            return AirWave(waves, line.speed)
     return None
 
 
@@ -135,21 +129,6 @@ def _windows(traces: Array, firsts: Array, size: int) -> Array:
     times = firsts[:, None] + np.arange(size)
     inside = np.clip(times, 0, traces.shape[1] - 1)
     return np.take_along_axis(traces, inside, 1) * (inside == times)
-
-
-def _with_ringing(traces: Array, arrivals: Array, period: float) -> Array:
-    """Return the wave, and the ringing of the ground that follows it an octave lower."""
-    waves, size = _fitted(traces, arrivals, period), round(_BEFORE * period)
-    for _ in range(_MOST_RINGING):
-        steps = np.diff(traces - waves)
-        before, ringing, after = (
-            np.square(_windows(steps, np.rint(arrivals).astype(int) + lag * size, size)).sum(axis=1)
-            for lag in (-1, 0, 2)
-        )
-        if np.median(ringing / (np.maximum(before, after) + TINY)) < _RINGING:
-            break
-        waves += _fitted(traces - waves, arrivals, 2 * period)
-    return waves
 
 
 def _fitted(traces: Array, arrivals: Array, period: float) -> Array:

@@ -141,7 +141,7 @@ class Ftx(GroundRollFilter):
     def idle_parameters(cls, values: Mapping[str, str]) -> tuple[str, ...]:
         is_paper = bool({"vmax", "picks", "mask"} & values.keys())
         is_paper |= values.get("mode", "filter") != "filter"
-        return super().idle_parameters(values) + ("vroll", "vsignal") * is_paper
+        return super().idle_parameters(values) + (("vroll", "vsignal") if is_paper else ())
 
     def plan(self, source: Source) -> Plan:
         mutes = [
@@ -173,7 +173,10 @@ class Ftx(GroundRollFilter):
             self._cone = self._load_picks()
         path = file_name(self.picks)
         files = (path,) if path else ()
-        return Plan(side_inputs=side_inputs, needs_alignment=self.separates(), files=files)
+        is_own = self.separates()
+        return Plan(
+            side_inputs=side_inputs, needs_alignment=is_own, trims_zeros=is_own, files=files
+        )
 
     def _load_picks(self) -> MuteVelocities:
         path = file_name(self.picks)
@@ -229,7 +232,8 @@ class Ftx(GroundRollFilter):
             return Result(transform.compute(self._request(), block))
         result = self._muted(block)
         if self.mask is None:
-            result = result._replace(warnings=(*delay_warnings(block), *result.warnings))
+            speeds = self.speed_warnings(block, vsignal=self.vsignal)
+            result = result._replace(warnings=(*delay_warnings(block), *speeds, *result.warnings))
         if self.fhi and self.fhi * block.dt < 0.5:
             return result._replace(out=drop_above(result.out, block.dt, self.fhi))
         return result
@@ -241,10 +245,10 @@ class Ftx(GroundRollFilter):
             require(mask.shape[1] == len(gather), "mask= has fewer traces than a gather")
             return Result(apply_mask(gather, dt, mask, self._bands, self.fmax, width))
         if self.separates():
-            from eigenseis.methods.groundroll.removal import find_ground_roll
+            from eigenseis.methods.shot_noise import find_noise
 
             request = self.request(self.fmax, width or 1.0)
-            return separated(block, find_ground_roll(gather_of(block), request))
+            return separated(block, find_noise(gather_of(block), request))
         if "offset" not in block.extras:
             raise InputError(
                 "a mute by velocity needs offsets, and the input has none: give tfile= (after "
@@ -260,10 +264,11 @@ class Ftx(GroundRollFilter):
 
     def _cone_muted_in_its_band(self, block: Block, speed: float) -> Result:
         """Return the muted gather. A given cone is muted, even if it shows no ground roll."""
-        from eigenseis.methods.groundroll.removal import Request, find_ground_roll
+        from eigenseis.methods.groundroll.removal import Request
+        from eigenseis.methods.shot_noise import find_noise
 
         gather = gather_of(block)
-        removal = None if gather.places is None else find_ground_roll(gather, Request(speed))
+        removal = None if gather.places is None else find_noise(gather, Request(speed))
         roll = removal and removal.roll
         top = (
             roll.dominant_top if roll else rounded(1 / (dominant_period(block.samples) * block.dt))
@@ -280,4 +285,6 @@ class Ftx(GroundRollFilter):
             f"the mute misses the record: it starts at {starts.min():.3g} s, from a nearest "
             f"offset of {np.abs(offsets).min():g}; are offsets and speeds in one unit?"
         )
-        return Result(out, mark=starts, warnings=(missed,) if (starts >= end).all() else ())
+        is_missed = (starts >= end)[offsets != 0].all()
+        warnings = (missed,) if is_missed else self.speed_warnings(block, vmax=cone.fastest.max())
+        return Result(out, mark=starts, warnings=warnings)

@@ -10,12 +10,14 @@ from eigenseis.arrays import Array
 from eigenseis.dsp.windows import rounded
 from eigenseis.errors import require
 from eigenseis.formats.traces import Source
+from eigenseis.methods.gather import FEWEST_SAMPLES, FEWEST_TRACES, Gather
 from eigenseis.run import parameters as par
 from eigenseis.run.blocks import Block
 from eigenseis.run.program import Result, ShotFilter
 
 if TYPE_CHECKING:
-    from eigenseis.methods.groundroll.removal import Gather, GroundRoll, Removal, Request
+    from eigenseis.methods.groundroll.removal import GroundRoll, Request
+    from eigenseis.methods.shot_noise import Removal
     from eigenseis.qc.measures import Measures
 
 #: The cone and the band that are advised for a survey hold those of this share of its shots.
@@ -28,6 +30,7 @@ _METRES = {"m": (1.0,), "ft": (1 / 0.3048,), "km": (0.001,), "": (1.0, 1 / 0.304
 _FASTEST_CONE = 4500
 #: From this share of spoilt first arrivals on, a processor sees them in the removed part.
 _MANY_SPOILT = 1 / 3
+_GIVE_OFFSETS = "give geometry=, or dx= and x0="
 
 
 @dataclass(kw_only=True, repr=False, eq=False)
@@ -52,14 +55,22 @@ class GroundRollFilter(ShotFilter):
         require(self.t0 is not None or not source.delay_fault, f"{source.delay_fault}: give t0=")
 
     def checked(self, block: Block, out: Array, measures: "Measures", analysis: Any) -> "Measures":
-        from eigenseis.methods.groundroll.removal import analysed
-        from eigenseis.qc.shots import checked_shot
+        from eigenseis.methods.groundroll.judgement import judge
+        from eigenseis.methods.groundroll.removal import Request, Search
 
-        gather = gather_of(block)
         # Traces that were aligned for the filter were longer then.
-        if not analysis or analysis.shot.traces.shape[1] != out.shape[1]:
-            analysis = analysed(gather, self.vsignal)
-        return checked_shot(analysis, out, measures) if analysis else measures
+        if analysis and analysis.noise.shape == out.shape:
+            judged = judge(analysis.search, out[analysis.rows])
+        elif gather := gather_of(block).live_part():
+            judged = judge(Search(gather, Request(vsignal=self.vsignal)), out[gather.rows])
+        else:
+            return measures
+        # The measure for any data copes better with statics, but takes gentle ground roll for
+        # signal.
+        general = measures.leakage * (1 - judged.has_roll)
+        return measures._replace(
+            leakage=float(np.clip(judged.leakage, general, 1)), slow=judged.slow
+        )
 
     def gentler(self) -> str:
         if self.separates():
@@ -72,34 +83,58 @@ class GroundRollFilter(ShotFilter):
         return Request(self.vroll, self.vsignal, top, width, self.air)
 
     def advice(self, findings: Mapping[str, Sequence[float]]) -> str:
+        from eigenseis.methods.groundroll.detection import WIDEST
+
         if not (self.separates() and findings.get("vsignal")):
             return ""
-        count = f"{int(sum(findings['ground_roll']))} of {len(findings['ground_roll'])}"
         vsignal = np.quantile(findings["vsignal"], 0.5, method="lower")
-        weaker = (
-            "the input has no offsets, and the result is weaker without them: give geometry=, or "
-            "dx= and x0=; "
-        ) * ("has_offsets" in findings)
-        if "fastest" not in findings:
-            return (
-                f"{weaker}no shot shows ground roll slower than the signal, at "
-                f"vsignal={vsignal:g}; if the reflections are faster, give their velocity, or give "
-                "the cone as vroll="
+        parts = []
+        if "has_offsets" in findings:
+            parts.append(
+                f"the input has no offsets, and the result is weaker without them: {_GIVE_OFFSETS}"
             )
+        if "fastest" not in findings:
+            parts.append(
+                f"no shot shows ground roll slower than the signal, at vsignal={vsignal:g}; if the "
+                "reflections are faster, give their velocity, or give the cone as vroll="
+            )
+            return "; ".join(parts)
         vroll, top = (
             np.quantile(findings[name], _SHOTS_COVERED, method="higher")
             for name in ("fastest", "fmax")
         )
+        vroll = self.vroll or min(vroll, rounded(WIDEST * vsignal))
         done = "the given cone was used" if self.vroll else "ground roll was found"
+        shots = findings["ground_roll"]
+        parts.append(f"{done} on {int(sum(shots))} of {len(shots)} shots")
+        parts.append(f"to treat all alike, give vsignal={vsignal:g} vroll={vroll:g} fmax={top:g}")
+        return "; ".join(parts)
+
+    def doubt(self, findings: Mapping[str, Sequence[float]]) -> str:
+        if "has_offsets" not in findings or np.mean(findings["ground_roll"]) > 1 - _SHOTS_COVERED:
+            return ""
         return (
-            f"{weaker}{done} on {count} shots; to treat all alike, give vsignal={vsignal:g} "
-            f"vroll={self.vroll or min(vroll, vsignal):g} fmax={top:g}"
+            "next to nothing was removed, and the input has no offsets, which ground roll may need "
+            f"to be found: {_GIVE_OFFSETS}"
+        )
+
+    def speed_warnings(self, block: Block, **speeds: float | None) -> tuple[str, ...]:
+        """Return a warning for each given speed whose ray the record cannot hold."""
+        places = gather_of(block).places
+        end = block.t0.max() + block.dt * block.samples.shape[1]
+        if places is None or end <= 0:
+            return ()
+        near, far = np.quantile(np.abs(places)[places != 0], (1 - _SHOTS_COVERED, 1))
+        return tuple(
+            f"{name}={speed:g} is too {'slow' if near > speed * end else 'fast'} for the record: "
+            f"it takes {near / speed:.3g} s to the near traces, and {far / speed:.3g} s to the "
+            f"farthest; it must be in {_speed_unit(block)}"
+            for name, speed in speeds.items()
+            if speed and not far / block.dt > speed > near / end
         )
 
 
-def gather_of(block: Block) -> "Gather":
-    from eigenseis.methods.groundroll.removal import Gather
-
+def gather_of(block: Block) -> Gather:
     places, t0 = block.extras.get("place", block.extras.get("offset")), float(np.median(block.t0))
     step = 0 if places is None else np.median(np.abs(np.diff(places, append=places[-1])))
     if places is None or not step:
@@ -163,13 +198,11 @@ def separated(block: Block, removal: "Removal | None", curve: Array | None = Non
     chosen = {"vsignal": removal.vsignal} | ({"fmax": removal.top} if removal.top else {})
     result = Result(block.samples - removal.noise, chosen, found=found, remark="; ".join(remarks))
     warnings = (*_source_warnings(block, removal), *_harm_warnings(block, removal))
-    return reported(result._replace(warnings=warnings, analysis=removal.analysis), block, removal)
+    return reported(result._replace(warnings=warnings, analysis=removal), block, removal)
 
 
 def reported(result: Result, block: Block, removal: "Removal | None") -> Result:
     """Return the result, with what was found of the ground roll ahead of what it says already."""
-    from eigenseis.methods.groundroll.removal import FEWEST_SAMPLES, FEWEST_TRACES
-
     if removal is None and block.samples.any():
         warning = (
             f"a gather is returned as it is: finding ground roll needs {FEWEST_TRACES} live traces "
@@ -178,13 +211,15 @@ def reported(result: Result, block: Block, removal: "Removal | None") -> Result:
         found = findings_of(None)
         return result._replace(found=found, remark="too small to judge", warnings=(warning,))
     roll, remark = removal and removal.roll, "no ground roll"
-    if roll:
+    if removal and roll:
         remark = (
             f"ground roll from {roll.slowest:g} to {roll.fastest:g} {_speed_unit(block)}, "
             f"strongest below {roll.dominant_top:g} Hz"
         )
+        edge = np.full(len(block.samples), np.nan)
+        edge[removal.rows] = roll.distances / roll.fastest
         warnings = (*_cone_warnings(block, roll), *result.warnings)
-        result = result._replace(mark=roll.edge, warnings=warnings)
+        result = result._replace(mark=edge, warnings=warnings)
     remark = "; ".join(filter(None, [remark, result.remark]))
     return result._replace(found=findings_of(roll) | dict(result.found), remark=remark)
 
@@ -201,17 +236,13 @@ def _speed_unit(block: Block) -> str:
 
 
 def _source_warnings(block: Block, removal: "Removal") -> tuple[str, ...]:
-    from eigenseis.methods.groundroll.spread import misplaced_source
-
-    gather, rows = gather_of(block), np.flatnonzero(removal.analysis.is_live)
-    if gather.places is None:
+    places, at = gather_of(block).places, removal.misplaced_source
+    if places is None or at is None:
         return ()
-    at = misplaced_source(removal.analysis.shot.traces, gather.places[rows])
-    if at is None:
-        return ()
+    row = removal.rows[at]
     return (
-        f"the offsets seem to be wrong: the data put the source at trace {rows[at] + 1}, "
-        f"whose offset is {abs(gather.places[rows[at]]):.4g}; give the true positions as geometry=",
+        f"the offsets seem to be wrong: the data put the source at trace {row + 1}, "
+        f"whose offset is {abs(places[row]):.4g}; give the true positions as geometry=",
     )
 
 
@@ -223,7 +254,13 @@ def _harm_warnings(block: Block, removal: "Removal") -> tuple[str, ...]:
             f"{100 * removal.spoilt:.0f} % of the far traces, with the signal taken to travel at "
             f"{used}; give a lower vsignal=, or check the geometry",
         )
-    if removal.may_be_left:
+    if removal.shows_blind:
+        return (
+            "nothing was removed, because the offsets do not fit the record: ground roll shows "
+            "only "
+            f"without them; {_GIVE_OFFSETS}",
+        )
+    if removal.shows_if_faster:
         return (
             "ground roll may be left, because neither the first arrivals nor the moveout show the "
             f"signal's velocity: {used} was used, and it may be {removal.doubted:g}; give vsignal=",
@@ -233,7 +270,7 @@ def _harm_warnings(block: Block, removal: "Removal") -> tuple[str, ...]:
 
 def _cone_warnings(block: Block, roll: "GroundRoll") -> tuple[str, ...]:
     length = block.dt * block.samples.shape[1]
-    first, last = np.nanmin(roll.edge), np.nanmax(roll.edge)
+    first, last = roll.distances.min() / roll.fastest, roll.distances.max() / roll.fastest
     end, metres = block.t0.max() + length, gather_of(block).metres
     if end > 0 and not (first < end and last > length / 200):
         return (

@@ -8,6 +8,7 @@ import numpy as np
 from eigenseis.arrays import Array
 from eigenseis.dsp.windows import rounded
 from eigenseis.errors import require
+from eigenseis.formats.text import counted
 from eigenseis.formats.traces import Source
 from eigenseis.methods.slssa.paper import filter_slices
 from eigenseis.run import parameters as par
@@ -149,7 +150,7 @@ class Slssa(Filter):
             cutting = Cutting(3, max(window, 6), samples, keeps_lines=bool(self.rank))
         else:
             cutting = Cutting(2, None if self._is_by_slices() else max(2 * window, 32), 1 << 20)
-        return Plan(cutting, side_inputs=side_inputs)
+        return Plan(cutting, side_inputs=side_inputs, trims_zeros=not (self.rank or side_inputs))
 
     def _is_by_slices(self) -> bool:
         return self.rank is not None and self.dim == 2 and (self.tlag or 1) == 1
@@ -178,8 +179,8 @@ class Slssa(Filter):
             chosen["level"] = rounded(made.level * block.scale)
         noisy, count = (int(e[block.core].sum()) for e in (cleaned.is_noisy, cleaned.is_erratic))
         remarks = [
-            f"{noisy} noisy channel{'s' * (noisy > 1)} turned down" * bool(noisy),
-            f"bursts rebuilt on {count} trace{'s' * (count > 1)}" * bool(count),
+            f"{counted(noisy, 'noisy channel')} turned down" if noisy else "",
+            f"bursts rebuilt on {counted(count, 'trace')}" if count else "",
         ]
         too_small = (
             f"a gather is returned as it is: telling signal from noise needs {FEWEST_TRACES} live "
@@ -191,7 +192,7 @@ class Slssa(Filter):
             muted_like=lend_mutes(data, missing),
             found={"erratic_traces": count, "noisy_channels": noisy},
             remark="; ".join(filter(None, remarks)),
-            warnings=(too_small,) * cleaned.is_too_small,
+            warnings=(too_small,) if cleaned.is_too_small else (),
         )
 
     def _of_rank(self, data: Array) -> Array:

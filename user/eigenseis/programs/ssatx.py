@@ -107,7 +107,7 @@ class Ssatx(Filter):
                 require(getattr(self, name) is None, f"hum= does not go with {name}=: use two runs")
             self.interval(source, "hum=")
             # The traces share the lines, so a block is large.
-            return Plan(Cutting(halo=0, samples=1 << 20))
+            return Plan(Cutting(halo=0, samples=1 << 20), trims_zeros=True)
         require(length >= 3, f"SSA needs traces of 3 samples or more, and these have {length}")
         require(
             not (self._by_band() and (self.first or self.last)),
@@ -125,6 +125,7 @@ class Ssatx(Filter):
         return Plan(
             Cutting(halo=0, samples=min(max(1, (1 << 21) // window**2) * length, 1 << 20)),
             shapes={"eig": lambda axes: [*spectrum, *axes[1:]]},
+            trims_zeros=not (self._by_band() or self.first or self.last or self.window or self.eig),
         )
 
     def _by_band(self) -> bool:

@@ -89,7 +89,9 @@ class Svdfd(GroundRollFilter):
     @classmethod
     def idle_parameters(cls, values: Mapping[str, str]) -> tuple[str, ...]:
         is_steered = par.parameters_of(cls)["steer"].checked("steer", values.get("steer"))
-        return super().idle_parameters(values) + ("fmax", "vroll", "vsignal") * (not is_steered)
+        return super().idle_parameters(values) + (
+            () if is_steered else ("fmax", "vroll", "vsignal")
+        )
 
     def plan(self, source: Source) -> Plan:
         for name in ("vroll", "vsignal"):
@@ -102,7 +104,7 @@ class Svdfd(GroundRollFilter):
         )
         if self.steer or not (self.fhi or self.fmax):
             self.check_delays(source)
-        return Plan(side_inputs=self.offset_input(source))
+        return Plan(side_inputs=self.offset_input(source), trims_zeros=self.steer)
 
     def separates(self) -> bool:
         return self.steer
@@ -110,14 +112,15 @@ class Svdfd(GroundRollFilter):
     def compute(self, block: Block) -> Result:
         if self.steer:
             result = self._steered(block)
-            return result._replace(warnings=(*delay_warnings(block), *result.warnings))
+            speeds = self.speed_warnings(block, vsignal=self.vsignal)
+            return result._replace(warnings=(*delay_warnings(block), *speeds, *result.warnings))
         gather, window = block.samples, min(self.window or _PAPER_WINDOW, len(block.samples))
         if top := self.fhi or self.fmax:
             return Result(self._paper(block, window, top), {"window": window, "fhi": top})
 
-        from eigenseis.methods.groundroll.removal import find_ground_roll
+        from eigenseis.methods.shot_noise import find_noise
 
-        removal = find_ground_roll(gather_of(block), self.request(None))
+        removal = find_noise(gather_of(block), self.request(None))
         top = removal.roll.dominant_top if removal and removal.roll else 0
         if top <= self.flo:
             return reported(Result(gather.copy()), block, removal)
@@ -135,12 +138,12 @@ class Svdfd(GroundRollFilter):
         return subtract_eigenimages(block.samples, block.dt, band, window, self.niter, of_amplitude)
 
     def _steered(self, block: Block) -> Result:
-        from eigenseis.methods.groundroll.removal import find_ground_roll
+        from eigenseis.methods.shot_noise import find_noise
         from eigenseis.methods.svdfd.steered import ModeSubtraction
 
         window, top = min(self.window or _PAPER_WINDOW, len(block.samples)), self.fhi or self.fmax
         modes = ModeSubtraction(window, self.niter)
-        removal = find_ground_roll(gather_of(block), self.request(top), modes)
+        removal = find_noise(gather_of(block), self.request(top), modes)
         if removal and (self.flo or top):
             band = self._band(top or 0.5 / block.dt, block.dt)
             removal = removal._replace(noise=band_passed(removal.noise, block.dt, band))

@@ -55,7 +55,12 @@ def breaks(data: Array, windows: Windows, images: slice) -> Array:
         return np.maximum(part, 0) / (total + _QUIET * smooth(total, 6) + TINY)
 
     members = _centred_members(data.shape[:-1], windows.traces)
-    return map_frames(data, members, windows, share, is_regional=True).reshape(*data.shape[:-1], -1)
+    shares = map_frames(data, members, windows, share, is_regional=True)
+    # A dead trace breaks nothing, so the edges of a gap would stand above it as faults.
+    is_whole = data.any(axis=-1).ravel()[members].all(axis=1)
+    if is_whole.any() and not is_whole.all():
+        shares[~is_whole] = np.median(shares[is_whole], axis=0)
+    return shares.reshape(*data.shape[:-1], -1)
 
 
 def _first_eigenvalue(grams: Array) -> Array:

@@ -16,8 +16,7 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.dsp.windows import TINY, blurred, moving_quantile, power_of, ramp, smooth
-from eigenseis.methods.groundroll.cone import INNERMOST, Cone
-from eigenseis.methods.groundroll.detection import ABOVE_NOISE, RAYS, Evidence
+from eigenseis.methods.groundroll.detection import ABOVE_NOISE, INNERMOST, RAYS, Cone, Evidence
 from eigenseis.methods.groundroll.reflections import Reflections
 from eigenseis.methods.groundroll.shot import NEAR, WIDE, Shot
 

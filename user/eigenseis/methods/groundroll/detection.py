@@ -1,4 +1,4 @@
-"""The evidence for ground roll, along each ray from the source.
+"""The evidence for ground roll, along each ray from the source, and the cone that it gives.
 
 Two kinds are sought. Each is a share of all the power at its place and time, so that no gain
 changes it and no trace has to be free of ground roll:
@@ -9,6 +9,10 @@ changes it and no trace has to be free of ground roll:
 
 A slow wave from the source has one phase shift all along its ray, as in a phase-shift dispersion
 image (Park et al. 1998), so it adds up in C. Reflections leave C real, and noise leaves it 0.
+
+The evidence counts on the inner rays, where guided waves and wide-angle reflections cannot be.
+Higher modes are too like the signal to leave evidence, so the surer the ground roll is, the farther
+its cone reaches towards the first arrivals.
 """
 
 from typing import NamedTuple
@@ -19,17 +23,20 @@ from eigenseis.arrays import Array
 from eigenseis.dsp.windows import TINY, onto_traces, phasor, ramp
 from eigenseis.methods.groundroll.reflections import Reflections
 from eigenseis.methods.groundroll.shot import WIDE, Shot
-from eigenseis.methods.groundroll.velocity import NEXT_SLOWER
+from eigenseis.methods.groundroll.velocity import INNER, NEXT_SLOWER
 
 #: The rays' speeds as shares of the P velocity, a tenth apart and down to 1 in 50.
 RAYS = np.exp(-0.1 * (np.arange(40) + 0.5))
 #: Slow power counts from this many times the channel's noise, which is a lower quantile. Tuned.
 ABOVE_NOISE = 3.5
-#: No cell counts as weaker than this share of its time's power, since the quiet between the events
-#: of a sparse record proves nothing. Tuned.
-_EMPTY = 0.05
 #: It keeps a quotient finite at 0 Hz.
 _LEAST_MISFIT = 0.001
+#: The scatter of ground roll lies behind the ray of this share of the signal's velocity. Tuned.
+INNERMOST = 0.3
+#: The cone of sure ground roll reaches this share. A wider one takes from the first breaks. Tuned.
+WIDEST = 0.62
+#: Each kind of evidence begins to count from this share, and counts fully from twice that. Tuned.
+_COHERENT, _SCATTERED = 0.06, 0.04
 
 
 class Rays:
@@ -68,7 +75,6 @@ def weigh_evidence(shot: Shot, reflections: Reflections) -> Evidence:
     """Return both kinds of evidence on each ray."""
     rays, cells, total = Rays(shot, reflections.velocity), reflections.cells, reflections.total
     broadband, p_phase = total.sum(axis=-1, keepdims=True), reflections.p_phase
-    broadband += _EMPTY * broadband.mean(axis=0)
 
     lagged = cells[1:] * (cells[:-1] * reflections.shifts).conj()
     lagged.imag *= np.sign(np.diff(shot.distances)).astype("f")[:, None, None]
@@ -81,6 +87,28 @@ def weigh_evidence(shot: Shot, reflections: Reflections) -> Evidence:
     slow = np.clip(reflections.slow - ABOVE_NOISE * reflections.channel_noise, 0, total)
     scattered = rays.mean(slow / broadband) @ _unaliased(p_phase)
     return Evidence(rays, broadband, coherent.sum(axis=1), scattered)
+
+
+class Cone(NamedTuple):
+    """Speeds are in units of distance a sample."""
+
+    #: Nothing is removed more than a period ahead of this ray.
+    fastest: float
+    #: From 0 to 1: how freely slow waves may be removed, and incoherent scatter.
+    coherent: float = 1.0
+    scattered: float = 1.0
+
+
+def find_cone(evidence: Evidence, velocity: float) -> Cone | None:
+    """Return the cone, or None if there is no ground roll."""
+    coherent = float(ramp(evidence.coherent[RAYS < INNER].max() / _COHERENT - 1))
+    scattered = max(
+        coherent,
+        float(ramp(evidence.scattered[RAYS < 1.1 * INNERMOST].max() / _SCATTERED - 1)),
+    )
+    if not scattered:
+        return None
+    return Cone(velocity * (INNER + coherent * (WIDEST - INNER)), coherent, scattered)
 
 
 def step_misfit(phase: Array) -> Array:

@@ -4,7 +4,7 @@ With the cells flattened along those slopes, three measures follow from neighbou
 
     unexplained = |d[x + 1] - d[x]|^2 / 2       all that one slope leaves
     slow        = |d - mean of d nearby|^2       what lies outside the reflections' fan in f-k
-    incoherent  = the error of an AR(2) fit      what no two plane waves explain, as a share
+    incoherent  = the error of an AR(1) fit      what no one plane wave explains, as a share
 
 Crossing reflections and diffractions are in the first, and hardly in the other two.
 """
@@ -67,7 +67,6 @@ def track_reflections(shot: Shot, velocity: float) -> Reflections:
     power = power_of(shot.cells)
     floor = np.asarray(1e-9 * power.mean() + TINY, "f")
     gains = _trace_gains(power + floor, is_behind)
-    gains[shot.is_noisy] = 1
     cells, power = shot.cells / gains, power / np.square(gains)
     total = blurred(power) + floor
     quiet = quantile_where(total, is_behind, QUIET) + floor
@@ -130,14 +129,9 @@ def _slow_power(flat: Array, p_phase: Array) -> Array:
 
 
 def _incoherent_share(evened: Array) -> Array:
-    """Return the error after two steps of Levinson's recursion on the autocorrelation across the
-    traces, r0, r1 and r2.
-    """
-    if len(evened) < 3:
+    """Return 1 - |r|^2, for the correlation r of neighbouring traces."""
+    if len(evened) < 2:
         return np.zeros(evened.shape, "f")
-    ends = ((1, 1), (0, 0), (0, 0))
-    r0 = blurred(power_of(evened), NEAR + 1, NEAR) + 1e-6
-    r1 = blurred(onto_traces(evened[1:] * evened[:-1].conj()), NEAR + 1, NEAR) / r0
-    r2 = blurred(np.pad(evened[2:] * evened[:-2].conj(), ends, "edge"), NEAR + 1, NEAR) / r0
-    first_error = np.maximum(1 - power_of(r1), 1e-3)
-    return np.maximum(first_error - power_of(r2 - r1 * r1) / first_error, 0)
+    power = blurred(power_of(evened), NEAR + 1, NEAR) + TINY
+    lagged = blurred(onto_traces(evened[1:] * evened[:-1].conj()), NEAR + 1, NEAR)
+    return np.maximum(1 - power_of(lagged / power), 0)

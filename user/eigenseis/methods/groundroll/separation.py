@@ -2,7 +2,7 @@
 
 Each round estimates the two AR(1) processes from the last estimate of g, and then g from them:
 
-    power of g  = caution x gate x E|g|^2, smoothed, and no more than one slope leaves unexplained
+    power of g  = gate x E|g|^2, smoothed, and no more than one slope leaves unexplained
     a           = E g[x + 1] g[x]* / E|g|^2, smoothed
     power of s  = level(trace, frame) x spectrum(frame, bin) fitted to E|s|^2, and no less than
                   the first breaks, or the part of the data that the gate closes
@@ -17,9 +17,8 @@ from eigenseis.arrays import Array
 from eigenseis.dsp.windows import TINY, blurred, onto_traces, power_of, quantile_where, ramp, smooth
 from eigenseis.linalg.markov import Posterior, Process, posterior_of_second
 from eigenseis.methods.groundroll.band import SPILL, Band
-from eigenseis.methods.groundroll.cone import Cone
 from eigenseis.methods.groundroll.confirmation import confirmed
-from eigenseis.methods.groundroll.detection import step_misfit
+from eigenseis.methods.groundroll.detection import Cone, step_misfit
 from eigenseis.methods.groundroll.reflections import QUIET, Reflections
 from eigenseis.methods.groundroll.shot import NEAR, WIDE, Shot
 from eigenseis.methods.groundroll.velocity import NEXT_SLOWER
@@ -32,15 +31,10 @@ _INNOVATION = 0.015
 _ROUGHNESS = 0.45
 #: And by this in the first breaks, which bend too sharply near the source to be predicted. Tuned.
 _FIRST_BREAK_INNOVATION = 0.25
-#: Ground roll's power is taken this low in each round, so that doubt favours the signal. Tuned.
-_CAUTION = 0.9
 #: Below the dominant frequency, the reflections' power falls at least as this power of it. Tuned.
 _LOW_CUT_ORDER = 2.0
 #: The share of ground roll's power that the ends of the record leak into every bin. Tuned.
 _END_SPILL = 3e-3
-#: The first breaks are spared for this long, which is what a picker looks at. The ground roll's
-#: main lobe starts this many periods before its peak.
-_PICKING_SECONDS, _LOBE = 0.03, 0.7
 #: Reflections leave at most this share unexplained, and never all that is unexplained. Tuned.
 _MOST_ROUGH, _LEFT = 0.3, 0.01
 #: In radians from trace to trace. A larger phase shift may be aliased, and tells no more.
@@ -71,7 +65,9 @@ def ground_roll(
     roll = data - confirmed(shot, reflections, data, data - roll)
     roll *= reflections.gains
     traces = shot.gabor.inverse(np.concatenate([roll, _above_the_band(shot, band, roll)], axis=2))
-    return _confined(shot, reflections.velocity, cone, traces)
+    # Nothing goes from more than a period ahead of the cone.
+    edge = (shot.distances / cone.fastest - shot.start).astype("f")[:, None]
+    return traces * ramp((np.arange(traces.shape[1], dtype="f") - edge) / shot.period + 1)
 
 
 def _above_the_band(shot: Shot, band: Band, roll: Array) -> Array:
@@ -114,7 +110,7 @@ def _estimate(shot: Shot, reflections: Reflections, cone: Cone, band: Band, cell
     for round_ in range(_ROUNDS):
         energy = power_of(roll.mean) + roll.variance
         if round_:
-            roll_power = _CAUTION * gate * blurred(energy, NEAR)
+            roll_power = gate * blurred(energy, NEAR)
             signal_energy[bins] = power_of(data - roll.mean) + roll.variance
             signal_power = np.maximum(
                 _signal_power(shot, reflections, signal_energy)[bins], least_signal
@@ -200,53 +196,24 @@ def _roll_coefficients(shot: Shot, roll: Posterior, energy: Array) -> Array:
 
 
 def _signal_power(shot: Shot, reflections: Reflections, energy: Array) -> Array:
-    """Return level(trace, frame) x spectrum(frame, bin), fitted by alternating means.
+    """Return level(trace, frame) x spectrum(frame, bin), each a mean of the energy.
 
     The noise model of sfslssa has one spectrum and fits a lower envelope. This is a plain mean, and
     its spectrum changes with time, as absorption makes it.
     """
     counted, floor = reflections.is_behind + np.float32(_LEAST_SHARE), reflections.floor
-    level: Array = np.ones(1, np.float32)
-    for _ in range(2):
-        spectrum = smooth(np.einsum("xt,xtb->tb", (counted / level)[..., 0], energy), 1, 0)
-        spectrum = spectrum / smooth(counted.sum(axis=0), 1, 0) + floor
-        # Empty bins tell nothing of the level, which is drawn a little towards 1.
-        weights = 1 / (spectrum + _SPECTRUM_DAMPING * spectrum.mean(axis=-1, keepdims=True))
-        above, below = (
-            smooth(counted * each[..., None], WIDE, 0) + _LEVEL_DAMPING
-            for each in (
-                np.einsum("xtb,tb->xt", energy, weights),
-                (spectrum * weights).sum(axis=-1),
-            )
-        )
-        level = above / below
+    spectrum = smooth(np.einsum("xt,xtb->tb", counted[..., 0], energy), 1, 0)
+    spectrum = spectrum / smooth(counted.sum(axis=0), 1, 0) + floor
+    # Empty bins tell nothing of the level, which is drawn a little towards 1.
+    weights = 1 / (spectrum + _SPECTRUM_DAMPING * spectrum.mean(axis=-1, keepdims=True))
+    found, expected = (
+        smooth(counted * each[..., None], WIDE, 0) + _LEVEL_DAMPING
+        for each in (np.einsum("xtb,tb->xt", energy, weights), (spectrum * weights).sum(axis=-1))
+    )
     # A far-field wavelet has no energy at 0 Hz, so what is flat and slow down there is noise.
     for at in reversed(
         range(min(int(_LOW_CUT_FROM * shot.gabor.window / shot.period), len(shot.omega) - 1))
     ):
         fall = ((at + 0.5) / (at + 1.5)) ** _LOW_CUT_ORDER
         spectrum[:, at] = np.minimum(spectrum[:, at], fall * spectrum[:, at + 1])
-    return level * spectrum + floor
-
-
-def _confined(shot: Shot, velocity: float, cone: Cone, roll: Array) -> Array:
-    """Return the ground roll from a period ahead of the cone on, and after the first breaks."""
-    times = shot.start + np.arange(roll.shape[1], dtype="f")
-    edge = (shot.distances / cone.fastest).astype("f")[:, None]
-    roll = roll * ramp((times - edge) / shot.period + 1)
-    return roll * ramp(4 * (times / _first_breaks_end(shot, velocity, roll) - 1))
-
-
-def _first_breaks_end(shot: Shot, velocity: float, roll: Array) -> Array:
-    """Return until when each trace's first breaks are spared, at most until the main lobe.
-
-    On a hammer record they are slow waves of the ground roll's own band, and would go with it.
-    Under ground roll of a far longer period they stand out as they are, and need no sparing.
-    """
-    distances, window = shot.distances, _PICKING_SECONDS / shot.dt
-    slowness = np.median(np.maximum(shot.start + np.abs(roll).argmax(axis=1), 1) / distances)
-    ends = np.minimum(
-        distances / velocity + min(window, shot.period), distances * slowness - _LOBE * shot.period
-    )
-    need = np.clip(2 - shot.period / (2 * window), 0, 1)
-    return np.maximum(need * ends, 1e-3).astype("f")[:, None]
+    return found / expected * spectrum + floor

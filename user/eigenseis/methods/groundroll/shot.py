@@ -6,9 +6,11 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.dsp.gabor import Gabor
+from eigenseis.dsp.mutes import muted
 from eigenseis.dsp.windows import power_of, ramp
+from eigenseis.methods.gather import Gather
 from eigenseis.methods.groundroll.spread import Spread, locate
-from eigenseis.methods.reading import Reading, energy_period
+from eigenseis.methods.reading import energy_period
 
 #: The Gabor window, in dominant periods. Tuned.
 _WINDOW = 3.75
@@ -41,8 +43,6 @@ class Shot(NamedTuple):
     #: (trace, frame): false in a mute and outside the record.
     is_recorded: Array
     spread: Spread
-    #: By trace: a noisy channel, whose strength says nothing of its geophone's gain.
-    is_noisy: Array
 
     @property
     def distances(self) -> Array:
@@ -66,21 +66,11 @@ def _since_ray(times: Array, period: float) -> Array:
     return times - _PEAK_DELAY * period
 
 
-def make_shot(
-    traces: Array,
-    start: float,
-    dt: float,
-    places: Array | Spread | None,
-    width: float = 1,
-    may_move: bool = True,
-) -> Shot:
-    """Return the traces as a shot.
-
-    The windows are `width` times the usual. If `may_move`, the data may correct the places.
-    """
-    length, reading = traces.shape[1], Reading(traces)
-    good = _nearest_good(reading.is_noisy)
-    period = energy_period(traces[good])
+def make_shot(gather: Gather, width: float = 1) -> Shot:
+    """Return live traces as a shot. The windows are `width` times the usual."""
+    traces, start = gather.samples, gather.t0 / gather.dt
+    length = traces.shape[1]
+    period = energy_period(traces)
     gabor = Gabor(length, min(_WINDOW * width * period, length))
     bins = max(int(_HIGHEST * gabor.window / period) + 1, 4)
     cells, high_cells = np.split(gabor.forward(traces), [bins], axis=2)
@@ -88,18 +78,15 @@ def make_shot(
     omega = (2 * np.pi / gabor.window * np.arange(cells.shape[2])).astype("f")
     times = np.maximum(gabor.centres + start, gabor.hop / 2)
     is_inside = (gabor.centres >= 0) & (gabor.centres < length)
-    is_recorded = reading.is_recorded[:, np.clip(gabor.centres, 0, length - 1)] & is_inside
+    is_recorded = ~muted(traces)[:, np.clip(gabor.centres, 0, length - 1)] & is_inside
     since_ray, low = _since_ray(times, period), slice(1, 2 + int(_LOW_BAND * gabor.window / period))
     is_used = is_inside & (since_ray >= min(1, since_ray[is_inside].max()))
-    envelope = power_of(cells[:, is_used, low]).sum(axis=-1)
-    since_ray = np.maximum(since_ray[is_used], 1)
-    spread = places
-    if not isinstance(spread, Spread):
-        spread = locate(traces[good], envelope[good], since_ray, spread, may_move)
+    power = power_of(cells[:, is_used, low]).sum(axis=-1)
+    spread = locate(traces, power, np.maximum(since_ray[is_used], 1), gather.places)
     return Shot(
         traces,
         start,
-        dt,
+        gather.dt,
         period,
         gabor,
         cells,
@@ -108,11 +95,4 @@ def make_shot(
         times,
         is_recorded,
         spread,
-        reading.is_noisy,
     )
-
-
-def _nearest_good(is_noisy: Array) -> Array:
-    """Return each trace's own number or, for a noisy channel, that of the nearest good one."""
-    good, numbers = np.flatnonzero(~is_noisy), np.arange(len(is_noisy))
-    return good[np.interp(numbers, good, np.arange(len(good))).round().astype(int)]

@@ -1,7 +1,7 @@
 """Where the receivers lie about the source.
 
-What spreads from the source has an envelope that depends on time over distance. So the source is
-where rays from it explain most of the low-frequency envelope, whatever the headers say or lack.
+What spreads from the source has an envelope that depends on time over distance. So where the
+headers give no offsets, the source is where rays from it explain most of the low band's envelope.
 """
 
 import itertools
@@ -15,10 +15,8 @@ from eigenseis.dsp.windows import TINY, moving_quantile, smooth
 
 #: A step this many times the usual one, from a receiver to the next, starts a new line.
 _LINE_JUMP = 6
-#: Given places stand unless a fitted source leaves this many times less unexplained. Tuned.
+#: Offsets stand unless closing their near gap leaves this many times less unexplained. Tuned.
 _BETTER_FIT = 1.15
-#: In stations. A fitted source that is nearer to the given one is within the error of the fit.
-_LEAST_MOVE = 3
 #: With no places, a line ends where the first breaks rise and fall by this share of their range.
 _LINE_RISE = 0.25
 #: Fewer traces than this are no receiver line of their own.
@@ -65,40 +63,32 @@ class Spread(NamedTuple):
         ]
 
 
-def locate(
-    traces: Array, power: Array, times: Array, places: Array | None, may_move: bool
-) -> Spread:
-    """Return where the receivers lie about the source.
-
-    `power` is (trace, frame) in the low band, and `places` are offsets or complex positions.
-
-    If `may_move`, the places may be mere stations along a line, with the source anywhere.
-    """
+def locate(traces: Array, power: Array, times: Array, places: Array | None) -> Spread:
+    """Return the spread. `power` is (trace, frame) in the low band, and `places` are as given."""
     thin = slice(None, None, max(1, len(times) // _ENOUGH))
     power, times = power[:, thin], times[thin]
     envelope = np.log(power + np.median(power, axis=0) + 1e-7 * power.max() + TINY)
-    if places is None or not np.median(np.abs(np.diff(places))):
-        candidates = [Spread(_fit(envelope, times), np.ones(len(power) - 1, bool))]
-        if ends := line_ends(first_breaks(traces)):
-            fitted = np.concatenate([_fit(line, times) for line in np.split(envelope, ends)])
-            candidates.append(Spread(fitted, ~np.isin(np.arange(1, len(power)), ends)))
-        handicaps = [1.0] * len(candidates)
-    else:
+    if places is not None:
         places = _along_lines(places)
-        steps = np.diff(places)
-        is_linked = np.abs(steps) <= _LINE_JUMP * np.median(np.abs(steps))
-        candidates, handicaps = [Spread(places, is_linked, is_fitted=False)], [1.0, _BETTER_FIT]
-        # Offsets that change sign have their source between them.
-        is_off_end = abs(np.sign(places.real).sum()) >= np.count_nonzero(places.real)
-        if not (may_move and is_off_end and abs(np.sign(steps.real).sum()) == len(steps)):
-            return candidates[0]
-        fitted = _fit(envelope, times, places.real)
-        is_small = abs(fitted[0] - places[0]) < _LEAST_MOVE * np.median(np.abs(steps))
-        if is_small or misplaced_source(traces, fitted) is not None:
-            return candidates[0]
-        candidates.append(Spread(fitted, is_linked))
+        steps = np.abs(np.diff(places))
+        is_linked = steps <= _LINE_JUMP * np.median(steps)
+        return Spread(_with_near_gap(envelope, times, places), is_linked, is_fitted=False)
+    candidates = [Spread(_fit(envelope, times), np.ones(len(power) - 1, bool))]
+    if ends := line_ends(first_breaks(traces)):
+        fitted = np.concatenate([_fit(line, times) for line in np.split(envelope, ends)])
+        candidates.append(Spread(fitted, ~np.isin(np.arange(1, len(power)), ends)))
     distances = np.abs([candidate.places for candidate in candidates])
-    return candidates[int(np.argmin(unexplained(envelope, times, distances) * handicaps))]
+    return candidates[int(unexplained(envelope, times, distances).argmin())]
+
+
+def _with_near_gap(envelope: Array, times: Array, places: Array) -> Array:
+    """Return the places of an off-end spread, less its near gap if the waves show none."""
+    if not (np.all(places.real > 0) or np.all(places.real < 0)):
+        return places
+    closed = places - places[np.abs(places).argmin()]
+    thin = slice(None, None, max(1, len(envelope) // _ENOUGH))
+    given, without = unexplained(envelope[thin], times, np.abs([places[thin], closed[thin]]))
+    return closed if _BETTER_FIT * without < given else places
 
 
 def misplaced_source(traces: Array, places: Array) -> int | None:
@@ -168,24 +158,17 @@ def unexplained(envelope: Array, times: Array, distances: Array) -> Array:
     return np.einsum("sxt,sxt->s", rest, rest)
 
 
-def _fit(envelope: Array, times: Array, stations: Array | None = None) -> Array:
+def _fit(envelope: Array, times: Array) -> Array:
     """Return the places of one line's receivers about the source that suits its envelope best."""
-    are_offsets = stations is not None
-    stations = np.arange(len(envelope), dtype=float) if stations is None else stations
-    thin, length = slice(None, None, max(1, len(envelope) // _ENOUGH)), np.ptp(stations)
-    # Only stations that are counted from 0 can hide a split spread.
-    may_split = np.abs(stations).min() <= np.median(np.abs(np.diff(stations)))
+    stations, thin = np.arange(len(envelope)), slice(None, None, max(1, len(envelope) // _ENOUGH))
 
     def best(along: Array, away: Array) -> complex:
-        along = along[may_split | (along <= stations.min()) | (along >= stations.max())]
+        """Return the best source. All is in lengths of the line."""
         sources = (along[:, None] + 1j * away).ravel()
-        distances = np.abs(stations[thin] - sources[:, None])
+        distances = np.abs(stations[thin] / stations[-1] - sources[:, None])
         return complex(sources[unexplained(envelope[thin], times, distances).argmin()])
 
-    rough = best(stations.min() + length * _ALONG, length * _AWAY[::4])
-    if are_offsets and abs(rough) <= _FINE[-2] * length:
-        return stations + 0j
-    return stations - best(rough.real + length * _FINE, length * _AWAY)
+    return stations - stations[-1] * best(best(_ALONG, _AWAY[::4]).real + _FINE, _AWAY)
 
 
 def line_ends(picks: Array) -> list[int]:

@@ -6,12 +6,17 @@ is the slope of a first break. So one scan over v, of how alike neighbouring tra
 slope, finds both. It uses the upper half of the band and no amplitudes.
 
 Either can mislead. The moveout may be that of the ground roll, of noise from the side or of deep
-rock, and the first arrivals may be too faint to see. So the estimate is the peak of
+rock, and the first arrivals may be too faint to see. So the estimate is the peak of one score:
 
-    likeness near the first breaks (v)  x  sum over rays u of odds(u) exp(-log(v / u)^2 / 2 s^2)
+    score(v) = arrivals(v) x slower(v) + moveout(v) x unseen(v)
 
-If no ray is clearly the first arrival, u is a little slower than the mean NMO velocity. If the
-moveout is not clear either, the estimate is slower than both guesses, so that less is removed.
+    arrivals  likeness(v) x sum over rays u of near(v, u) x the odds that u is the first arrival
+    moveout   likeness(v) x near(v, guess), where the guess is a little below the mean NMO velocity
+    slower    falls above the guess, since the slowest signal is wanted
+    unseen    the odds that the first arrivals were not seen, or were ground roll
+
+Here near(v, u) = exp(-log(v / u)^2 / 2 s^2). If the peak is not clear, a slower velocity is used,
+so that less is removed.
 """
 
 from typing import NamedTuple
@@ -21,12 +26,7 @@ import numpy as np
 from eigenseis.arrays import Array
 from eigenseis.dsp.dips import lag_correlations
 from eigenseis.dsp.windows import TINY, blurred, power_of
-from eigenseis.methods.groundroll.arrivals import (
-    first_arrival_odds,
-    is_preceded,
-    is_quiet_ahead,
-    picked_speed,
-)
+from eigenseis.methods.groundroll.arrivals import first_arrival_odds, is_sharp, rises_along
 from eigenseis.methods.groundroll.shot import Shot
 
 #: Of neighbouring kinds of wave, the slower has about this share of the other's speed: the first
@@ -45,11 +45,13 @@ _SCAN_BIAS = 0.9
 _SPREAD = 0.4
 #: A likeness of this much is no evidence, and leaves the choice to the first arrivals. Tuned.
 _CHANCE = 0.03
-#: The moveout is clear by itself from this likeness on. From the second, which ambient noise does
-#: not reach, even faint events ahead of a ray show that the ray is not the first arrival. Tuned.
-_CLEAR_LIKENESS, _SURE_LIKENESS = 0.1, 2.0
-#: The likeness behind a ray counts from this many times that ahead of it. Tuned.
-_AMBIENT = 2
+#: The moveout is clear by itself from this likeness on. Tuned.
+_CLEAR_LIKENESS = 0.1
+#: A velocity above the moveout's guess keeps this share of its score. A moveout that is faster than
+#: the first arrivals has this weight, since those may be ground roll. Tuned.
+_SLOWER, _MISSED = 0.05, 0.02
+#: In m/s: sound in water, and the fastest head wave under it.
+_WATER, _SEA_FLOOR = 1480, 5000
 #: The peak is the mean under this power of the product, so that it moves smoothly with the data.
 _SHARPNESS = 8
 
@@ -58,56 +60,43 @@ class Velocity(NamedTuple):
     """Speeds are in units of distance a sample."""
 
     value: float
-    #: If neither kind of evidence is clear, `value` is the slower guess, and this is the faster.
+    #: If neither kind of evidence is clear, this is the peak, and `value` is slower.
     doubted: float = 0.0
 
 
-def signal_velocity(shot: Shot, air_speed: float = 0) -> Velocity:
-    """Return the velocity on which the first arrivals and the moveout agree best.
-
-    An air wave has been taken from the shot if it has an `air_speed`. What is left of that wave,
-    and all that is slower, is no signal if other waves come ahead of it.
-    """
+def signal_velocity(shot: Shot, metres: tuple[float, ...] = ()) -> Velocity:
+    """Return the velocity with the best score. `metres` is as in a `Gather`."""
     # The rays run from one that leaves the record on the near traces to one that takes a period.
     slowest = np.quantile(shot.distances, 0.25) / shot.times[-1]
-    if air_speed and not is_quiet_ahead(shot, air_speed):
-        slowest = max(slowest, air_speed / INNER)
     fastest = max(shot.distances.max() / shot.period / NEXT_SLOWER, 2 * slowest)
     tried = np.exp(np.arange(np.log(slowest), np.log(2 * fastest), _STEP))
     scans = moveout_scan(shot, tried[::2] * _SCAN_BIAS)
-    of_all, likeness, ambient = (np.interp(tried, tried[::2], each) for each in scans)
-    evidence = np.maximum(likeness, 0) + _CHANCE
+    of_all, likeness = (np.maximum(np.interp(tried, tried[::2], each), 0) for each in scans)
 
-    # The likeness of a head wave is highest a little above the speed of its ray.
-    beside = np.maximum(likeness, np.interp(tried / NEXT_SLOWER, tried, likeness))
     rays = tried[tried < fastest]
-    odds = first_arrival_odds(shot, rays, beside[: len(rays)] > _CLEAR_LIKENESS)
-    by_arrivals = _peak(tried, evidence * (_near(tried[:, None], rays) @ odds))
-    by_moveout = _peak(tried, evidence * _near(tried, NEXT_SLOWER * _peak(tried, of_all)))
-    clarity = np.interp(by_moveout, tried, likeness) * (of_all.max() > 0)
+    rises = rises_along(shot, rays)
+    # The likeness of a head wave is highest a little above the speed of its ray.
+    beside = np.maximum(likeness[: len(rays)], np.interp(rays / NEXT_SLOWER, tried, likeness))
+    odds = first_arrival_odds(rises, beside > _CLEAR_LIKENESS)
+    ray, guess = _peak(rays, odds), NEXT_SLOWER * _peak(tried, of_all)
 
-    ray = _peak(rays, odds)
-    if shot.spread.is_fitted and likeness[tried > NEXT_SLOWER * ray].max() < 0:
-        # Nothing dips away from the source, which is then not where it is taken to be.
-        return Velocity(slowest, max(by_arrivals, by_moveout))
-    if not odds.any():
-        by_moveout = min(by_moveout, picked_speed(shot) / NEXT_SLOWER)
-    # A slower moveout is the signal's too, unless it is as slow as ground roll. A much faster one
-    # is that of noise or of deep rock, unless those reflections come ahead of the ray.
-    is_slower = INNER * ray < by_moveout < NEXT_SLOWER * by_arrivals
-    is_faster = by_moveout > by_arrivals and is_preceded(shot, ray, clarity > _SURE_LIKENESS)
-    if shot.spread.is_fitted:
-        # A source that is placed wrongly puts the first arrivals themselves ahead of their ray.
-        is_faster &= clarity > np.interp(by_arrivals, tried, likeness)
-    # Coherent noise is as alike ahead of its ray as behind it, and the shot's own waves are not.
-    if not is_slower:
-        clarity -= max(np.interp(by_moveout, tried, ambient), 0) * _AMBIENT
-    if clarity > _CLEAR_LIKENESS and (is_slower or is_faster or not odds.any()):
-        return Velocity(by_moveout)
-    if odds.sum() > 0.5 or (clarity > _CLEAR_LIKENESS and INNER * by_moveout < ray < by_moveout):
-        return Velocity(by_arrivals)
-    guesses = [by_arrivals] * bool(odds.any()) + [by_moveout] * bool(clarity > _CHANCE)
-    return Velocity(NEXT_SLOWER * min(guesses, default=slowest), max(guesses, default=slowest))
+    arrivals = (likeness + _CHANCE) * (_near(tried[:, None], rays) @ odds)
+    # A slower moveout is the signal's too, unless it is as slow as ground roll.
+    slower = _SLOWER + _near(np.maximum(tried, guess), guess) ** 2 if guess > INNER * ray else 1
+    unseen = max(1 - 2 * odds.sum(), 0) + _MISSED * (tried > ray)
+    moveout = likeness * _near(tried, guess) * of_all.any()
+    best = _peak(tried, arrivals * slower + moveout * unseen)
+
+    # The flanks of a sea floor's reflection are signal, however fast the first arrivals are.
+    metre = metres[0] * shot.dt if metres else np.nan
+    if _WATER / NEXT_SLOWER < best / metre < _SEA_FLOOR and is_sharp(rises, rays, _WATER * metre):
+        return Velocity(_WATER * metre)
+    # If nothing dips away from a fitted source, it is not where it is taken to be.
+    if shot.spread.is_fitted and not likeness[tried > NEXT_SLOWER * ray].any():
+        return Velocity(slowest, best)
+    if odds.sum() > 0.5 or np.interp(best, tried, likeness) > _CLEAR_LIKENESS:
+        return Velocity(best)
+    return Velocity(NEXT_SLOWER * min(best, ray), best)
 
 
 def _near(velocities: Array, ray: Array | float) -> Array:
@@ -124,8 +113,8 @@ def _peak(velocities: Array, scores: Array) -> float:
     return float(np.exp(np.average(np.log(velocities), weights=weights)))
 
 
-def moveout_scan(shot: Shot, velocities: Array) -> tuple[Array, Array, Array]:
-    """Return the likeness of neighbours by velocity: in all, behind the ray, and ahead of it."""
+def moveout_scan(shot: Shot, velocities: Array) -> tuple[Array, Array]:
+    """Return the likeness of neighbours by velocity: in all, and just behind the ray."""
     upper = slice(min(int(shot.gabor.window / shot.period), len(shot.omega) - 2), None)
     cells, most = shot.cells[..., upper], 4 * len(shot.omega)
     power = blurred(power_of(cells[1:]) + power_of(cells[:-1])) / 2
@@ -149,10 +138,9 @@ def moveout_scan(shot: Shot, velocities: Array) -> tuple[Array, Array, Array]:
     # Far traces tell velocities apart best.
     is_used = shot.is_recorded[1:] & shot.spread.is_linked[:, None]
     reach = is_used * middles / middles.max()
-    weights, ahead = (sines <= 1) * reach, (sines > 1) * reach
+    weights = (sines <= 1) * reach
     grazing = weights * sines * np.sqrt(sines)
     return (
         np.einsum("vxt,vxt->v", gains, weights),
         np.einsum("vxt,vxt->v", gains, grazing) / (grazing.sum(axis=(1, 2)) + 1),
-        np.einsum("vxt,vxt->v", gains, ahead) / (ahead.sum(axis=(1, 2)) + 1),
     )

@@ -36,8 +36,6 @@ _QUIET, _MEAN_OVER_QUIET = 0.25, 1.8
 #: On a noisy channel, at least this share of the power is its own. It is the mean over so
 #: many traces to each side. Tuned.
 _OWN_SHARE, _POOLED = 0.75, 4
-#: A cell is the trace's own signal from this many times its noise.
-_CLEAR = 8
 #: A trace is drowned from this many times the energy of those around it.
 _DROWNED = 12
 #: The signal's AR(1) coefficient, and the share of it that is each trace's own. Tuned.
@@ -139,10 +137,8 @@ def _posterior_noise(cells: Array, noise: Array, delays: Delays) -> Array:
     """
     is_good = ~np.asarray(noise.any(axis=(1, 2)))
     good, power = np.flatnonzero(is_good), power_of(cells)
-    own, nearby = blurred(power, 0), interpolated(blurred(power[good], 2), good, len(cells), 0)
-    # Power far above the noise's own scatter is the trace's signal, whatever its neighbours hold.
-    signal = np.maximum(nearby, own - _CLEAR * noise) + 1e-9 * own.mean() + TINY
-    signal = np.where(is_good[:, None, None], blurred(power, 1) + 1e-3 * signal, signal)
+    nearby = interpolated(blurred(power[good], 2), good, len(cells), 0) + 1e-9 * power.mean() + TINY
+    signal = np.where(is_good[:, None, None], blurred(power, 1) + 1e-3 * nearby, nearby)
     shifts = _bridged(delays, is_good).shifts(cells)
     smooth_part = Process((1 - _ROUGH) * signal, _COEFFICIENT * shifts)
     white = Process(noise + _ROUGH * signal, np.zeros_like(shifts))

@@ -37,7 +37,7 @@ def clean(data: Array, missing: Array, given: Choices, robust: bool | None) -> C
         data, is_noisy = without_channel_noise(reading)
 
     def estimate(missing: Array) -> Array:
-        signal, made[0] = denoise(data, missing | is_dead, given, scale, is_mended=is_noisy)
+        signal, made[0] = denoise(data, missing | is_dead, given, scale)
         return signal
 
     if robust is False:

@@ -48,14 +48,15 @@ SHAPES = {
 _QUICK_CUBE = Shape(4, 0.9, (5, 6), 1.0, (((12, 12, 192), 3),))
 #: Fewer traces or samples than this cannot tell signal from noise.
 FEWEST_TRACES, FEWEST_SAMPLES = 4, 8
-#: With a quarter of the data missing or more, the gaps are estimated again this many times.
-_GAP_ROUNDS = 2
 #: Each time the period holds this many samples, the tiles and the stride grow in time. Tuned.
 _FINE_PERIOD = 9
 #: The gain follows the power in steps of this many samples, over three steps to each side.
 _GAIN_STEP = 12
 #: Noise this far below the gained traces is left. Whitening it in single precision adds more.
 _NO_NOISE = 1e-3
+#: Of noise alone, up to this share of the power is left, in a mean over so many traces to each
+#: side.
+_CHANCE, _POOLED = 0.025, 12
 
 
 class Choices(NamedTuple):
@@ -72,17 +73,11 @@ def is_too_small(data: Array) -> bool:
 
 
 def denoise(
-    data: Array,
-    missing: Array,
-    given: Choices,
-    scale: int,
-    is_quick: bool = False,
-    is_mended: Array | None = None,
+    data: Array, missing: Array, given: Choices, scale: int, is_quick: bool = False
 ) -> tuple[Array, Choices]:
     """Return the signal in a gather, stack or cube, rebuilt where `missing`, and the choices made.
 
-    Windows in time are `scale` times their usual length. The traces that `is_mended` marks came
-    in part from their neighbours, and show too little noise.
+    Windows in time are `scale` times their usual length.
     """
     shape = _QUICK_CUBE if is_quick and data.ndim == 3 else SHAPES[data.ndim]
     data = np.where(missing, np.float32(0), data) if missing.any() else data
@@ -91,10 +86,9 @@ def denoise(
     # A dead trace would drag its neighbours down, so it is filled too.
     missing = np.broadcast_to(missing | ~data.any(axis=-1, keepdims=True), data.shape)
     is_recorded = ~muted(data) & ~missing
-    is_measured = is_recorded if is_mended is None else is_recorded & ~is_mended[..., None]
-    gain = time_gain(data, is_measured, scale)
+    gain = time_gain(data, is_recorded, scale)
     gained = data / gain
-    noise = estimate_noise(gained, is_measured, scale)
+    noise = estimate_noise(gained, is_recorded, scale)
     power = np.square(noise.level * gain).mean(dtype=float, where=is_recorded)
     level = given.level or math.sqrt(power)
     noise.level[...] *= level / math.sqrt(power + TINY)
@@ -106,12 +100,25 @@ def denoise(
     lags = _lags(shape, (*data.shape[:-1], grid.size), given, period, grid.ratio)
     coarse = grid.down(gained)
     whitening = Whitening(noise, grid, coarse)
-    del noise, gained
-    tilings = _tilings(shape, lags, grid.size, period * grid.ratio)
+    del noise
+    tilings = _tilings(shape, lags, period * grid.ratio)
     signal = grid.up(_estimate(coarse, grid.nearest(missing), whitening, tilings))
-    signal = spare_quiet(data, signal * gain, 3 * period, is_recorded)
+    signal = spare_quiet(
+        data, _above_chance(gained, signal, period) * gain, 3 * period, is_recorded
+    )
     tlag = min(given.tlag or round(lags[-1] / grid.ratio), (data.shape[-1] + 1) // 2)
     return signal, Choices(max(lags[:-1]), tlag, top, level)
+
+
+def _above_chance(data: Array, signal: Array, period: float) -> Array:
+    """Return the signal where it is more than noise alone would leave, and else the data, as weak.
+
+    What the patches leave of noise is made of plane waves, and AGC would show those as events.
+    """
+    kept, total = (smooth(local_power(each, 4 * period), _POOLED, -2) for each in (signal, data))
+    share = np.minimum(kept / (total + TINY), 1)
+    is_signal = np.clip(share / _CHANCE - 1, 0, 1)
+    return is_signal * signal + (1 - is_signal) * np.sqrt(share) * data
 
 
 def time_gain(data: Array, is_recorded: Array, scale: int = 1) -> Array:
@@ -146,18 +153,13 @@ def _lags(
     return fit_lags(sizes, given.window or usual.window, tlag)
 
 
-def _tilings(shape: Shape, lags: list[int], length: int, period: float) -> list[Tiling]:
-    """Return the tiling of each pass.
-
-    Each tile costs an eigenproblem, so it is grown where it would hold little signal.
-    """
+def _tilings(shape: Shape, lags: list[int], period: float) -> list[Tiling]:
+    """Return the tiling of each pass. Tiles and strides grow in time with a long period."""
     longer = int(np.clip(period // _FINE_PERIOD + 1, 1, 3))
-    tilings = []
-    for (*across, along), stride in shape.passes:
-        wider = np.clip(along / (2 * length), 1, 4) ** (1 / len(across))
-        tile = [*(round(wider * size) for size in across), longer * along]
-        tilings.append(Tiling(lags, tile, min(longer * stride, max(lags[-1] // 2, 1))))
-    return tilings
+    return [
+        Tiling(lags, [*across, longer * along], min(longer * stride, max(lags[-1] // 2, 1)))
+        for (*across, along), stride in shape.passes
+    ]
 
 
 class Whitening:
@@ -182,11 +184,8 @@ class Whitening:
 
 def _estimate(coarse: Array, missing: Array, whitening: Whitening, tilings: list[Tiling]) -> Array:
     first, *later = tilings
-    estimate = gaps.fill(coarse, missing) if missing.any() else coarse
-    for iteration in range(1 + round(_GAP_ROUNDS * min(1, 4 * missing.mean()))):
-        white = whitening.apply(np.where(missing, estimate, coarse) if iteration else estimate)
-        estimate = shrink(white, first)
-        for tiling in later:
-            estimate = refine(white, estimate, tiling)
-        estimate = whitening.undo(estimate)
-    return estimate
+    white = whitening.apply(gaps.fill(coarse, missing) if missing.any() else coarse)
+    estimate = shrink(white, first)
+    for tiling in later:
+        estimate = refine(white, estimate, tiling)
+    return whitening.undo(estimate)

@@ -13,7 +13,7 @@ from collections.abc import Callable
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.dsp.mutes import muted, spare_quiet
+from eigenseis.dsp.mutes import muted
 from eigenseis.dsp.windows import TINY, moving_quantile, smooth
 
 #: Traces whose median a residual is judged by.
@@ -30,8 +30,6 @@ _STRETCH, _WILD_TRACE = 24, 6.0
 _HARMLESS = 0.01
 #: A burst is judged against this many times this quantile of its own trace nearby.
 _OWN_TIMES, _OWN_QUANTILE = 2, 0.3
-#: A burst's flanks go with it as far as they have this ratio.
-_FLANK = 3
 #: An event moves by at most this many steps from one trace to the next but two.
 _SLACK = 6
 #: A trace and three on each side.
@@ -71,21 +69,14 @@ def find_glaring(data: Array, live: Array, scale: int = 1) -> Array:
     stretches = smooth(power, _STRETCH)
     usual = beside(stretches)
     floor = _HARMLESS * np.median(usual, axis=-2, keepdims=True) + TINY
-    is_near = _is_beside_source(data)[..., None]
     is_wild = np.median(stretches / (usual + floor), axis=-1, keepdims=True) > _WILD_TRACE
-    glaring, own = is_wild & ~is_near, _own_level(power)
+    glaring, own = is_wild, _own_level(power)
     for radius, ratio in _BURSTS:
         local = smooth(power, radius)
         around = np.maximum(beside(_widened(local, _SLACK)), own)
         glaring = glaring | (local > ratio * (around + floor))
     # On the trace at the source, the shot is a burst.
-    glaring[..., : glaring.shape[-1] // 3] &= ~is_near
-    if glaring.any():
-        # Along a mute, a first break has no neighbours to be judged by.
-        is_cut = ~live[..., ::step] & ~is_dead
-        glaring &= ~_widened(is_cut, _STRETCH // 2) | is_wild
-        is_loud = smooth(power, 2) > _FLANK * beside(smooth(power, _STEP))
-        glaring |= _widened(glaring, _STRETCH // 2) & is_loud
+    glaring = glaring & ~_is_beside_source(data)[..., None]
     return glaring.repeat(step, axis=-1)[..., :length] & live
 
 
@@ -149,7 +140,4 @@ def around_erratic(
     else:
         erratic = find_glaring(data * live if missing.any() else data, live, scale)
         result = estimate(missing | erratic)
-    # Ahead of the first breaks, what is rebuilt from a loud shot can be far louder than the burst.
-    if erratic.any():
-        result = spare_quiet(data, result, _STEP * scale * _SLACK, erratic)
     return result, erratic

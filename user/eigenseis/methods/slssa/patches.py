@@ -9,7 +9,6 @@ A plane wave turned end for end is the same wave, so each patch is counted with 
 Patches overlap across the tiles' borders, so the tiles blend by themselves.
 """
 
-import functools
 import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -32,8 +31,6 @@ _EDGE_SHARE = 0.78
 _LOCAL_THRESHOLD = 1.05
 #: In a first estimate, against the noise's. Tuned.
 _NEGLIGIBLE_POWER = 0.06
-#: A patch counts this much less at its edges than at its centre, along each axis. Tuned.
-_EDGE_DISCOUNT = 0.5
 #: A bound on memory, which changes no result.
 _TILES_AT_ONCE = 64
 
@@ -60,7 +57,7 @@ def truncate(data: Array, tiling: Tiling, rank: int) -> Array:
         coefficients = vectors.T @ trajectory
         return vectors, coefficients, np.ones_like(coefficients)
 
-    return _sweep(data, tiling, shrinkage, discount=0)
+    return _sweep(data, tiling, shrinkage)
 
 
 def shrink(data: Array, tiling: Tiling) -> Array:
@@ -80,7 +77,7 @@ def shrink(data: Array, tiling: Tiling) -> Array:
         weights *= np.clip(3 * (1 - edge / (values[:, None] + TINY)), 0, 1)
         return vectors, coefficients, weights
 
-    return _sweep(data, tiling, shrinkage, _EDGE_DISCOUNT)
+    return _sweep(data, tiling, shrinkage)
 
 
 def refine(data: Array, pilot: Array, tiling: Tiling) -> Array:
@@ -93,7 +90,7 @@ def refine(data: Array, pilot: Array, tiling: Tiling) -> Array:
         coefficients = vectors.T @ embed(data[box], tiling.lags, tiling.stride)
         return vectors, coefficients, power / (power + 1)
 
-    return _sweep(data, tiling, shrinkage, _EDGE_DISCOUNT)
+    return _sweep(data, tiling, shrinkage)
 
 
 def noise_edge(rows: int, columns: int, stride: int) -> float:
@@ -104,16 +101,13 @@ def noise_edge(rows: int, columns: int, stride: int) -> float:
     return (1 + math.sqrt((1 + 1 / stride) * rows / columns)) ** 2
 
 
-def _sweep(data: Array, tiling: Tiling, shrinkage: Shrinkage, discount: float) -> Array:
+def _sweep(data: Array, tiling: Tiling, shrinkage: Shrinkage) -> Array:
     lags, steps = tiling.lags, [1] * (data.ndim - 1) + [tiling.stride]
     counts = [
         (size - lag) // step + 1 for size, lag, step in zip(data.shape, lags, steps, strict=True)
     ]
     sides = zip(counts, tiling.tile, lags, steps, strict=True)
     tiles = list(boxes([spans(n, max(tile, lag) // step) for n, tile, lag, step in sides]))
-
-    tapers = [1 - discount * np.linspace(-1, 1, lag, dtype="f") ** 2 for lag in lags]
-    taper = functools.reduce(np.multiply.outer, tapers).reshape(-1, 1)
 
     def samples(box: Box) -> Box:
         return tuple(
@@ -128,7 +122,7 @@ def _sweep(data: Array, tiling: Tiling, shrinkage: Shrinkage, discount: float) -
         patch_weight = 1 / (1 + np.einsum("kp,kp->p", weights, weights))
         coefficients *= weights
         coefficients *= patch_weight
-        patches = ((vectors * taper) @ coefficients).reshape(*lags, *places)
+        patches = (vectors @ coefficients).reshape(*lags, *places)
         return add_back(patches, tiling.stride), patch_weight.reshape(places)
 
     sums, patch_weights = np.zeros_like(data), np.zeros(counts, data.dtype)
@@ -138,7 +132,7 @@ def _sweep(data: Array, tiling: Tiling, shrinkage: Shrinkage, discount: float) -
         ):
             sums[samples(box)] += part
             patch_weights[box] = patch_weight
-    sums /= _covering(patch_weights, tapers, steps, data.shape) + TINY
+    sums /= _covering(patch_weights, lags, steps, data.shape) + TINY
     # A stride can leave the last samples out, and zeros there would ring.
     rest = np.s_[..., (counts[-1] - 1) * tiling.stride + lags[-1] :]
     sums[rest] = data[rest]
@@ -146,17 +140,15 @@ def _sweep(data: Array, tiling: Tiling, shrinkage: Shrinkage, discount: float) -
 
 
 def _covering(
-    patch_weights: Array, tapers: Sequence[Array], steps: list[int], shape: tuple[int, ...]
+    patch_weights: Array, lags: Sequence[int], steps: list[int], shape: tuple[int, ...]
 ) -> Array:
     """Return the total weight of the patches that hold each sample."""
-    for axis, (taper, step) in enumerate(zip(tapers, steps, strict=True)):
+    for axis, (lag, step) in enumerate(zip(lags, steps, strict=True)):
         total = np.zeros(
             (*shape[: axis + 1], *patch_weights.shape[axis + 1 :]), patch_weights.dtype
         )
         span = (patch_weights.shape[axis] - 1) * step + 1
-        for shift, weight in enumerate(taper):
-            total[(slice(None),) * axis + (slice(shift, shift + span, step),)] += (
-                weight * patch_weights
-            )
+        for shift in range(lag):
+            total[(slice(None),) * axis + (slice(shift, shift + span, step),)] += patch_weights
         patch_weights = total
     return patch_weights

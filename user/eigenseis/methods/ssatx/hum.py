@@ -46,8 +46,6 @@ _STEPS = 48
 _SEARCH_RANGE, _FIT_RANGE = 4, 300
 #: Bounds on the work. Subtracting lines bares weaker ones, so the search is repeated.
 _MOST_SEARCHES, _MOST_LINES, _MOST_DEGREE = 4, 40, 12
-#: A drifting line has at most this many times the power that it has at the quiet times. Tuned.
-_MOST_GROWTH = 16
 #: The mains, in Hz, keep within 1 % of their nominal frequency.
 _MAINS, _TOLERANCE = (50, 60), 0.01
 
@@ -68,7 +66,7 @@ def find_hum(traces: Array, dt: float, named: Sequence[float] | None = None) -> 
     """Return all steady lines in (trace, time), or those `named` in Hz and their harmonics."""
     length, is_recorded = traces.shape[1], ~muted(traces)
     lines: list[HumLine] = []
-    rest, at_ends = traces.copy(), np.zeros_like(traces)
+    rest = traces.copy()
     for search in range(_MOST_SEARCHES if length >= 2 * _BINS_AROUND else 0):
         ratios = significance(rest, _weights(rest, is_recorded, _SEARCH_RANGE))
         new = _new_lines(ratios, [line.frequency for line in lines], named, length, dt)
@@ -83,13 +81,12 @@ def find_hum(traces: Array, dt: float, named: Sequence[float] | None = None) -> 
             lines[place] = fit.line(rest, line.frequency)
             rest -= fit.waves(lines[place])
         lines.sort(key=lambda line: -power_of(line.amplitudes).sum())
-        rest += at_ends
-        at_ends = _harmonics_at_ends(rest, is_recorded, [line.frequency for line in lines])
-        rest -= at_ends
     for line in lines:
         if line.amplitudes.shape[1] == 1:
-            rest -= _correction(rest, is_recorded, line.frequency, fit.waves(line))
-    rest += at_ends
+            waves = fit.waves(line)
+            rest += (
+                waves - fit_sinusoid(without_bias(rest), is_recorded, line.frequency, waves).waves
+            )
     frequencies = [line.frequency for line in lines]
     for harmonic in _missed_harmonics(frequencies, length):
         waves, ratio = fit_sinusoid(rest, is_recorded, harmonic, np.zeros_like(rest))
@@ -112,35 +109,12 @@ def _missed_harmonics(known: list[float], length: int) -> Iterator[float]:
             yield harmonic
 
 
-def _harmonics_at_ends(rest: Array, is_recorded: Array, known: list[float]) -> Array:
-    """Return the waves of the harmonics at the ends of the spectrum.
-
-    They are held aside, since their spill would pass for lines.
-    """
-    length, found = rest.shape[1], np.zeros_like(rest)
-    for harmonic in _missed_harmonics(known, length):
-        if _is_at_an_end(harmonic, length):
-            waves, ratio = fit_sinusoid(rest - found, is_recorded, harmonic, np.zeros_like(rest))
-            found += waves * (ratio > _EXPECTED)
-    return found
-
-
 def _is_at_an_end(frequencies: Array | float, length: int) -> Array:
     """Return whether a line is too near an end of the spectrum.
 
     Beside 0 Hz and Nyquist, a line runs into its own mirror image, and cannot be sought.
     """
     return np.minimum(frequencies, 0.5 - frequencies) < _FEWEST_PERIODS / length
-
-
-def _correction(rest: Array, is_recorded: Array, frequency: float, waves: Array) -> Array:
-    """Return the correction to a line's `waves` from a fit in its own band.
-
-    A line on a few traces stays on those.
-    """
-    has_line = waves.any(axis=1, keepdims=True)
-    better = fit_sinusoid(without_bias(rest), is_recorded, frequency, waves).waves
-    return better * (has_line | (has_line.mean() > 0.5)) - waves
 
 
 def _weights(rest: Array, is_recorded: Array, most: float) -> Array:
@@ -277,13 +251,6 @@ class _LineFit:
         to_amplitudes = self._orthonormal[:, :count, :count]
         sums = sums[:, :count]
         sums *= wiener_weight(power_of(sums) / noise)
-        if np.quantile(ratios[:, 0], 0.75) < _EXPECTED:
-            # The line is on a few traces, and the rest stay as they are.
-            sums *= ratios[:, :1] > _SIGNIFICANT
-        # A polynomial can soar where the trace is loud and counts for nothing. It is then constant.
-        everywhere = power_of(np.einsum("xij,xi->xj", to_amplitudes, sums)).sum(axis=1)
-        where_fitted = power_of(sums).sum(axis=1) / (self._weights.sum(axis=1) + TINY)
-        sums[everywhere > _MOST_GROWTH * where_fitted, 1:] = 0
         return HumLine(frequency, 2 * np.einsum("xij,xi->xj", to_amplitudes, sums))
 
     def _peak(self, weighted: Array, frequency: float, noise: Array) -> float:

@@ -20,7 +20,7 @@ from eigenseis.dsp.tiles import tile_starts
 from eigenseis.dsp.windows import TINY, hann, phasor, power_of, ramp, smooth
 from eigenseis.linalg.eigen import decompose
 from eigenseis.methods.groundroll.band import Band
-from eigenseis.methods.groundroll.cone import Cone
+from eigenseis.methods.groundroll.detection import Cone
 from eigenseis.methods.groundroll.reflections import Reflections
 from eigenseis.methods.groundroll.separation import ground_roll
 from eigenseis.methods.groundroll.shot import Shot
@@ -41,7 +41,7 @@ _DOUBT = 100
 
 
 class ModeSubtraction:
-    """An estimate for `find_ground_roll`, which keeps the curve of the strongest mode."""
+    """An estimate for `find_noise`, which keeps the curve of the strongest mode."""
 
     def __init__(self, window: int, most_modes: int) -> None:
         self._window, self._most_modes = window, most_modes
