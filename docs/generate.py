@@ -74,7 +74,7 @@ def _stub(program: type[Program]) -> str:
 
     def overload(is_alone: bool, returns: str, body: str, is_folder: bool = False) -> str:
         lines = [
-            "data: npt.ArrayLike | os.PathLike[str] | Any" + " = None" * is_folder,
+            f"data: npt.ArrayLike | os.PathLike[str] | Any{' = None' if is_folder else ''}",
             "/",
             "*",
         ]
@@ -93,7 +93,7 @@ def _stub(program: type[Program]) -> str:
     text = textwrap.indent(f'"""{docstring(program)}\n"""', "    ")
     alone = overload(True, f"npt.NDArray[{numbers}]", f"\n{text}")
     opening = _STUB_OPENING.replace(
-        "import numpy as np\n", "import numpy as np\n" * ("np." in numbers)
+        "import numpy as np\n", "import numpy as np\n" if "np." in numbers else ""
     )
     others = overload(False, "tuple[Any, ...]", " ...") + overload(False, "Any", " ...", True)
     return f"{opening}\n{alone}\n{others}"

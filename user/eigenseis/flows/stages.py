@@ -36,7 +36,7 @@ def with_bars_hidden(flow: str) -> str:
 
     def spelt(quoted: re.Match[str]) -> str:
         edge = "" if quoted[0][0] == '"' else "'"
-        around = edge + '"' * bool(edge)
+        around = f'{edge}"' if edge else ""
         return re.sub(
             r"\||&(?=&)",
             lambda sign: f"{around}`printf '\\{ord(sign[0]):o}'`{around[::-1]}",

@@ -117,8 +117,11 @@ class Seg2File(TraceFile):
             np.ptp(np.nan_to_num(self._numbers(k)[:, 0])) for k in ("SKEW", "FIXED_GAIN")
         )
         is_descaled = np.ptp(np.nan_to_num(self._numbers("DESCALING_FACTOR")[:, 0])) > 0
-        self.unapplied = ["SKEW"] * bool(skews > (self.time.d or np.inf) / 2)
-        self.unapplied += ["FIXED_GAIN"] * bool(gains and not is_descaled)
+        matter = {
+            "SKEW": skews > (self.time.d or np.inf) / 2,
+            "FIXED_GAIN": gains and not is_descaled,
+        }
+        self.unapplied = [key for key, matters in matter.items() if matters]
 
     def _descaling(self) -> Array:
         """Return each trace's factor to volts. One that all share changes no result, and is 1."""

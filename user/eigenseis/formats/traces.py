@@ -66,6 +66,9 @@ class Traces(NamedTuple):
     record: int | None = None  # the shot's number, where the headers have one
     interval: float = 0.0  # in seconds, where it is not the file's
     label: str = ""  # what the headers call the gather
+    channels: Array | None = None  # `tracf`
+    signs: Array | None = None  # -1 where the samples were reversed, and the output must not be
+    raw: Array | None = None  # the samples before all filters, for the report
 
 
 class Source(ABC):
@@ -83,7 +86,7 @@ class Source(ABC):
 
     #: How it was understood: what it holds if that is known, in words too, and what is in doubt.
     kind: str | None = None
-    description = ""
+    description = offsets_origin = ""
     name = "an array"
     doubts: Sequence[str] = ()
     offsets_doubt = delay_fault = ""
@@ -103,6 +106,9 @@ class Source(ABC):
 
     def close(self) -> None:  # noqa: B027 (arrays hold nothing to close)
         """Release the files."""
+
+    def understanding(self) -> str:
+        return "; ".join(filter(None, [self.description, self.offsets_origin]))
 
     def axis(self, number: int) -> Axis:
         return self.axes[number - 1] if number <= len(self.axes) else Axis(1)

@@ -12,6 +12,8 @@ from eigenseis.run.program import Result
 Compute = Callable[[Block], Result]
 #: Samples of prediction at each end of a trace that starts late or ends early.
 _CONTINUED = 48
+#: A shorter record keeps its zeros, since the methods need some length.
+_SHORTEST = 64
 
 
 def component_rows(block: Block) -> list[Array]:
@@ -70,6 +72,20 @@ def by_component(compute: Compute, block: Block) -> Result:
         muted_like=joined(likes, False),
         warnings=tuple(warning for result in results for warning in result.warnings),
     )
+
+
+def trimmed(compute: Compute, block: Block) -> Result:
+    """Return the result for the record without the zeros that all its traces end in."""
+    length = block.samples.shape[-1]
+    if block.samples[..., -1].any():
+        return compute(block)
+    end = np.flatnonzero(block.samples.reshape(-1, length).any(axis=0)).max(initial=0) + 1
+    if end < _SHORTEST:
+        return compute(block)
+    result = compute(block._replace(samples=np.ascontiguousarray(block.samples[..., :end])))
+    zeros = [(0, 0)] * (block.samples.ndim - 1) + [(0, length - end)]
+    like = None if result.muted_like is None else np.pad(result.muted_like, zeros)
+    return result._replace(out=np.pad(result.out, zeros), muted_like=like)
 
 
 def aligned(compute: Compute, block: Block) -> Result:

@@ -135,9 +135,9 @@ class TraceJob(Job):
         self._runs, self._copies, self._setting = runs[core], setting.copies_traces, setting
         self.done, first = sum(len(run.samples) for run in self._runs), self._runs[0]
         self.gather, label = first.gather, f" ({first.label})" if first.label else ""
-        self.place = f"gather {first.gather + 1}{label}" + f", trace {first.first + 1}" * bool(
-            first.first
-        )
+        self.place = f"gather {first.gather + 1}{label}"
+        if first.first:
+            self.place += f", trace {first.first + 1}"
         rows = [used_rows(run) for run in runs]
         if not (self._copies and any(map(len, rows[core]))):
             rows = [np.arange(len(run.samples)) for run in runs]

@@ -11,9 +11,10 @@ from eigenseis.arrays import Array
 from eigenseis.dsp.mutes import restore_mutes
 from eigenseis.errors import require
 from eigenseis.formats.traces import check_finite
-from eigenseis.run.arranging import aligned, by_component, first_component
+from eigenseis.run.arranging import Compute, aligned, by_component, first_component, trimmed
 from eigenseis.run.blocks import Block
 from eigenseis.run.program import Program
+from eigenseis.run.screening import screened
 
 if TYPE_CHECKING:
     from eigenseis.qc.measures import Measures
@@ -38,15 +39,20 @@ class Task:
     keeps_shape: bool
     parts_components: bool
     aligns: bool
+    trims: bool
     wants_noise: bool
     wants_measures: bool
     gives_traces: bool
     removes_noise: bool
 
-    def __call__(self, block: Block) -> Outcome:
-        samples, exponent = _normalised(block)
+    def __call__(self, raw: Block) -> Outcome:
+        peaks = _peaks(raw)
+        block, wild = screened(raw, peaks) if raw.samples.dtype.kind != "c" else (raw, ())
+        samples, exponent = _normalised(block.samples, _peaks(block) if wild else peaks)
         scaled = block._replace(samples=samples, scale=2.0**exponent)
-        compute = partial(aligned, self.program.compute) if self.aligns else self.program.compute
+        compute: Compute = self.program.compute
+        compute = partial(aligned, compute) if self.aligns else compute
+        compute = partial(trimmed, compute) if self.trims else compute
         result = by_component(compute, scaled) if self.parts_components else compute(scaled)
         out, measures = block.kept(result.out), None
         if self.keeps_shape:
@@ -67,22 +73,25 @@ class Task:
             require(np.isfinite(out).all(), "the result is too large for single precision")
         arrays = {"out": out} | {name: block.kept(each) for name, each in result.sides.items()}
         if self.wants_noise:
-            before = block.kept(block.samples[block.core])
+            before = block.kept(raw.samples[block.core])
             arrays["noise"] = before.astype(np.float32, copy=False) - out
         arrays = {name: np.ascontiguousarray(each) for name, each in arrays.items()}
-        told = dict(result.chosen), dict(result.found), result.remark, result.mark, result.warnings
-        return Outcome(arrays, *told, measures)
+        told = dict(result.chosen), dict(result.found), result.remark, result.mark
+        return Outcome(arrays, *told, (*wild, *result.warnings), measures)
 
 
-def _normalised(block: Block) -> tuple[Array, int]:
+def _peaks(block: Block) -> Array:
+    """Return the size of each trace's largest sample, which must be finite."""
+    parts = np.abs(block.samples) if block.samples.dtype.kind == "c" else block.samples
+    peaks = np.maximum(parts.max(axis=-1).astype(float), -parts.min(axis=-1).astype(float))
+    if not np.isfinite(peaks).all():
+        check_finite(block.samples, block.numbers)
+    return peaks
+
+
+def _normalised(samples: Array, peaks: Array) -> tuple[Array, int]:
     """Return single-precision samples whose powers stay in range, and their exponent."""
-    samples = block.samples
-    is_complex = samples.dtype.kind == "c"
-    parts = np.abs(samples) if is_complex else samples
-    low, high = float(parts.min()), float(parts.max())
-    if not (math.isfinite(low) and math.isfinite(high)):
-        check_finite(samples, block.numbers)
-    exponent = math.frexp(max(-low, high))[1]
+    is_complex, exponent = samples.dtype.kind == "c", math.frexp(peaks.max())[1]
     require(exponent <= 128, "the input holds numbers too large for single precision")
     exponent = exponent if abs(exponent) > 4 else 0
     if samples.dtype.kind in "biu":

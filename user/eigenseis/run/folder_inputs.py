@@ -49,14 +49,17 @@ def folder_inputs(files: Any) -> FolderInputs:
         is_other = is_notes and not path.lower().endswith(_SEISMIC_ENDINGS)
         is_special = os.path.exists(path) and not (os.path.isfile(path) or path in given)
         (skipped if is_other or is_special else paths).append(path)
-    require(paths, "files= names no file" + " that holds seismic data" * bool(matches))
+    require(
+        paths, "files= names no file that holds seismic data" if matches else "files= names no file"
+    )
     if skipped:
         warn(f"skipped, as no seismic data: {listed(skipped)}")
     return FolderInputs(paths, binaries)
 
 
 def listed(names: list[str], most: int = 10) -> str:
-    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
+    shown = ", ".join(names[:most])
+    return f"{shown} and {len(names) - most} more" if len(names) > most else shown
 
 
 def identity(path: str) -> object:

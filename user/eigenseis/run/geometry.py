@@ -9,8 +9,8 @@ from eigenseis.formats.observers_log import Layout, ObserversLog
 from eigenseis.formats.traces import AUXILIARY, GATHERS, GridSource, Source, Traces
 from eigenseis.run.side_inputs import SideInput
 
-#: The units in which an axis holds positions, and does not count shots.
-_LENGTHS = ("m", "ft", "km")
+#: In metres, the units in which an axis holds positions, and does not count shots.
+_LENGTHS = {"m": 1, "ft": 0.3048, "km": 1000}
 
 
 def from_log(log: ObserversLog, source: Source) -> dict[str, SideInput]:
@@ -56,6 +56,13 @@ def from_axes(source: Source, offsets: SideInput | None) -> dict[str, SideInput]
     if offsets is None and (across.counts_traces() or not across.d):
         return {}
     offsets = offsets or SideInput(lambda run: across.values()[run.first :][: len(run.samples)])
-    positions, of_run = shots.values(), offsets.of
+    # With no unit, the offsets are in kilometres only if their step is that small.
+    unit = (across.unit or "").lower() or ("km" if abs(across.d or 1) <= 0.1 else "m")
+    own = (shots.unit or "").lower()
+    is_mixed = {unit, own} <= _LENGTHS.keys() and (across.unit or own == "km")
+    positions, of_run = (
+        shots.values() * (_LENGTHS[own] / _LENGTHS[unit] if is_mixed else 1),
+        offsets.of,
+    )
     midpoints = SideInput(lambda run: positions[run.gather % shots.n] + of_run(run) / 2)
     return {"offset": offsets, "midpoint": midpoints}

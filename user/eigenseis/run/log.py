@@ -40,9 +40,9 @@ class Log:
         self.choices: list[dict[str, Any]] = []
 
     def introduce(self, source: Source, plan: Plan) -> None:
-        if source.description != self._description:
-            self._description = source.description
-            self._say(f"the input is {source.description}")
+        if source.understanding() != self._description:
+            self._description = source.understanding()
+            self._say(f"the input is {source.understanding()}")
         # Gathers do not matter to a method that works trace by trace.
         for doubt in source.doubts if plan.cutting.halo != 0 else ():
             warn(doubt)
@@ -71,6 +71,8 @@ class Log:
                 sink.note(f"{job.place}: {text}")
 
     def conclude(self) -> str:
+        if doubt := self._program.doubt(self._findings):
+            warn(doubt)
         if advice := self._program.advice(self._findings):
             self._say(advice)
         return advice

@@ -80,6 +80,7 @@ def task_of(program: Program, plan: Plan, outputs: Outputs, qc: QcOutput | None)
         keeps_shape="out" not in plan.shapes,
         parts_components=is_across,
         aligns=is_across and plan.needs_alignment,
+        trims=plan.trims_zeros,
         wants_noise="noise" in outputs.sinks,
         wants_measures=qc is not None and qc.wants_measures,
         gives_traces=plan.gives_traces,

@@ -37,7 +37,8 @@ class Parameter(NamedTuple):
             return "bool | str | npt.ArrayLike | None"
         if "folder" in self.expects or self.expects == "a file to read":
             path = "str | os.PathLike[str]"
-            return f"{path} | {f'Iterable[{path}] | ' * ('pattern' in self.expects)}None"
+            several = f"Iterable[{path}] | " if "pattern" in self.expects else ""
+            return f"{path} | {several}None"
         wider = {"string": "str | float", "floats": "npt.ArrayLike"}
         return f"{wider.get(self.kind, self.kind)} | None"
 

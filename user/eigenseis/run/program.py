@@ -45,6 +45,8 @@ class Plan(NamedTuple):
     removes_noise: bool = True
     #: False if the method heeds each trace's own start time, or none.
     needs_alignment: bool = True
+    #: True for a default, which takes its choices from the record without the zeros after its end.
+    trims_zeros: bool = False
     #: Keys for the main output's header.
     keys: Mapping[str, object] = {}
     #: Files that the program has read, apart from its side inputs.
@@ -143,6 +145,10 @@ class Program(ABC):
         """Return a last sentence, from each number that the blocks chose or found."""
         return ""
 
+    def doubt(self, findings: Mapping[str, Sequence[float]]) -> str:
+        """Return a warning about the run as a whole, from the same numbers."""
+        return ""
+
     def gentler(self) -> str:
         """Return what to try if the stack shows that signal was removed."""
         return "try gentler parameters, or check the geometry"
@@ -215,7 +221,7 @@ class Filter(Program):
         self._logs: list[ObserversLog] = []
 
     def with_geometry(self, source: Source, plan: Plan) -> Plan:
-        times, velocities = self.tnmo or (0,) * bool(self.vnmo), self.vnmo or ()
+        times, velocities = self.tnmo or ((0,) if self.vnmo else ()), self.vnmo or ()
         require(len(times) == len(velocities), "tnmo= and vnmo= need as many values as each other")
         require(all(np.diff(times) > 0), "the times of tnmo= must increase")
         require(all(velocities), "the velocities of vnmo= must be above 0")

@@ -73,8 +73,9 @@ class Grouping(NamedTuple):
         return " and ".join(f"byte {key}" if key[0].isdigit() else f"`{key}`" for key in self.keys)
 
     def describe(self) -> str:
-        by = f" by {'restarts of ' * bool(self.direction)}{self.fields()}"
-        return self.name + by * (bool(self.keys) and not self.is_single)
+        if not self.keys or self.is_single:
+            return self.name
+        return f"{self.name} by {'restarts of ' if self.direction else ''}{self.fields()}"
 
 
 _ONE_STACK = Grouping(STACK, "one stack", is_single=True)
@@ -105,6 +106,9 @@ def choose_grouping(headers: Headers, offsets: Array, code: int, given: Given) -
             "hold along each line while the other rises or falls; :2 or :4 gives a field's size"
         )
     grid, gathers = fields.grid("iline", "xline"), fields.gathers(code)
+    if grid and grid.kind == CUBE and fields.runs_on(grid.crossline):
+        # The lines of a cube start again. This is one line, which crosses them obliquely.
+        grid = None
     is_stacked = code == _STACKED or np.median(headers.word("nhs")) > 1
     # Raw shots may carry line numbers too, which then hold within each record.
     is_raw = fields.offsets_vary and fields.is_filled("fldr") and not is_stacked
@@ -165,6 +169,11 @@ class _Fields:
         numbers = self._word(key)
         return len(np.unique(numbers)) >= _NEARLY_ALL * len(numbers) and bool(self._direction(key))
 
+    def runs_on(self, key: str | None) -> bool:
+        """Return whether a field never steps back."""
+        steps = np.diff(self._word(str(key)))
+        return bool((steps >= 0).all() or (steps <= 0).all())
+
     def _direction(self, key: str) -> int:
         """Return 1 if a field rises on nearly all traces, -1 if it falls, and else 0."""
         steps = np.sign(np.diff(self._word(key)))
@@ -203,10 +212,13 @@ class _Fields:
         if numbering not in _SHOTS:
             return ()
         offsets, channels = (Witness((key,), self._direction(key)) for key in ("offset", "tracf"))
-        # Offsets that start again with the channels tell repeated shots from receiver lines.
-        firsts = self._offsets[np.append(True, channels.shows(self._headers))]
+        # Offsets that start again at one value tell repeated shots from receiver lines.
+        restarts = channels if channels.direction else offsets
+        firsts = self._offsets[np.append(True, restarts.shows(self._headers))]
         is_repeated = len(firsts) > 1 and np.mean(firsts == np.median(firsts)) > _NEARLY_ALL
         channels = channels._replace(votes=2 if is_repeated and self.offsets_vary else 1)
+        if not channels.direction:
+            offsets = offsets._replace(votes=3 if is_repeated else 2)
         return (
             *(each for each in (offsets, channels) if each.direction),
             *(Witness(e.keys, objections=int(e is _SOURCE)) for e in _SHOTS if e is not numbering),
@@ -260,7 +272,7 @@ class _Fields:
         if found.starts(self._headers).any():
             return found._replace(name="shots by the fields that start again")
         doubt = "no header field marks gathers, so all traces are taken as one: if wrong, give key="
-        return found._replace(doubt=doubt * (self._sweeps() > 2 and not keys))
+        return found._replace(doubt=doubt) if self._sweeps() > 2 and not keys else found
 
 
 def _is_ordered(steps: Array) -> bool:

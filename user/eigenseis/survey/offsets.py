@@ -27,14 +27,16 @@ class Offsets(NamedTuple):
     doubt: str = ""
 
     def describe(self) -> str:
-        parts = [f"`{self.field}`"] * bool(self.field) + ["the coordinates"] * self.from_coordinates
+        parts = [f"`{self.field}`"] if self.field else []
+        if self.from_coordinates:
+            parts.append("the coordinates")
         return f"offsets from {' and '.join(parts)}" if parts else "no offsets"
 
     def of(self, headers: Headers, is_seismic: Array) -> tuple[Array, Array | None, str]:
         """Return signed offsets, the receivers' complex places about the source, and what was
         mended.
         """
-        field = headers.word(self.field or "offset") * float(bool(self.field))
+        field = 1.0 * headers.word(self.field) if self.field else np.zeros(len(headers.rows))
         places = positions(headers) * self.from_coordinates
         mended = [
             name
@@ -101,7 +103,7 @@ def choose_offsets(headers: Headers, given: str | None, has_source: bool | None)
     plain = Offsets("offset" if np.count_nonzero(field) > len(field) / 2 else None)
     if unused := _unused_positions(headers):
         doubt = f"{unused}, so the offsets are not taken from them: give geometry=, or dx= and x0="
-        return plain._replace(doubt=doubt * (not plain.field or not np.ptp(field)))
+        return plain if plain.field and np.ptp(field) else plain._replace(doubt=doubt)
     if not (has_source or _is_filled(headers, "g")) or np.quantile(distances, 0.1) > _FARTHEST:
         return plain
     if plain.field and np.mean(np.abs(field - distances) <= _TOLERANCE * distances + 1) > 0.5:
@@ -116,7 +118,11 @@ def choose_offsets(headers: Headers, given: str | None, has_source: bool | None)
             f"`offset` is at odds with the coordinates (about {rounded(ratio):g} times their "
             f"distances), and {used} used; offset={other} overrides that"
         )
-        return Offsets(None, True, doubt) if is_absurd else plain._replace(doubt=doubt * is_sourced)
+        return (
+            Offsets(None, True, doubt)
+            if is_absurd
+            else plain._replace(doubt=doubt if is_sourced else "")
+        )
     if not is_sourced:
         # A source at 0 is believed only of one shot, with receivers right beside it.
         is_beside = has_source is None and distances.min() <= 3 * step
@@ -128,7 +134,7 @@ def choose_offsets(headers: Headers, given: str | None, has_source: bool | None)
         )
         return Offsets(None, is_used, doubt)
     is_odd = np.mean(is_standard(headers.word("scalco"))) < 0.5
-    return Offsets(None, True, "`scalco` is no power of ten, and is ignored" * bool(is_odd))
+    return Offsets(None, True, "`scalco` is no power of ten, and is ignored" if is_odd else "")
 
 
 def _unused_positions(headers: Headers) -> str:

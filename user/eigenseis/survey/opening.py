@@ -1,5 +1,6 @@
 """Opening an input of any format, recognised by its content."""
 
+import re
 from typing import Any, NamedTuple
 
 from eigenseis.errors import require, warn
@@ -78,7 +79,8 @@ def understood(grid: GridSource, hints: Hints) -> Source:
     sizes = " x ".join(str(axis.n) for axis in grid.axes)
     what = {GATHERS: ", labelled as gathers", CUBE: ", labelled as a cube"}.get(grid.kind or "", "")
     grid.description = f"{'RSF' if isinstance(grid, RsfSource) else 'an array'} of {sizes}{what}"
-    if is_flat and any(program in grid.history for program in ("sfsegyread", "sfsuread")):
+    is_from_segy = re.search(r"\bsf(segy|su)read\b", grid.history)
+    if is_flat and is_from_segy and not re.search(r"\bsf\w*(stack|mig|bin)\d?\b", grid.history):
         grid.doubts = [
             "all traces from sfsegyread are taken as one gather: to part them, give tfile="
         ]

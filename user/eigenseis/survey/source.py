@@ -59,19 +59,24 @@ class SurveySource(Source):
         self._warned: set[str] = set()
         starts = self._starts(headers)
         sizes = np.diff([0, *np.flatnonzero(starts) + 1, len(kinds)])
+        # A source that never moves while `cdp` does was not filled in shot by shot.
+        cdps = used.word("cdp")
+        is_fixed = not (np.ptp(used.word("sx")) or np.ptp(used.word("sy")))
+        self._bins_by_cdp = is_fixed and len(np.unique(cdps)) > sizes.max()
         time = file.time if file.stored_axes else file.time._replace(o=float(first.delays[0]))
         self.axes = [time, Axis(int(sizes.max()), label="Trace"), Axis(len(sizes))]
         self.description = self._described(sizes, kinds)
+        self.offsets_origin = self._offsets.describe()
         self.doubts = [doubt for doubt in self._doubts(sizes) if doubt]
 
     def _described(self, sizes: Array, kinds: Array) -> str:
         # The last gather of those seen may go on.
         whole = sizes[:-1] if len(sizes) > 1 and sizes.sum() != self.trace_count() else sizes
-        span = f"{whole.min()} to " * bool(whole.min() < whole.max()) + str(whole.max())
-        parts = [self._grouping.describe() + f", of {span} traces" * (len(sizes) > 1)]
-        parts.append(self._offsets.describe())
-        for kind, word in ((AUXILIARY, "auxiliary"), (KILLED, "killed")):
-            parts += [f"{word} traces are copied"] * bool((kinds == kind).any())
+        span = f"{whole.min()} to {whole.max()}" if np.ptp(whole) else str(whole.max())
+        gathers = self._grouping.describe()
+        parts = [f"{gathers}, of {span} traces" if len(sizes) > 1 else gathers]
+        words = {AUXILIARY: "auxiliary", KILLED: "killed"}
+        parts += [f"{word} traces are copied" for kind, word in words.items() if kind in kinds]
         return f"{self.file.format_name}: {'; '.join(parts)}"
 
     def _doubts(self, sizes: Array) -> Iterator[str]:
@@ -188,8 +193,9 @@ class SurveySource(Source):
             kinds=kinds if kinds.any() else None,
             components=components_of(headers),
             headers=headers.rows,
-            midpoints=midpoints(headers, places),
+            midpoints=midpoints(headers, None if self._bins_by_cdp else places),
             record=number or None,
+            channels=headers.word("tracf"),
             label=self._grouping.label(headers),
             interval=interval / 1e6,
         )

@@ -28,6 +28,7 @@ class Headers(NamedTuple):
     order: str = ">"
     #: SU has fields of its own from byte 181 on.
     is_su: bool = False
+    is_revision_0: bool = False
 
     def part(self, which: Array | slice) -> "Headers":
         return self._replace(rows=self.rows[which])
@@ -55,7 +56,11 @@ class Headers(NamedTuple):
 
     def milliseconds(self, name: str) -> Array:
         """Return one of the `TIME_FIELDS`, under SEG-Y's scalar for times."""
-        return self.word(name) * 1.0 if self.is_su else scaled(self.word(name), self.word("sctrh"))
+        values = self.word(name) * 1.0
+        times = values if self.is_su else scaled(values, self.word("sctrh"))
+        # In revision 0 that scalar may be junk. No writer needs it for a time that fits without.
+        is_needless = (np.abs(times) > np.abs(values)) & (np.abs(times) < 1 << 15)
+        return np.where(is_needless & self.is_revision_0, values, times)
 
     def delays(self) -> Array:
         """Return each trace's start time, in seconds."""

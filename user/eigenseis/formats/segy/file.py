@@ -7,7 +7,7 @@ import numpy as np
 from eigenseis.arrays import Array
 from eigenseis.errors import InputError, require, warn
 from eigenseis.formats.segy import samples as sample_formats
-from eigenseis.formats.segy.fields import Headers
+from eigenseis.formats.segy.fields import Headers, is_standard
 from eigenseis.formats.segy.layout import SORTING_AT, Layout, read_layout
 from eigenseis.formats.stream import Stream
 from eigenseis.formats.targets import Target
@@ -31,6 +31,7 @@ class SegyFile(TraceFile):
         self.time = Axis(layout.samples, 0.0, layout.interval, "Time", "s")
         self._size = stream.bytes_left()
         self._shared_weight: int | None = None
+        self._has_doubted_times = False
         self.trace_count = None if self._size is None else self._size // layout.trace_bytes
 
     def chunks(self) -> Iterator[Chunk]:
@@ -65,6 +66,7 @@ class SegyFile(TraceFile):
             done += len(rows)
             raw = rows[:, layout.header_bytes :]
             samples = sample_formats.decode(raw, layout.code, layout.sample_order)
+            self._check_time_scalar(headers)
             yield Chunk(self._weighted(samples, headers), headers, headers.delays())
 
     def _check_size(self) -> None:
@@ -75,14 +77,35 @@ class SegyFile(TraceFile):
             f"{self._stream.name} is truncated: it ends in trace {whole + 1}",
         )
 
+    def _check_time_scalar(self, headers: Headers) -> None:
+        """Warn, once, of start times that rest on bytes which revision 0 leaves unassigned."""
+        scalars = headers.word("sctrh")[headers.word("delrt") != 0]
+        scalars = scalars[is_standard(scalars) & (np.abs(scalars) > 1)]
+        if headers.is_revision_0 and len(scalars) and not self._has_doubted_times:
+            self._has_doubted_times = True
+            warn(
+                f"{self._stream.name} is of revision 0, which has no scalar for times, and has "
+                f"{scalars[0]} in bytes 215 and 216: the record is taken to start at "
+                f"{headers.delays()[0]:g} s; t0= overrides that"
+            )
+
     def _weighted(self, samples: Array, headers: Headers) -> Array:
         """Return integer samples times 2^-`trwf`, and clear that field.
 
         A weight that the first traces share changes no result, so it stays in the headers.
         """
         weights = headers.word("trwf")
-        if samples.dtype.kind == "f" or np.abs(weights).max() > _MOST_WEIGHT:
+        is_junk = np.abs(weights) > _MOST_WEIGHT
+        if samples.dtype.kind == "f" or is_junk.mean() >= 0.5:
             return samples
+        if is_junk.any():
+            warn(
+                f"{self._stream.name} has a `trwf` that is junk, and that trace is scaled like "
+                "its neighbours"
+            )
+            sizes, good = np.log2(samples.std(axis=1) + 1), np.flatnonzero(~is_junk)
+            usual = np.interp(np.arange(len(sizes)), good, (sizes - weights)[good])
+            weights[is_junk] = np.round(sizes - usual)[is_junk]
         if self._shared_weight is None:
             self._shared_weight = 0 if np.ptp(weights) else int(weights[0])
         if (weights == self._shared_weight).all():

@@ -44,7 +44,8 @@ class Layout(NamedTuple):
         return self.header_bytes + self.samples * FORMATS[self.code][1]
 
     def headers(self, rows: Array) -> Headers:
-        return Headers(rows, self.order, is_su=not self.preamble)
+        is_revised = bool({1, 2} & set(self.preamble[REVISION_AT : REVISION_AT + 2]))
+        return Headers(rows, self.order, not self.preamble, bool(self.preamble) and not is_revised)
 
     def binary_field(self, start: int) -> int:
         return _unsigned(self.preamble, start, 2, self.order)

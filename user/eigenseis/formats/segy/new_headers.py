@@ -95,11 +95,9 @@ def _put_sampling(name: str, layout: Layout, headers: Headers, time: Axis) -> La
     require(short or layout.preamble, f"{name}: SU holds no interval of {exact:g} microseconds")
     require(time.n <= 0xFFFF, f"{name} cannot hold traces of over 65535 samples")
     if short != exact:
-        warn(
-            f"{name}: the interval of {exact:g} microseconds is written as {short}"
-            + ", and exactly in a field of revision 2 that not all programs read"
-            * bool(layout.preamble)
-        )
+        rounded = f"{name}: the interval of {exact:g} microseconds is written as {short}"
+        in_full = "and exactly in a field of revision 2 that not all programs read"
+        warn(f"{rounded}, {in_full}" if layout.preamble else rounded)
     # An interval that changes along the file keeps its ratio to the first.
     own = headers.word("dt")
     ratios = np.where(own > 0, own / own[0], 1) if own[0] else 1
@@ -112,7 +110,7 @@ def _put_times(name: str, headers: Headers, as_read: Headers, starts: Array) -> 
     """Write the start times. They share a scalar with the statics, so those are written again."""
     times = np.array([as_read.milliseconds(field) for field in TIME_FIELDS])
     times[TIME_FIELDS.index("delrt")] = 1000 * starts
-    scalars = (0,) if headers.is_su else (int(headers.word("sctrh")[0]), *_TIME_SCALARS)
+    scalars = (0,) if headers.is_su else (min(int(headers.word("sctrh")[0]), 0), *_TIME_SCALARS)
     units = {scalar: float(scaled(np.ones(()), np.array(scalar))) for scalar in scalars}
     fitting = [each for each in scalars if np.abs(times).max() <= _SHORT * units[each]]
     require(fitting, f"{name}: o1={starts[0]:g} is too large for a trace header; RSF holds any")
