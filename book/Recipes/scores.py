@@ -26,18 +26,18 @@ def correlation(first: Array, second: Array) -> float:
 
 
 def band_correlation(reflectivity: Array, output: Array) -> float:
-    """From 6 to 70 Hz at 4 ms, at the best lag and sign, which no deconvolution can know."""
+    """From 6 to 70 Hz at 4 ms, at the lag where it is largest in size. It keeps its sign."""
     size = 2 * output.shape[-1]
     frequencies = np.fft.rfftfreq(size, 0.004)
     band = ramp((frequencies - 3) / 7) * ramp((80 - frequencies) / 25)
     wanted, found = (np.fft.rfft(each, size) * band for each in (reflectivity, output))
     # By eighths of a sample.
     lags = np.fft.irfft((found * wanted.conj()).sum(axis=0), 8 * size) * 4 * size
-    return float(np.abs(lags).max() / np.linalg.norm(wanted) / np.linalg.norm(found))
+    return float(lags[np.abs(lags).argmax()] / np.linalg.norm(wanted) / np.linalg.norm(found))
 
 
 def by_quarter(reflectivity: Array, output: Array) -> Array:
-    """Return `band_correlation` in each quarter of the record, each at its own lag and sign."""
+    """Return `band_correlation` in each quarter of the record, each at its own lag."""
     quarters = np.arange(output.shape[-1]) * 4 // output.shape[-1] == np.arange(4)[:, None]
     return np.array([band_correlation(reflectivity * each, output * each) for each in quarters])
 

@@ -1,12 +1,18 @@
-"""`python -m eigenseis [folder]`: make an example survey, clean it, and write the report."""
+"""`python -m eigenseis [folder]`: make an example survey, clean it, and write the report.
+
+`python -m eigenseis join files=...` joins a folder with no filter.
+"""
 
 import sys
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 import eigenseis
 from eigenseis.arrays import Array
+from eigenseis.cli.command import command
+from eigenseis.programs import load
 
 _SHOTS, _MAINS = 16, 50.1
 #: In metres. The spread rolls along with the source.
@@ -59,8 +65,11 @@ def main(folder: Path) -> None:
 
 
 if __name__ == "__main__":
+    if len(sys.argv) > 2 and sys.argv[1] == "join":
+        del sys.argv[1]
+        sys.exit(command("eigenseis join", partial(load, "join")))
     if len(sys.argv) > 2 or sys.argv[-1].startswith("-"):
-        sys.exit("usage: python -m eigenseis [folder]")
+        sys.exit("usage: python -m eigenseis [folder], or python -m eigenseis join files=...")
     try:
         main(Path(sys.argv[1] if sys.argv[1:] else "eigenseis-example"))
     except OSError as error:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.errors import require
+from eigenseis.errors import require, warn
 from eigenseis.formats.array_writer import write_traces
 from eigenseis.formats.memory import ArraySource, plain_array
 from eigenseis.formats.rsf.datapath import binary_name
@@ -16,11 +16,12 @@ from eigenseis.formats.rsf.header import TYPES, axis_keys
 from eigenseis.formats.rsf.sink import RsfSink
 from eigenseis.formats.rsf.source import RsfSource
 from eigenseis.formats.seg2 import Seg2File
-from eigenseis.formats.segy.fields import Headers
+from eigenseis.formats.segy.fields import POSITION_FIELDS, Headers
 from eigenseis.formats.segy.file import SegyFile
-from eigenseis.formats.stored_headers import FIELDS, StoredHeaders
+from eigenseis.formats.stored_headers import FIELDS, LENGTHS, StoredHeaders
 from eigenseis.formats.stream import Stream, file_name
 from eigenseis.formats.targets import NamedFile
+from eigenseis.formats.text import listed
 from eigenseis.formats.traces import Axis
 from eigenseis.survey.opening import open_source
 from eigenseis.survey.source import SurveySource
@@ -41,7 +42,8 @@ def read(path: Any) -> tuple[Array, dict[str, Any]]:
         The keys of the RSF header, with ``n#``, ``o#`` and ``d#`` as numbers and its whole text
         as ``history``. For the other formats: ``n1``, ``n2``, ``o1`` and ``d1`` in seconds; one
         array for each of ``fldr``, ``tracf``, ``ep``, ``cdp``, ``offset``, ``iline`` and
-        ``xline``; and ``stored``, bytes that hold all the headers for `write`. An ``offset``
+        ``xline``; the same for ``sx``, ``sy``, ``gx``, ``gy``, ``selev`` and ``gelev``, with their
+        scalars applied; and ``stored``, bytes that hold all the headers for `write`. An ``offset``
         field that is empty is filled from the coordinates. Traces whose weights, descaling factors
         or stack counts differ are brought to one scale.
 
@@ -79,6 +81,10 @@ def _read_traces(source: SurveySource) -> tuple[Array, dict[str, Any]]:
     if not fields["offset"].any():
         offsets = np.concatenate([run.offsets for run in runs if run.offsets is not None])
         fields["offset"] = offsets if offsets.any() else fields["offset"]
+    fields |= {name: headers.length(name) for name in LENGTHS}
+    if isinstance(file, Seg2File):
+        origin = {"x": file.origin.real, "y": file.origin.imag}
+        fields |= {name: fields[name] + origin[name[1]] for name in POSITION_FIELDS}
     form = file.layout if isinstance(file, SegyFile) else file.descriptors
     starts = np.concatenate([run.delays for run in runs if run.delays is not None])
     as_read = fields | {"t0": starts, "d1": np.array(source.axes[0].d or 0.0)}
@@ -104,7 +110,8 @@ def write(
     For the other formats, the headers that were read are written back, with any change to the
     field arrays, ``n1``, ``d1`` or ``o1``. With no such headers, SEG-Y and SU get new ones from the
     axes. A value that the format cannot hold exactly is written as the nearest one, with a warning.
-    Offsets that are not whole go into the coordinates, if those are free.
+    Offsets that are not whole go into the coordinates, if those are free. A key that the format has
+    no place for is left out, with a warning.
 
     Examples
     --------
@@ -133,6 +140,10 @@ def write(
         for key, value in given.items()
         if not _STORAGE_KEY.fullmatch(key) and np.isscalar(value)
     }
+    if lost := [
+        key for key in given if np.ndim(given[key]) and np.any(given[key]) and key != "stored"
+    ]:
+        warn(f"{name}: an RSF header holds no arrays, and leaves out {listed(lost)}")
     for number, axis in enumerate(axes, 1):
         described: Any = (kept.pop(f"{field}{number}", None) for field in axis._fields[1:])
         axes[number - 1] = Axis(axis.n, *described)

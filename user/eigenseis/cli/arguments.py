@@ -9,6 +9,8 @@ from eigenseis.formats.text import pairs, read_text, words
 
 #: Keys that any Madagascar program takes, or that its drivers add.
 FRAMEWORK_KEYS = ("par", "datapath", "out", "--out", "--readwrite", "--dryrun", "icpu", "ncpu")
+#: What Madagascar's own programs call a file of trace headers.
+_HEADER_KEYS = ("head", "header")
 
 
 class Arguments(NamedTuple):
@@ -57,7 +59,9 @@ def _tidied(line: str) -> str:
 def unknown_key_warnings(arguments: Arguments, known: Collection[str]) -> list[str]:
     warnings = []
     for key in dict.fromkeys(arguments.typed):
-        if key not in known and key not in FRAMEWORK_KEYS:
+        if key in _HEADER_KEYS:
+            warnings.append(f"{key}= is ignored: give the trace headers of sfsegyread as tfile=")
+        elif key not in known and key not in FRAMEWORK_KEYS:
             import difflib
 
             nearest = difflib.get_close_matches(key.lower(), known, 1, 0)[0]

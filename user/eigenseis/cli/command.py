@@ -119,21 +119,29 @@ def _run(kind: "type[Program]", words: list[str], tell_user: Callable[[str], Non
     idle = set(kind.idle_parameters(values)) - set(given.typed)
     program = kind(**{name: values[name] for name in known if name in values.keys() - idle})
     keep_freed_memory()
-    if program.files is not None or program.into is not None:
+    if program.into is not None:
         from eigenseis.run.folder import FolderRun
 
         folder = FolderRun(program, given.files, is_command=True)
         with _progress(program, None) as advance:
             folder.run(advance)
         return
-    require(not sys.stdin.isatty(), "there is no input: give it on stdin, with <")
-    require(not sys.stdout.isatty(), "the output would go to the terminal: redirect it, with >")
+    require(program.files or not sys.stdin.isatty(), "there is no input: give it on stdin, with <")
+    require(
+        not sys.stdout.isatty(),
+        "the output would go to the terminal: redirect it, with >, or give into=",
+    )
     out = values.get("out") or values.get("--out")
     is_dry = values.get("--dryrun", "n")[:1] in ("y", "Y", "1")
     destination = Destination(
         StandardOutput(), out, values.get("datapath"), tuple(given.files), is_dry
     )
-    source = open_source(stream, program.hints())
+    if program.files is None:
+        source = open_source(stream, program.hints())
+    else:
+        from eigenseis.run.folder import joined
+
+        source = joined(program)
     with _progress(program, source.trace_count()) as advance:
         run(program, source, destination, advance)
 

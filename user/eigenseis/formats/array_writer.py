@@ -5,6 +5,7 @@ warning, and only a value that has no near one is refused.
 """
 
 import numbers
+import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -18,11 +19,14 @@ from eigenseis.formats.segy.file import SegySink
 from eigenseis.formats.segy.layout import Layout
 from eigenseis.formats.segy.new_headers import segy_headers
 from eigenseis.formats.segy.samples import DOUBLE, IBM, INTEGER
-from eigenseis.formats.stored_headers import StoredHeaders
+from eigenseis.formats.stored_headers import FIELDS, LENGTHS, StoredHeaders
 from eigenseis.formats.targets import NamedFile
+from eigenseis.formats.text import listed
 from eigenseis.formats.traces import Axis, Sink, Traces
 
 Header = Mapping[str, Any]
+#: The keys that say how the samples lie, and are not lost with the format that they belong to.
+_AXES = re.compile(r"(n|o|d|label|unit)[1-9]|in|esize|data_format|history|stored")
 
 
 class Stored(NamedTuple):
@@ -46,6 +50,8 @@ class Stored(NamedTuple):
 def write_traces(name: str, form: str, data: Array, header: Header) -> None:
     """`form` is "SEG-Y", "SU" or "SEG-2"."""
     require(data.dtype.kind != "c", f"{name}: {form} cannot hold complex samples")
+    if lost := [key for key in header if not (key in (*FIELDS, *LENGTHS) or _AXES.fullmatch(key))]:
+        warn(f"{name}: {form} has no place for {listed(lost)}, which is left out")
     traces = data.reshape(-1, data.shape[-1])
     time, stored = _time_axis(name, traces.shape[1], header), None
     if (packed := header.get("stored")) is not None:
@@ -101,7 +107,7 @@ def _descriptors(
     descriptors = stored and stored.form
     require(isinstance(descriptors, Descriptors), f"{name}: SEG-2 needs the header of a SEG-2 file")
     assert stored and isinstance(descriptors, Descriptors)
-    if changed := stored.changed(header):
+    if changed := stored.changed(header, (*FIELDS, *LENGTHS)):
         warn(f"{name}: SEG-2 keeps the {', '.join(changed)} that was read; SEG-Y holds a new one")
     starts = stored.as_read["t0"]
     if time.d and time.d != stored.as_read["d1"]:

@@ -1,19 +1,21 @@
 """An observer's log: a table of where each shot's source and receivers lay along the line."""
 
-import csv
 import os
 import re
 from typing import NamedTuple
 
 from eigenseis.errors import InputError, require
-from eigenseis.formats.text import read_text
+from eigenseis.formats.table import Row, Table
 
-COLUMNS = ("shot", "source", "receiver", "spacing")
-_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,2})?", re.ASCII | re.IGNORECASE)
-#: A cell of a row of units under the heading, such as "m" or "(ft)".
-_UNIT = re.compile(r"[(\[]?(m|ft|met(re|er)s|feet)[)\]]?", re.IGNORECASE)
-#: Where commas part the columns, "1,250" in quotes may as well group thousands.
-_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_POSITIONS = ("source", "receiver", "spacing")
+COLUMNS, _OPTIONAL = ("shot", *_POSITIONS), ("delay", "kill", "reverse")
+_SECONDS = {"s": 1, "sec": 1, "ms": 1e-3, "msec": 1e-3}
+#: What a crew writes in place of a position, for a shot that does not count.
+_VOID = re.compile(r"void(ed)?|mis-?fire|no shot|bad|skip(ped)?|test", re.IGNORECASE)
+#: An empty cell, as it is written between spaces.
+_NOTHING = ("", "-", "none")
+#: SEG-Y counts the channels of a record in two bytes.
+_MOST_CHANNELS = 1 << 16
 
 
 class Layout(NamedTuple):
@@ -22,84 +24,75 @@ class Layout(NamedTuple):
     source: float
     receiver: float
     spacing: float
+    #: In seconds, to add to the record's start time.
+    delay: float = 0.0
+    #: Channel numbers.
+    kill: tuple[int, ...] = ()
+    reverse: tuple[int, ...] = ()
 
 
 class ObserversLog:
     def __init__(self, path: str) -> None:
-        self.path = path
-        self._rows: dict[str, tuple[int, Layout]] = {}
-        lines = read_text(path).split("\n")
-        first, delimiter, columns = _heading(lines, path)
-        for number, line in enumerate(lines[first:], first + 1):
-            cells = _cells(line, delimiter)
-            shot, *values = (cells[at] if at < len(cells) else "" for at in columns)
-            if number == first + 1 and all(map(_UNIT.fullmatch, values)):
-                continue
-            # Empty rows, comments and notes below the table are no shots.
-            if line.lstrip().startswith("# ") or not (any(values) or re.search(r"\d", shot)):
-                continue
-            place = f"{path}, line {number}"
-            require(shot, f"{place} names no shot")
-            layout = Layout(
-                *(
-                    _number(cell, delimiter, f"{place}: the {name} of shot {shot}")
-                    for name, cell in zip(COLUMNS[1:], values, strict=True)
-                )
+        self.path, table = path, Table(path)
+        #: By `key`, each shot's layout, and the lines of those that are void.
+        self.layouts: dict[str, Layout] = {}
+        self.void: dict[str, int] = {}
+        lines: dict[str, int] = {}
+        for row in table.by_heading(COLUMNS, _OPTIONAL):
+            shot, cells = key(row.cells["shot"]), [row.cells[name] for name in _POSITIONS]
+            if any(map(_VOID.fullmatch, cells)):
+                self.void[shot] = row.line
+            # A note between the rows or below them has words where the positions would be.
+            elif row.is_number("source") or sum(map(row.is_number, _POSITIONS)) > 1:
+                require(shot, f"{row.place} names no shot")
+                earlier = lines.setdefault(shot, row.line)
+                twice = f"{path} has shot {row.cells['shot']} twice: lines {earlier} and {row.line}"
+                require(earlier == row.line, twice)
+                self.layouts[shot] = _layout(row)
+        if not self.layouts and (absent := table.lacks(COLUMNS)):
+            raise InputError(
+                f"geometry={path} needs a heading with the columns {', '.join(COLUMNS)}, and lacks "
+                + ", ".join(absent)
             )
-            require(layout.spacing, f"{place}: the spacing of shot {shot} is 0")
-            earlier = self._rows.setdefault(_key(shot), (number, layout))[0]
-            require(
-                earlier == number, f"{path} has shot {shot} twice: lines {earlier} and {number}"
-            )
-        require(self._rows, f"{path} has no rows below its heading")
+        require(self.layouts, f"{path} has no rows below its heading")
 
-    def layout(self, file: str | None, record: int) -> Layout:
-        """Return the row of a file by its name, with or without its ending, or else of a record."""
-        names = [file, os.path.splitext(file)[0]] if file else []
-        for name in (*names, str(record)):
-            if row := self._rows.get(_key(name)):
-                return row[1]
-        wanted = f"{file}, nor for its record number {record}" if file else f"shot {record}"
-        raise InputError(f"geometry={self.path} has no row for {wanted}")
+    def row_of(self, file: str) -> str | None:
+        """Return the key of a file's row: its name, with or without its ending."""
+        keys = [key(file), key(os.path.splitext(file)[0])]
+        return next(
+            (each for rows in (self.layouts, self.void) for each in keys if each in rows), None
+        )
 
 
-def _key(shot: str) -> str:
+def key(shot: str) -> str:
     """Return one spelling for a name in any letter case, and for 7, 007 and 7.0."""
     whole = re.fullmatch(r"0*(\d+?)([.,]0*)?", shot, re.ASCII)
     return whole[1] if whole else re.split(r"[\\/]", shot)[-1].casefold()
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
-    line = line.strip() if delimiter == " " else line
-    try:
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-    except csv.Error:
-        cells = line.split(delimiter)
-    return [cell.strip() for cell in cells]
-
-
-def _heading(lines: list[str], path: str) -> tuple[int, str, list[int]]:
-    """Return the heading's line number, what parts its cells, and the places of `COLUMNS`."""
-    missing = list(COLUMNS)
-    for number, line in enumerate(lines, 1):
-        for delimiter in ";\t,| ":
-            # A name may have a unit after it, as in "Source (m)".
-            cells = _cells(line.lstrip("# ").casefold(), delimiter)
-            names = [re.sub(r"\s*[(\[].*|_(m|ft)$", "", cell) for cell in cells]
-            names = [name for name in names if name or delimiter != " "]
-            if not (absent := [name for name in COLUMNS if name not in names]):
-                twice = [name for name in COLUMNS if names.count(name) > 1]
-                require(not twice, f"{path}, line {number}: two columns are {' '.join(twice)}")
-                return number, delimiter, [names.index(name) for name in COLUMNS]
-            missing = min(missing, absent, key=len)
-    raise InputError(
-        f"geometry={path} needs a heading with the columns {', '.join(COLUMNS)}, and lacks "
-        + ", ".join(missing)
+def _layout(row: Row) -> Layout:
+    row = row._replace(place=f"{row.place}, shot {row.cells['shot']}")
+    source, receiver, spacing = map(row.number, _POSITIONS)
+    require(spacing, f"{row.place}: the spacing is 0")
+    delay, unit = 0.0, row.units.get("delay", "s")
+    if row.cells["delay"].lower() not in _NOTHING:
+        require(unit in _SECONDS, f"{row.place}: the delay is in {unit}, and must be in s or ms")
+        delay = row.number("delay") * _SECONDS[unit]
+    return Layout(
+        source, receiver, spacing, delay, _channels(row, "kill"), _channels(row, "reverse")
     )
 
 
-def _number(cell: str, delimiter: str, what: str) -> float:
-    cell = cell.replace("\N{MINUS SIGN}", "-")
-    is_unclear = delimiter == "," and _THOUSANDS.fullmatch(cell)
-    require(_NUMBER.fullmatch(cell) and not is_unclear, f"{what} is {cell[:40]!r}, and no number")
-    return float(cell.replace(",", "."))
+def _channels(row: Row, name: str) -> tuple[int, ...]:
+    """Return the numbers in a list such as "5 9-10"."""
+    cell, channels = row.cells[name], list[int]()
+    words = re.sub(r"\s*[-\N{EN DASH}]\s*", "-", cell).replace(",", " ").replace(";", " ").split()
+    for word in [] if cell.lower() in _NOTHING else words:
+        ends = re.fullmatch(r"(\d{1,5})(?:\.0*)?(?:-(\d{1,5}))?", word, re.ASCII)
+        first, last = (int(ends[1]), int(ends[2] or ends[1])) if ends else (1, 0)
+        require(
+            first <= last < _MOST_CHANNELS,
+            f"{row.place}: {name} is {cell[:40]!r}, and no list of channels such as 5 9-10",
+        )
+        channels += range(first, last + 1)
+    return tuple(channels)

@@ -111,7 +111,15 @@ class Seg2File(TraceFile):
         self.position_fault = self._fault("SOURCE_LOCATION") or self._fault("RECEIVER_LOCATION")
         places = (self._numbers(f"{end}_LOCATION") for end in ("SOURCE", "RECEIVER"))
         self.has_source = all(np.isfinite(each).any() for each in places)
-        self._places, doubt = on_the_map(self._locations())
+        locations = self._locations()
+        self._places, doubt = on_the_map(locations)
+        self._elevations = locations[..., 2]
+        # Map coordinates in millimetres would not fit in the headers, which count from here.
+        is_far = np.abs(self._places).max() * _SCALE >= 2**31
+        self.origin = complex(*self._places[0, 0]) if is_far else 0j
+        factors = self._numbers("DESCALING_FACTOR")[:, 0]
+        #: The factor to volts that all traces share, and that the samples lack.
+        self.gain = float(factors[0]) if factors[0] > 0 and not np.ptp(factors) else 1.0
         self.position_fault = self.position_fault or doubt
         skews, gains = (
             np.ptp(np.nan_to_num(self._numbers(k)[:, 0])) for k in ("SKEW", "FIXED_GAIN")
@@ -191,15 +199,18 @@ class Seg2File(TraceFile):
 
     def chunks(self) -> Iterator[Chunk]:
         headers = Headers(np.zeros((len(self._samples), HEADER_BYTES), np.uint8))
-        places, numbers = self._places.copy(), np.arange(len(self._samples))
-        if np.abs(places).max() * _SCALE >= 2**31:
-            # Map coordinates in millimetres would not fit.
-            places -= places[0, 0].copy()
+        places, numbers = (
+            self._places - (self.origin.real, self.origin.imag),
+            np.arange(len(self._samples)),
+        )
         for name, values in zip(
-            ("sx", "sy", "gx", "gy"), places.transpose(0, 2, 1).reshape(4, -1), strict=True
+            ("sx", "sy", "gx", "gy", "selev", "gelev"),
+            [*places.transpose(0, 2, 1).reshape(4, -1), *self._elevations],
+            strict=True,
         ):
             headers.put(name, np.clip(np.round(_SCALE * values), -(2**31), 2**31 - 1))
         headers.put("scalco", -_SCALE)
+        headers.put("scalel", -_SCALE)
         shots = np.nan_to_num(self._numbers("SHOT_SEQUENCE_NUMBER")[:, 0])
         headers.put("fldr", np.clip(shots if shots.all() else shots.max(), 1, 2**31 - 1))
         headers.put("tracf", numbers + 1)

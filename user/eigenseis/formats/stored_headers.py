@@ -19,6 +19,8 @@ from eigenseis.formats.segy.layout import Layout
 
 #: The trace-header fields that `read` gives as arrays, and `write` takes back.
 FIELDS = ("fldr", "tracf", "ep", "cdp", "offset", "iline", "xline")
+#: The same for the coordinates and the elevations, which are in their true units.
+LENGTHS = ("sx", "sy", "gx", "gy", "selev", "gelev")
 
 
 class StoredHeaders(NamedTuple):
@@ -27,10 +29,12 @@ class StoredHeaders(NamedTuple):
     #: What `read` gave, to tell what was changed: the field arrays, n1, d1, and all start times.
     as_read: Mapping[str, Array]
 
-    def changed(self, header: Mapping[str, Any]) -> tuple[str, ...]:
-        """Return the `FIELDS` of this header that are not as they were read."""
-        given = (field for field in FIELDS if field in header)
-        return tuple(each for each in given if not np.array_equal(header[each], self.as_read[each]))
+    def changed(
+        self, header: Mapping[str, Any], fields: tuple[str, ...] = FIELDS
+    ) -> tuple[str, ...]:
+        """Return the fields of this header that are not as they were read."""
+        given = (field for field in fields if field in header)
+        return tuple(e for e in given if not np.array_equal(header[e], self.as_read.get(e, ())))
 
     def packed(self) -> Array:
         facts: dict[str, Any] = self.form._asdict()

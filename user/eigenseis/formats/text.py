@@ -69,3 +69,8 @@ def quoted(text: str) -> str:
 def counted(count: int, noun: str) -> str:
     """Return "1 shot" or "2 shots"."""
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def listed(names: list[str], most: int = 10) -> str:
+    shown = ", ".join(names[:most])
+    return f"{shown} and {len(names) - most} more" if len(names) > most else shown

@@ -33,6 +33,8 @@ class TraceFile(ABC):
     unit = "m"
     #: Whether the sources' positions were given; None if only their values can tell.
     has_source: bool | None = None
+    #: Whether `offset` is known to be the coordinates' distance, rounded.
+    rounds_offsets = False
     #: Why the start times or the positions cannot be read, for a run that needs them.
     delay_fault = position_fault = ""
     #: Fields of its own that differ between the traces, and are not applied to their samples.

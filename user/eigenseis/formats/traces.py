@@ -67,6 +67,7 @@ class Traces(NamedTuple):
     interval: float = 0.0  # in seconds, where it is not the file's
     label: str = ""  # what the headers call the gather
     channels: Array | None = None  # `tracf`
+    elevations: Array | None = None  # (source or receiver, trace)
     signs: Array | None = None  # -1 where the samples were reversed, and the output must not be
     raw: Array | None = None  # the samples before all filters, for the report
 
@@ -91,6 +92,8 @@ class Source(ABC):
     doubts: Sequence[str] = ()
     offsets_doubt = delay_fault = ""
     has_offsets = False
+    #: Whether its runs have the geometry and the start times that the user gave.
+    is_amended = False
     #: Set by a program that uses offsets, so that faults in them are said.
     are_offsets_used = False
     #: Of distance, if it is known.

@@ -8,8 +8,8 @@ import numpy as np
 
 from eigenseis.dsp.windows import rounded
 from eigenseis.errors import InputError, require
-from eigenseis.formats.picks import read_picks
 from eigenseis.formats.stream import file_name
+from eigenseis.formats.table import read_picks
 from eigenseis.formats.traces import Source
 from eigenseis.methods.ftx.paper import MuteVelocities, apply_mask, mute_cone
 from eigenseis.methods.ftx.sections import drop_above
@@ -180,7 +180,7 @@ class Ftx(GroundRollFilter):
 
     def _load_picks(self) -> MuteVelocities:
         path = file_name(self.picks)
-        rows = read_picks(path, 3) if path else np.atleast_2d(np.asarray(self.picks, float))
+        rows = read_picks(path) if path else np.atleast_2d(np.asarray(self.picks, float))
         require(
             rows.shape[1:] == (3,) and np.isfinite(rows).all(), "picks= needs rows of 3 numbers"
         )

@@ -103,11 +103,11 @@ class GroundRollFilter(ShotFilter):
             np.quantile(findings[name], _SHOTS_COVERED, method="higher")
             for name in ("fastest", "fmax")
         )
-        vroll = self.vroll or min(vroll, rounded(WIDEST * vsignal))
+        cone = self.vroll or min(vroll, rounded(WIDEST * vsignal))
         done = "the given cone was used" if self.vroll else "ground roll was found"
         shots = findings["ground_roll"]
         parts.append(f"{done} on {int(sum(shots))} of {len(shots)} shots")
-        parts.append(f"to treat all alike, give vsignal={vsignal:g} vroll={vroll:g} fmax={top:g}")
+        parts.append(f"to treat all alike, give vsignal={vsignal:g} vroll={cone:g} fmax={top:g}")
         return "; ".join(parts)
 
     def doubt(self, findings: Mapping[str, Sequence[float]]) -> str:

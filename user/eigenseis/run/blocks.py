@@ -1,12 +1,12 @@
 """What a method gets, and the job of computing it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.formats.traces import AUXILIARY, SEISMIC, Axis, Traces
+from eigenseis.formats.traces import AUXILIARY, SEISMIC, Axis, Source, Traces
 from eigenseis.run.side_inputs import SideInput
 
 Arrays = Mapping[str, Array]
@@ -60,6 +60,13 @@ class Setting(NamedTuple):
     gives_traces: bool = True
     #: Whether a gather's own sample interval holds, and not that of `time`.
     own_intervals: bool = True
+    amendments: tuple[Callable[[Traces], Traces], ...] = ()
+
+    def runs(self, source: Source, most: int | None) -> Iterator[Traces]:
+        for run in source.runs(most):
+            for amend in self.amendments:
+                run = amend(run)
+            yield run
 
     def inputs(self, run: Traces) -> dict[str, Array]:
         """Return all that a block needs of each trace. One that is not seismic counts as zeros."""
@@ -76,6 +83,8 @@ class Setting(NamedTuple):
             arrays["place"] = np.zeros(count, complex) if run.places is None else run.places
         if run.midpoints is not None:
             arrays["midpoint"] = run.midpoints
+        if run.raw is not None:
+            arrays["raw"] = run.raw
         return arrays | {name: side_input.of(run) for name, side_input in self.side_inputs.items()}
 
     def block(self, inputs: dict[str, Array], core: slice) -> Block:

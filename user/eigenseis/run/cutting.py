@@ -20,7 +20,7 @@ def cut(source: Source, cutting: Cutting, setting: Setting) -> Iterator[Job]:
     if cutting.dim == 3:
         return _cube_jobs(source, cutting, setting)
     if cutting.halo is None:
-        return (TraceJob([run], slice(0, 1), setting) for run in source.runs(None))
+        return (TraceJob([run], slice(0, 1), setting) for run in setting.runs(source, None))
     return _stack_jobs(source, cutting, setting)
 
 
@@ -31,7 +31,7 @@ def _stack_jobs(source: Source, cutting: Cutting, setting: Setting) -> Iterator[
     core = max(cutting.samples // (size * length), _LEAST_HALOS * halo, 1)
     most = (core + 2 * halo) * size
     check_held(min(most, source.trace_count() or most), length)
-    for _, runs in itertools.groupby(source.runs(size), lambda run: run.gather):
+    for _, runs in itertools.groupby(setting.runs(source, size), lambda run: run.gather):
         for held, kept in overlapping(runs, core, halo, core // 2):
             yield TraceJob(held, kept, setting)
 
@@ -50,7 +50,7 @@ def _cube_jobs(source: Source, cutting: Cutting, setting: Setting) -> Iterator[J
         lines, spare = traces // min(width, math.isqrt(traces)) - 2 * halo, 0
     check_held(min(traces, source.trace_count() or traces), length)
     widest = traces // (lines + 2 * halo)
-    for _, runs in itertools.groupby(source.runs(None), lambda run: run.cube):
+    for _, runs in itertools.groupby(setting.runs(source, None), lambda run: run.cube):
         for held, kept in overlapping(held_lines(runs, setting, widest), lines, halo, spare):
             yield from Strip(held, kept, setting).jobs(traces, halo)
 

@@ -13,7 +13,7 @@ from eigenseis.errors import require
 from eigenseis.formats.traces import check_finite
 from eigenseis.run.arranging import Compute, aligned, by_component, first_component, trimmed
 from eigenseis.run.blocks import Block
-from eigenseis.run.program import Program
+from eigenseis.run.program import Plan, Program
 from eigenseis.run.screening import screened
 
 if TYPE_CHECKING:
@@ -40,14 +40,32 @@ class Task:
     parts_components: bool
     aligns: bool
     trims: bool
+    screens: bool
     wants_noise: bool
     wants_measures: bool
     gives_traces: bool
     removes_noise: bool
 
-    def __call__(self, raw: Block) -> Outcome:
-        peaks = _peaks(raw)
-        block, wild = screened(raw, peaks) if raw.samples.dtype.kind != "c" else (raw, ())
+    @classmethod
+    def of(cls, program: Program, plan: Plan, wants_noise: bool, wants_measures: bool) -> "Task":
+        is_across = plan.cutting.halo != 0 and "out" not in plan.shapes
+        return cls(
+            program,
+            plan.degree,
+            keeps_shape="out" not in plan.shapes,
+            parts_components=is_across,
+            aligns=is_across and plan.needs_alignment,
+            trims=plan.trims_zeros,
+            screens=plan.screens and not plan.takes_complex,
+            wants_noise=wants_noise,
+            wants_measures=wants_measures,
+            gives_traces=plan.gives_traces,
+            removes_noise=plan.removes_noise,
+        )
+
+    def __call__(self, given: Block) -> Outcome:
+        peaks = _peaks(given)
+        block, wild = screened(given, peaks) if self.screens else (given, ())
         samples, exponent = _normalised(block.samples, _peaks(block) if wild else peaks)
         scaled = block._replace(samples=samples, scale=2.0**exponent)
         compute: Compute = self.program.compute
@@ -61,6 +79,9 @@ class Task:
         if self.wants_measures:
             from eigenseis.qc.measures import measure
 
+            if "raw" in block.extras:
+                scaled = scaled._replace(samples=_times_power_of_2(block.extras["raw"], -exponent))
+                result = result._replace(analysis=None)
             part, after = first_component(scaled, out)
             before = part.kept(part.samples[part.core])
             after = after if self.gives_traces else before
@@ -73,7 +94,7 @@ class Task:
             require(np.isfinite(out).all(), "the result is too large for single precision")
         arrays = {"out": out} | {name: block.kept(each) for name, each in result.sides.items()}
         if self.wants_noise:
-            before = block.kept(raw.samples[block.core])
+            before = block.kept(given.samples[block.core])
             arrays["noise"] = before.astype(np.float32, copy=False) - out
         arrays = {name: np.ascontiguousarray(each) for name, each in arrays.items()}
         told = dict(result.chosen), dict(result.found), result.remark, result.mark

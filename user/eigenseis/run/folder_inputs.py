@@ -11,6 +11,7 @@ from eigenseis.formats.recognise import is_text
 from eigenseis.formats.rsf.datapath import find_binary
 from eigenseis.formats.rsf.header import Header
 from eigenseis.formats.stream import Stream, file_name
+from eigenseis.formats.text import listed
 
 #: A file with such a name is meant as data, so it fails if it holds none.
 _SEISMIC_ENDINGS = (".rsf", ".h", ".sgy", ".segy", ".su", ".sg2", ".seg2", ".dat")
@@ -32,10 +33,12 @@ class FolderInputs(NamedTuple):
     binaries: list[str]
 
 
-def folder_inputs(files: Any) -> FolderInputs:
-    """Return the inputs that `files=` stands for, and warn of the files that are skipped."""
+def folder_inputs(files: Any, name: str = "files") -> FolderInputs:
+    """Return the inputs that a parameter such as `files=` stands for, and warn of the files
+    that are skipped.
+    """
     given = [os.path.expanduser(str(file_name(each))) for each in _listed(files)]
-    matches = {os.path.normpath(path) for pattern in given for path in _matches(pattern)}
+    matches = {os.path.normpath(path) for pattern in given for path in _matches(pattern, name)}
     keys = {path: _header_keys(path) for path in matches}
     named = (find_binary(each["in"], path) for path, each in keys.items() if each and "in" in each)
     binaries = [path for path in named if path]
@@ -49,17 +52,10 @@ def folder_inputs(files: Any) -> FolderInputs:
         is_other = is_notes and not path.lower().endswith(_SEISMIC_ENDINGS)
         is_special = os.path.exists(path) and not (os.path.isfile(path) or path in given)
         (skipped if is_other or is_special else paths).append(path)
-    require(
-        paths, "files= names no file that holds seismic data" if matches else "files= names no file"
-    )
+    require(paths, f"{name}= names no file{' that holds seismic data' if matches else ''}")
     if skipped:
         warn(f"skipped, as no seismic data: {listed(skipped)}")
     return FolderInputs(paths, binaries)
-
-
-def listed(names: list[str], most: int = 10) -> str:
-    shown = ", ".join(names[:most])
-    return f"{shown} and {len(names) - most} more" if len(names) > most else shown
 
 
 def identity(path: str) -> object:
@@ -74,7 +70,7 @@ def _listed(files: Any) -> list[Any]:
     return [files] if file_name(files) else list(files)
 
 
-def _matches(pattern: str) -> list[str]:
+def _matches(pattern: str, name: str) -> list[str]:
     """Return the files of a pattern or a folder. A name that exists is taken literally."""
     literal = pattern
     while literal and not os.path.lexists(literal):
@@ -83,7 +79,7 @@ def _matches(pattern: str) -> list[str]:
     found = glob.glob(os.path.join(wild, "*") if os.path.isdir(pattern) else wild, recursive=True)
     # A name that ends in @ is the binary of an RSF header, and .part is an unfinished output.
     found = [path for path in found if not (os.path.isdir(path) or path.endswith(("@", ".part")))]
-    require(found, f"files={pattern} matches no file")
+    require(found, f"{name}={pattern} matches no file")
     return found
 
 

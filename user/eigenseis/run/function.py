@@ -21,16 +21,23 @@ def as_function(kind: type[Program]) -> Callable[..., Any]:
     def function(data: Any = None, /, *none: Any, chosen: bool = False, **parameters: Any) -> Any:
         signature.bind(data, *none, **parameters)
         program, path = kind(**parameters), file_name(data)
-        if program.files is not None or program.into is not None:
+        require(
+            data is None or not (program.files or program.into),
+            "give the data or files=, and not both",
+        )
+        if program.into is not None:
             from eigenseis.run.folder import FolderRun
 
-            require(data is None, "give the data, or files= and into=, and not both")
             folder = FolderRun(program, (), is_command=False)
             with single_threaded_blas():
                 return (folder.run(), folder.choices) if chosen else folder.run()
-        if data is None:
-            raise TypeError("the data is missing: give an array or a path, or files= and into=")
-        if path is None:
+        if program.files is not None:
+            from eigenseis.run.folder import joined
+
+            source = joined(program)
+        elif data is None:
+            raise TypeError("the data is missing: give an array or a path, or files=")
+        elif path is None:
             source = understood(ArraySource(plain_array(data)), program.hints())
         else:
             source = open_source(Stream.open(path), program.hints())
@@ -42,7 +49,8 @@ def as_function(kind: type[Program]) -> Callable[..., Any]:
         results: list[Any] = [
             sink.array() for sink in sinks.values() if isinstance(sink, ArraySink)
         ]
-        results += [choices] * bool(chosen)
+        if chosen:
+            results.append(choices)
         return results[0] if len(results) == 1 else tuple(results)
 
     keyword = partial(inspect.Parameter, kind=inspect.Parameter.KEYWORD_ONLY)

@@ -61,7 +61,7 @@ def terminal_page(program: type[Program]) -> str:
         "SYNOPSIS": f"{_synopsis(program)}\nThe input may also be SEG-Y, SU or SEG-2.",
         "DESCRIPTION": own["Description"],
         "PARAMETERS": "\n".join([*entries, "", _MADAGASCAR_PARAMETERS]),
-        **{head.upper(): own[head] for head in ("Notes", "Limits", "References")},
+        **{head.upper(): own[head] for head in ("Notes", "Limits", "References") if own.get(head)},
         "VERSION": f"eigenseis {VERSION}",
     }
     return "\n".join(f"{head}\n{textwrap.indent(body, '    ')}\n" for head, body in parts.items())

@@ -2,9 +2,12 @@
 
 import itertools
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from eigenseis.arrays import Array
 from eigenseis.errors import require
 from eigenseis.formats.memory import ArraySink
 from eigenseis.formats.rsf.datapath import binary_name
@@ -12,11 +15,13 @@ from eigenseis.formats.rsf.header import format_keys
 from eigenseis.formats.rsf.sink import RsfSink
 from eigenseis.formats.stream import same_file
 from eigenseis.formats.targets import NamedFile, Target
-from eigenseis.formats.traces import Axis, Sink, Source
+from eigenseis.formats.traces import Axis, Sink, Source, Traces
 from eigenseis.run.blocks import Job
 from eigenseis.run.evaluate import Outcome
 from eigenseis.run.program import Plan, Program
-from eigenseis.run.qc_output import QcOutput, qc_output_for
+
+#: These outputs belong to the run as a whole.
+_REVIEWS = ("qc", "stack")
 
 
 class Destination(NamedTuple):
@@ -37,9 +42,7 @@ class Outputs:
     def __init__(self, program: Program, source: Source, plan: Plan, to: Destination) -> None:
         self._program, self._source, self._plan, self._to = program, source, plan, to
         self.sinks: dict[str, Sink] = {}
-        self.quality: QcOutput | None = None
-        self.is_command = to.target is not None
-        given = {name: getattr(program, name) for name in (*program.side_outputs, "qc")}
+        given = {name: getattr(program, name, None) for name in (*program.side_outputs, *_REVIEWS)}
         self._sides = {name: value for name, value in given.items() if value is not None}
         named = {f"{n}=": value for n, value in self._sides.items() if isinstance(value, str)}
         if to.target and to.target.path:
@@ -60,11 +63,9 @@ class Outputs:
         target = self._to.target
         self.sinks["out"] = self._file("out", target) if target else ArraySink(self._axes("out"))
         for name, value in self._sides.items():
-            if name == "qc":
-                self.quality = qc_output_for(self._program, self._source, self._plan)
-            elif value is True:
+            if value is True:
                 self.sinks[name] = ArraySink(self._axes(name))
-            else:
+            elif name not in _REVIEWS:
                 self.sinks[name] = self._file(name, NamedFile(value))
 
     def is_header_enough(self) -> bool:
@@ -74,23 +75,19 @@ class Outputs:
         return self._to.is_dry_run and not self._sides and self._source.sized
 
     def write(self, job: Job, outcome: Outcome) -> None:
-        if self.quality:
-            self.quality.see(job, outcome)
         for runs, arrays in job.deliver(outcome.arrays):
             for name, sink in self.sinks.items():
-                sink.write(arrays[name], runs)
-
-    def _all(self) -> list[Sink | QcOutput]:
-        return [*self.sinks.values(), *filter(None, [self.quality])]
+                is_traces = name not in self._plan.shapes and self._plan.gives_traces
+                sink.write(_as_recorded(arrays[name], runs) if is_traces else arrays[name], runs)
 
     def commit(self) -> None:
-        for output in self._all():
+        for output in self.sinks.values():
             output.finish()
-        for output in reversed(self._all()):
+        for output in reversed(self.sinks.values()):
             output.commit()
 
     def discard(self) -> None:
-        for output in self._all():
+        for output in self.sinks.values():
             output.discard()
 
     def _stored_axes(self) -> list[Axis] | None:
@@ -143,3 +140,13 @@ class Outputs:
             out = binary_name(target.path, self._to.datapath, self._spared)
             self._spared.append(out)
         return out
+
+
+def _as_recorded(values: Array, runs: Sequence[Traces]) -> Array:
+    """Return traces with the polarity that their own headers go with."""
+    if all(run.signs is None for run in runs):
+        return values
+    signs = [
+        np.ones((len(run.samples), 1), "f") if run.signs is None else run.signs for run in runs
+    ]
+    return values * np.concatenate(signs)

@@ -35,7 +35,7 @@ class Parameter(NamedTuple):
             return f"Literal[{options}] | None"
         if self.expects.startswith("y, n, or"):
             return "bool | str | npt.ArrayLike | None"
-        if "folder" in self.expects or self.expects == "a file to read":
+        if "folder" in self.expects or self.expects.startswith("a file to"):
             path = "str | os.PathLike[str]"
             several = f"Iterable[{path}] | " if "pattern" in self.expects else ""
             return f"{path} | {several}None"
@@ -183,6 +183,11 @@ def input_file(help: str) -> Any:
 def input_table(help: str) -> Any:
     """A text file, for which no array can stand."""
     return _field("string", None, help, "a file to read", lambda v: _accept(os.fspath(v), v != ""))
+
+
+def output_name(help: str) -> Any:
+    """A file for which no array can be returned."""
+    return _field("string", None, help, "a file to write", lambda v: _accept(os.fspath(v), v != ""))
 
 
 def output_file(help: str) -> Any:

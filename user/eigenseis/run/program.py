@@ -10,20 +10,20 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.errors import InputError, require, warn
-from eigenseis.formats.observers_log import ObserversLog
 from eigenseis.formats.rsf.header import format_keys
 from eigenseis.formats.segy.fields import is_field
-from eigenseis.formats.traces import Axis, Source
+from eigenseis.formats.traces import Axis, Source, Traces
 from eigenseis.run import parameters as par
 from eigenseis.run.blocks import Block, Cutting, Job, Setting
 from eigenseis.run.cutting import cut
-from eigenseis.run.geometry import from_axes, from_log
+from eigenseis.run.geometry import from_axes
 from eigenseis.run.side_inputs import SideInput
 from eigenseis.survey.offsets import COORDINATES
 from eigenseis.survey.opening import Hints
 
 if TYPE_CHECKING:
     from eigenseis.qc.measures import Measures
+    from eigenseis.survey.geometry import Geometry
 
 Reshape = Callable[[list[Axis]], list[Axis]]
 #: These say how a run was done, and not what it computed.
@@ -47,10 +47,14 @@ class Plan(NamedTuple):
     needs_alignment: bool = True
     #: True for a default, which takes its choices from the record without the zeros after its end.
     trims_zeros: bool = False
+    #: False if wild values are to pass like any others.
+    screens: bool = True
     #: Keys for the main output's header.
     keys: Mapping[str, object] = {}
     #: Files that the program has read, apart from its side inputs.
     files: tuple[str, ...] = ()
+    #: What each run of traces goes through as it is read.
+    amendments: tuple[Callable[[Traces], Traces], ...] = ()
 
 
 class Result(NamedTuple):
@@ -83,7 +87,7 @@ class Program(ABC):
     )
     files: Any = par.paths(
         "run on these files as one survey, in natural order: a pattern such as 'raw/*.dat', or a "
-        "folder"
+        "folder; without into=, they are joined in one output"
     )
     into: Any = par.folder(
         "with files=: the folder for the outputs, which keep their inputs' names and formats; any "
@@ -112,12 +116,13 @@ class Program(ABC):
         for name, parameter in par.parameters_of(type(self)).items():
             setattr(self, name, parameter.checked(name, getattr(self, name)))
         #: It holds for each file of a folder too, which has no report of its own.
-        self.is_checked = self.qc is not None
+        self.is_checked = self.qc is not None or bool(getattr(self, "stack", None))
 
     def __getstate__(self) -> dict[str, Any]:
         # A worker gets its share of an input array with each block, so the whole stays here.
         given = vars(self)
         files = [n for n, p in par.parameters_of(type(self)).items() if p.kind == "file"]
+        given = {name: value for name, value in given.items() if name != "_geometry"}
         return given | {name: True for name in files if given[name] is not None}
 
     @classmethod
@@ -127,7 +132,7 @@ class Program(ABC):
     @classmethod
     def idle_parameters(cls, values: Mapping[str, str]) -> tuple[str, ...]:
         """Return the parameters that a par file does not set in a run with these values."""
-        return () if "qc" in values else ("tnmo", "vnmo")
+        return () if {"qc", "stack"} & values.keys() else ("tnmo", "vnmo", "raw")
 
     @abstractmethod
     def plan(self, source: Source) -> Plan:
@@ -140,6 +145,9 @@ class Program(ABC):
     def with_geometry(self, source: Source, plan: Plan) -> Plan:
         """Return the plan, with any offsets and midpoints that the trace headers do not give."""
         return plan
+
+    def survey_geometry(self) -> "Geometry | None":
+        return None
 
     def advice(self, findings: Mapping[str, Sequence[float]]) -> str:
         """Return a last sentence, from each number that the blocks chose or found."""
@@ -159,10 +167,12 @@ class Program(ABC):
 
     def jobs(self, source: Source, plan: Plan) -> Iterator[Job]:
         time, copies = self.time_axis(source), "out" not in plan.shapes
+        own_delays = self.t0 is None or source.is_amended
         setting = Setting(
-            time, self.t0 is None, plan.side_inputs, source.unit, copies, plan.gives_traces
+            time, own_delays, plan.side_inputs, source.unit, copies, plan.gives_traces
         )
-        return cut(source, plan.cutting, setting._replace(own_intervals=self.dt is None))
+        setting = setting._replace(own_intervals=self.dt is None, amendments=plan.amendments)
+        return cut(source, plan.cutting, setting)
 
     def given(self) -> dict[str, object]:
         """Return the parameters that say what was computed, for a history."""
@@ -208,29 +218,55 @@ class Filter(Program):
     noise: Any = par.output_file("the removed part")
     geometry: Any = par.input_table(
         "an observer's log, which overrules the headers: a text table with the columns shot, "
-        "source, receiver and spacing"
+        "source, receiver and spacing, and perhaps delay, kill and reverse"
     )
-    tnmo: tuple[float, ...] | None = par.reals("with qc=: the times of vnmo=, in s")
+    receivers: Any = par.input_table(
+        "with geometry=: a table of station, x, y and perhaps z; the log then counts stations"
+    )
+    sources: Any = par.input_table("the same for the sources (default: the receivers' table)")
+    stack: Any = par.output_name("the output's brute stack, after AGC: .sgy, .su or .rsf")
+    raw: Any = par.paths(
+        "with qc=: the input of the whole pipe, as a file or a pattern, to judge the output against"
+    )
+    tnmo: tuple[float, ...] | None = par.reals("with qc= or stack=: the times of vnmo=, in s")
     vnmo: tuple[float, ...] | None = par.reals(
-        "with qc=: the stack's NMO velocities, linear between their times (default: from the input)"
+        "the stack's NMO velocities, linear between their times (default: from the input)"
     )
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        #: The files of a folder share this, so that the log is read once.
-        self._logs: list[ObserversLog] = []
+        require(self.receivers or not self.sources, "sources= needs receivers=")
+        require(self.geometry or not self.receivers, "receivers= needs geometry=, the log")
+        require(self.is_checked or not self.raw, "raw= needs qc=")
+        #: The files of a folder share this, so that the tables are read once.
+        self._geometry: list[Geometry] = []
+
+    def survey_geometry(self) -> "Geometry | None":
+        if self.geometry and not self._geometry:
+            from eigenseis.survey.geometry import Geometry
+
+            self._geometry.append(Geometry(self.geometry, self.receivers, self.sources))
+        return next(iter(self._geometry), None)
 
     def with_geometry(self, source: Source, plan: Plan) -> Plan:
         times, velocities = self.tnmo or ((0,) if self.vnmo else ()), self.vnmo or ()
         require(len(times) == len(velocities), "tnmo= and vnmo= need as many values as each other")
         require(all(np.diff(times) > 0), "the times of tnmo= must increase")
         require(all(velocities), "the velocities of vnmo= must be above 0")
-        if self.geometry:
-            self._logs[:] = self._logs or [ObserversLog(self.geometry)]
-            more = from_log(self._logs[0], source)
-        else:
-            more = from_axes(source, plan.side_inputs.get("offset")) if self.is_checked else {}
-        return plan._replace(side_inputs={**plan.side_inputs, **more})
+        geometry = self.survey_geometry()
+        if geometry and not source.is_amended:
+            source.offsets_origin, source.is_amended = geometry.origin, True
+            amendments = (geometry.applied_to(source, self.t0),)
+            plan = plan._replace(amendments=amendments, files=(*plan.files, *geometry.files))
+        elif self.is_checked and not geometry:
+            more = from_axes(source, plan.side_inputs.get("offset"))
+            plan = plan._replace(side_inputs={**plan.side_inputs, **more})
+        if self.raw:
+            from eigenseis.run.raw import beside_raw
+
+            amend, files = beside_raw(self.raw, source)
+            plan = plan._replace(amendments=(*plan.amendments, amend), files=(*plan.files, *files))
+        return plan
 
 
 @dataclass(kw_only=True, repr=False, eq=False)

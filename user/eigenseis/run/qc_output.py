@@ -3,7 +3,7 @@
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,9 +13,9 @@ from eigenseis.formats.traces import GATHERS, Source
 from eigenseis.run.arranging import first_component
 from eigenseis.run.blocks import Job
 from eigenseis.run.evaluate import Outcome
-from eigenseis.run.log import say, sentence
-from eigenseis.run.program import Filter, Plan, Program
-from eigenseis.run.stacking import Stacked, Stacker
+from eigenseis.run.log import sentence
+from eigenseis.run.program import Plan, Program
+from eigenseis.run.stacking import Stacked
 
 if TYPE_CHECKING:
     from eigenseis.qc.display import View
@@ -27,49 +27,23 @@ FORMATS = ("html", "png", "pdf", "svg", "jpg")
 
 class QcOutput(ABC):
     wants_measures = False
-    #: The program's last sentence, set before `finish`.
-    advice = ""
-
-    #: Of a folder: the files that failed.
-    faults: Sequence[str] = ()
 
     def __init__(self, program: Program, source: Source, plan: Plan) -> None:
-        """`source` changes as a folder's files go by."""
         self._program, self.source, self._plan = program, source, plan
-        self.name, self.has_seen = source.name.replace("the input", "standard input"), False
-        self._stacker, self._stacked = None, Stacked(None, "")
-        if isinstance(program, Filter):
-            self._stacker = Stacker(program.tnmo, program.vnmo)
+        self.name = source.name.replace("the input", "standard input")
         self._target = NamedFile(program.qc)
 
-    def see(self, job: Job, outcome: Outcome) -> None:
-        self.has_seen = True
+    def see(self, source: Source, job: Job, outcome: Outcome) -> None:
+        """`source` changes as a folder's files go by."""
+        self.source = source
         self._take(job, outcome)
-        if self._stacker:
-            self._stacker.add(job, outcome.arrays["out"])
 
     @abstractmethod
     def _take(self, job: Job, outcome: Outcome) -> None: ...
 
     @abstractmethod
-    def _write(self) -> None: ...
-
-    def finish(self) -> None:
-        if self._stacker:
-            self._stacked = self._stacker.finish()
-        if (stack := self._stacked.stack) and self._plan.removes_noise:
-            if stack.verdict.is_harmed():
-                cure = self._program.gentler()
-                warn(f"{stack.verdict.sentence()}: {cure}; see {self._target.name}")
-            else:
-                say(self._program, stack.verdict.sentence())
-        self._write()
-
-    def add_verdict(self, choices: list[dict[str, Any]]) -> None:
-        """Give each gather's entry the figures of the stack, if there is one."""
-        if (stack := self._stacked.stack) and self._plan.removes_noise:
-            for entry in choices:
-                entry["stack"] = stack.verdict._asdict()
+    def finish(self, stacked: Stacked | None, advice: str, doubts: Sequence[str]) -> None:
+        """Write it. `advice` is the program's last sentence, and `doubts` are the run's."""
 
     def commit(self) -> None:
         self._target.commit()
@@ -125,7 +99,7 @@ class _Picture(QcOutput):
             mark = None if view.mark is None else view.mark[:room]
             self._views += (view._replace(before=before, after=after, mark=mark),)
 
-    def _write(self) -> None:
+    def finish(self, stacked: Stacked | None, advice: str, doubts: Sequence[str]) -> None:
         from eigenseis.qc.measures import HIGH_LEAKAGE, measure
         from eigenseis.qc.picture import quality_picture
 
@@ -180,7 +154,7 @@ class _Report(QcOutput):
             outcome.measures, job.block.dt, outcome.found | outcome.chosen, exhibit
         )
         source, has_log = self.source, getattr(self._program, "geometry", None)
-        file = "" if self._program.files is None else f"{source.name}: "
+        file = "" if self._program.into is None else f"{source.name}: "
         of_offsets = "" if has_log else source.offsets_doubt
         doubts = [file + each for each in (*source.doubts, of_offsets) if each]
         known = {doubt.partition(":")[0] for doubt in self._doubts}
@@ -192,30 +166,29 @@ class _Report(QcOutput):
         if len(self._doubts) < _MOST_DOUBTS:
             self._doubts |= dict.fromkeys(doubts)
 
-    def _write(self) -> None:
+    def finish(self, stacked: Stacked | None, advice: str, doubts: Sequence[str]) -> None:
         from eigenseis.qc.page import Run, page
 
         source, plan, statistics = self.source, self._plan, self._statistics
         is_by_gather = statistics.count == self._gathers and (
             plan.cutting.dim == 2 or source.kind == GATHERS
         )
+        stacked = stacked or Stacked(None, "")
         noun = "gather" if is_by_gather else "block"
         run = Run(
             self._program.name(),
             self._program.command(),
             self.name,
             source.understanding(),
-            [*self._doubts, *self.faults],
+            [*self._doubts, *doubts],
             noun,
             plan.gives_traces,
             plan.removes_noise,
-            self.advice,
+            advice,
         )
-        self._target.write(
-            page(run, statistics, self._stacked.stack, self._stacked.note, self._stacked.times)
-        )
+        self._target.write(page(run, statistics, stacked.stack, stacked.note, stacked.times))
         # A stack is the better judge, and has had its say.
-        verdict = self._stacked.stack and self._stacked.stack.verdict
+        verdict = stacked.stack and stacked.stack.verdict
         if (leaky := len(statistics.leaky())) and not (verdict and verdict.is_judged()):
             warn(_leakage_warning(f"{leaky} of {statistics.count} {noun}s", self._target.name))
         if left := len(statistics.with_ground_roll()):

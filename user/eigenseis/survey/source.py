@@ -42,6 +42,8 @@ class SurveySource(Source):
         require(self._ahead, f"{name} holds no traces")
         first = self._ahead[0]
         headers = first.headers._replace(rows=np.concatenate([c.headers.rows for c in self._ahead]))
+        self.byte_order = "big" if headers.order == ">" else "little"
+        self.header_bytes = headers.rows.shape[1]
         kinds = kinds_of(headers)
         #: A file with no seismic trace has them mislabelled, or is meant to be filtered.
         self._heeds_kinds = bool((kinds == SEISMIC).any())
@@ -166,6 +168,8 @@ class SurveySource(Source):
             self._kinds(chunk.headers),
         )
         offsets, places, mended = self._offsets.of(headers, kinds == SEISMIC)
+        if self.file.rounds_offsets and places is not None:
+            offsets = np.copysign(np.abs(places), offsets)
         if mended and self.are_offsets_used:
             self._warn_once(
                 f"a value of {mended} is wild or missing, and is taken from its neighbours",

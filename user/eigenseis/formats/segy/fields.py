@@ -13,6 +13,11 @@ HEADER_BYTES = 240
 #: The bits of a float, read as an integer, are at least this large.
 _LEAST_FLOAT = 1 << 23
 POSITION_FIELDS = ("sx", "sy", "gx", "gy")
+#: By their scalar, the fields that hold lengths. SU lacks those from byte 181 on.
+SCALED_FIELDS = {
+    "scalco": (*POSITION_FIELDS, "cdpx", "cdpy"),
+    "scalel": ("selev", "gelev", "sdepth", "gdel", "sdel", "swdep", "gwdep"),
+}
 #: The fields in milliseconds, which share one scalar.
 TIME_FIELDS = ("sut", "gut", "sstat", "gstat", "tstat", "laga", "lagb", "delrt", "muts", "mute")
 #: Revision 2's first extension of a trace header repeats fields in full: their places and types.
@@ -61,6 +66,11 @@ class Headers(NamedTuple):
         # In revision 0 that scalar may be junk. No writer needs it for a time that fits without.
         is_needless = (np.abs(times) > np.abs(values)) & (np.abs(times) < 1 << 15)
         return np.where(is_needless & self.is_revision_0, values, times)
+
+    def length(self, name: str) -> Array:
+        """Return a coordinate or an elevation, under its scalar."""
+        scalar = next(scalar for scalar, fields in SCALED_FIELDS.items() if name in fields)
+        return scaled(self.word(name) * 1.0, self.word(scalar))
 
     def delays(self) -> Array:
         """Return each trace's start time, in seconds."""

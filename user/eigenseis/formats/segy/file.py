@@ -8,7 +8,7 @@ from eigenseis.arrays import Array
 from eigenseis.errors import InputError, require, warn
 from eigenseis.formats.segy import samples as sample_formats
 from eigenseis.formats.segy.fields import Headers, is_standard
-from eigenseis.formats.segy.layout import SORTING_AT, Layout, read_layout
+from eigenseis.formats.segy.layout import JOINED, SORTING_AT, Layout, read_layout
 from eigenseis.formats.stream import Stream
 from eigenseis.formats.targets import Target
 from eigenseis.formats.trace_file import CHUNK_BYTES, Chunk, TraceFile
@@ -28,6 +28,7 @@ class SegyFile(TraceFile):
         self.format_name = "SEG-Y" if layout.preamble else "SU"
         self.sorting_code = layout.binary_field(SORTING_AT)
         self.unit = layout.unit()
+        self.rounds_offsets = "".join(layout.text()).startswith(JOINED)
         self.time = Axis(layout.samples, 0.0, layout.interval, "Time", "s")
         self._size = stream.bytes_left()
         self._shared_weight: int | None = None

@@ -14,6 +14,9 @@ from eigenseis.formats.stream import Stream
 from eigenseis.formats.text import MAX_TEXT_BYTES
 
 TEXT_BYTES, FILE_HEADER_BYTES = 3200, 3600
+CARDS, CARD_WIDTH = 40, 80
+#: These words open the text header of a line that was joined here.
+JOINED = "Joined by eigenseis"
 #: Places from 0: in the file's headers, and in a trace's.
 INTERVAL_AT, SAMPLES_AT, FORMAT_CODE_AT, REVISION_AT = 3216, 3220, 3224, 3500
 SORTING_AT, UNIT_AT, FEET = 3228, 3254, 2
@@ -58,6 +61,21 @@ class Layout(NamedTuple):
             return self
         word = value.to_bytes(2, ORDERS[self.order])
         return self._replace(preamble=self.preamble[:start] + word + self.preamble[start + 2 :])
+
+    def text(self) -> list[str]:
+        """Return the lines of the text header that say something, without their numbers."""
+        raw = self.preamble[:TEXT_BYTES]
+        text = max((raw.decode(code) for code in ("cp037", "latin-1")), key=lambda t: t.count(" "))
+        cards = (text[at : at + CARD_WIDTH] for at in range(0, len(text), CARD_WIDTH))
+        return list(filter(None, (re.sub(r"^C ?\d* ?", "", card).strip("\0 ") for card in cards)))
+
+    def with_text(self, lines: list[str]) -> "Layout":
+        """Return the layout with as many of these lines as its text header holds."""
+        if not self.preamble:
+            return self
+        cards = (f"C{at:2} {line}" for at, line in enumerate([*lines, *[""] * CARDS][:CARDS], 1))
+        text = "".join(card[:CARD_WIDTH].ljust(CARD_WIDTH) for card in cards)
+        return self._replace(preamble=text.encode("cp037", "replace") + self.preamble[TEXT_BYTES:])
 
     def with_format(self, code: int) -> "Layout":
         return self.with_field(FORMAT_CODE_AT, code)._replace(code=code)
@@ -301,7 +319,6 @@ def _extended_text(stream: Stream, count: int) -> bytes:
 
 def new_preamble(unit: str) -> bytes:
     """Return big-endian revision 1 headers for IEEE samples. `with_time` completes them."""
-    cards = ["C 1 WRITTEN BY EIGENSEIS", *(f"C{line:2}" for line in range(2, 41))]
-    text = "".join(card.ljust(80) for card in cards).encode("cp037")
-    layout = Layout(">", ">", IEEE, 0, None, text.ljust(FILE_HEADER_BYTES, b"\0")).with_format(IEEE)
+    layout = Layout(">", ">", IEEE, 0, None, bytes(FILE_HEADER_BYTES)).with_format(IEEE)
+    layout = layout.with_text(["WRITTEN BY EIGENSEIS"])
     return layout.with_field(REVISION_AT, 0x100).with_field(UNIT_AT, FEET * (unit == "ft")).preamble

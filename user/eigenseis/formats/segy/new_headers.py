@@ -11,6 +11,7 @@ from eigenseis.errors import require, warn
 from eigenseis.formats.segy.fields import (
     HEADER_BYTES,
     POSITION_FIELDS,
+    SCALED_FIELDS,
     TIME_FIELDS,
     Headers,
     scaled,
@@ -18,7 +19,7 @@ from eigenseis.formats.segy.fields import (
 )
 from eigenseis.formats.segy.layout import Layout, new_preamble, short_interval
 from eigenseis.formats.segy.samples import IEEE
-from eigenseis.formats.stored_headers import FIELDS, StoredHeaders
+from eigenseis.formats.stored_headers import FIELDS, LENGTHS, StoredHeaders
 from eigenseis.formats.traces import Axis
 
 #: The bytes of a trace header that SU and SEG-Y share.
@@ -30,6 +31,8 @@ _SCALAR, _SOURCE = 10000, 1000
 _PRECISION = 2e-7
 #: SEG-Y's scalars for times, in the order in which they are tried.
 _TIME_SCALARS = (0, -10, -100, -1000, -10000, 10, 100, 1000, 10000)
+#: The same for lengths, from the coarsest to the finest.
+_LENGTH_SCALARS = (1, -10, -100, -1000, -10000)
 _SHORT, _LONG = 2**15 - 1, 2**31 - 1
 
 
@@ -59,22 +62,19 @@ def segy_headers(
         for start in (str(at) for at in standard_starts() if stored and at <= _SHARED_BYTES):
             headers.put(start, stored.headers.word(start) if stored else 0)
     if not (is_kept and (time.n, time.d or layout.interval) == (layout.samples, layout.interval)):
-        layout = _put_sampling(name, layout, headers, time)
+        layout = put_sampling(name, layout, headers, time)
     starts = stored.as_read["t0"] if stored else np.zeros(1)
     if not is_kept or time.o != starts[0]:
-        _put_times(
-            name, headers, stored.headers if stored else headers, starts - starts[0] + time.o
-        )
+        put_times(name, headers, stored.headers if stored else headers, starts - starts[0] + time.o)
     changed = stored.changed(header) if stored else FIELDS
     fields = {} if stored else _numbering(shape, header)
     fields |= {
         key: np.asarray(header[key]) for key in (changed if is_kept else FIELDS) if key in header
     }
-    for field, values in fields.items():
-        fault = f"{name}: {field} needs one number, or one for each trace, of under 2^31"
-        require(values.size in (1, len(headers.rows)) and values.dtype.kind in "biuf", fault)
-        require((np.abs(values) <= _LONG).all(), fault)
-        values = values.ravel().astype(float)
+    lengths = {key: _checked(name, key, header[key], headers) for key in LENGTHS if key in header}
+    put_scaled(name, headers, {k: v for k, v in lengths.items() if (v != headers.length(k)).any()})
+    for field, given in fields.items():
+        values = _checked(name, field, given, headers)
         if field == "offset" and not _is_whole(values):
             values = _offset_field(name, headers, values, field in changed)
         if not _is_whole(values):
@@ -83,11 +83,46 @@ def segy_headers(
     return layout, headers.rows
 
 
+def _checked(name: str, field: str, given: Any, headers: Headers) -> Array:
+    values = np.asarray(given)
+    fault = f"{name}: {field} needs one number, or one for each trace, of under 2^31"
+    require(values.size in (1, len(headers.rows)) and values.dtype.kind in "biuf", fault)
+    require((np.abs(values) <= _LONG).all(), fault)
+    return values.ravel().astype(float)
+
+
+def put_scaled(
+    name: str, headers: Headers, given: Mapping[str, Array], is_exact: bool = True
+) -> None:
+    """Write coordinates and elevations. The fields that share their scalars are written again.
+
+    Unless they need be `is_exact`, they get millimetres, or the finest unit that fits.
+    """
+    for scalar, group in SCALED_FIELDS.items():
+        if not given.keys() & set(group):
+            continue
+        fields = [each for each in group if not (headers.is_su and each.startswith("cdp"))]
+        values = np.array(np.broadcast_arrays(*(given.get(f, headers.length(f)) for f in fields)))
+        tried = _LENGTH_SCALARS if is_exact else _LENGTH_SCALARS[:-1]
+        fitting = [each for each in tried if np.abs(values * each).max() <= _LONG]
+        require(fitting, f"{name}: a coordinate or an elevation is too large for a trace header")
+        # Map coordinates are large, so no share of them may count as the same.
+        exact = [e for e in fitting if np.abs(values * e - np.round(values * e)).max() < 1e-3]
+        chosen = exact[0] if exact and is_exact else fitting[-1]
+        if is_exact and not exact:
+            warn(
+                f"{name}: {', '.join(given.keys() & set(group))} are rounded to {1 / abs(chosen):g}"
+            )
+        for field, each in zip(fields, values, strict=True):
+            headers.put(field, each * abs(chosen))
+        headers.put(scalar, chosen)
+
+
 def _is_whole(values: Array | float) -> bool:
     return bool(np.allclose(values, np.round(values), _PRECISION, 1e-6))
 
 
-def _put_sampling(name: str, layout: Layout, headers: Headers, time: Axis) -> Layout:
+def put_sampling(name: str, layout: Layout, headers: Headers, time: Axis) -> Layout:
     exact = 1e6 * (time.d or 0)
     exact = float(round(exact)) if _is_whole(exact) else exact
     short = short_interval(exact)
@@ -106,7 +141,7 @@ def _put_sampling(name: str, layout: Layout, headers: Headers, time: Axis) -> La
     return layout.with_time(time.n, exact)
 
 
-def _put_times(name: str, headers: Headers, as_read: Headers, starts: Array) -> None:
+def put_times(name: str, headers: Headers, as_read: Headers, starts: Array) -> None:
     """Write the start times. They share a scalar with the statics, so those are written again."""
     times = np.array([as_read.milliseconds(field) for field in TIME_FIELDS])
     times[TIME_FIELDS.index("delrt")] = 1000 * starts
