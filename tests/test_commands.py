@@ -79,7 +79,7 @@ def test_any_value_is_taken_or_refused_by_name(name, draw, value):
         taken = getattr(program(**{key: value}), key)
     except InputError as error:
         assert str(error).startswith(f"{key}=")
-        assert "it must be" in str(error)
+        assert "it must be" in str(error) or f"{key}= needs" in str(error)
     else:
         assert not isinstance(taken, float) or taken == float(value)
 

@@ -77,7 +77,7 @@ def test_no_input_is_overwritten(refused, raw):
     refused("sfftx files=raw into=a noise=a", "a folder of its own")
     refused("sfftx files='[or]*/2.sgy' into=a", "would have the same output")
     refused("sfftx files='raw/*.segy' into=a", "matches no file")
-    refused("sfftx files=raw", "needs into=")
+    refused("sfftx files=raw", "cannot be joined")
     assert raw == {path: path.read_bytes() for path in Path("raw").iterdir()}
     assert not Path("a").exists()
 

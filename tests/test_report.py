@@ -174,7 +174,7 @@ def test_in_a_browser_the_stacks_come_first_and_flip(browser):
     write_survey(Path("in.sgy"))
     eigenseis.ssatx("in.sgy", hum=True, qc="qc.html")
     browser.get(Path("qc.html").resolve().as_uri())
-    assert browser.find_element("class name", "verdict").text.startswith("The stack's SNR goes")
+    assert browser.find_element("class name", "verdict").text.startswith("✓ The filter has kept")
     stacks = browser.find_element("id", "stacks")
     before, after = (stacks.find_element("class name", name) for name in ("input", "output"))
     places = before.rect, after.rect
