@@ -255,4 +255,4 @@ def test_a_recorders_folder_goes_through_the_pipe(sh, shared):
 def test_a_fine_interval_goes_into_revision_2(sh, shared):
     sh(f"python -m eigenseis join files='{shared}/odd/seg2-fine.dat' > line.sgy")
     assert eigenseis.read("line.sgy")[1]["d1"] == pytest.approx(31.25e-6, 1e-9)
-    assert len(obspy.read("line.sgy")) == len(words("line.sgy", "tracf")[0])
+    assert len(obspy.read("line.sgy", "SEGY")) == len(words("line.sgy", "tracf")[0])

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import scipy.ndimage
 
 import eigenseis
 import noises
@@ -66,7 +67,10 @@ def test_a_causal_wavelet_keeps_its_sign(seed, density):
 
 
 def test_a_doubt_about_the_polarity_is_said_and_flip_turns_it(sh):
-    data = stacks.band_limited(1, "minimum", 0.3)[1]
+    # A wavelet of 90 degrees has two equal lobes.
+    spikes = stacks.band_limited(1, "minimum", 0.05)[0]
+    data = scipy.ndimage.gaussian_filter1d(spikes, 1.5, order=1)
+    data = noises.add_at(data, noises.white(data.shape, 1), 20).astype("f")
     eigenseis.write("in.rsf", data, d1=0.004)
     assert "polarity in doubt" in sh("< in.rsf sflpdecon verb=y flip=y > out.rsf").stderr
     assert np.array_equal(eigenseis.read("out.rsf")[0], -eigenseis.lpdecon(data))

@@ -79,7 +79,7 @@ class Onsets(NamedTuple):
         picks = np.where(np.isfinite(self.times), self.times, rays)
         delays = (picks - rays)[np.argsort(distances)[:_NEAREST]]
         soil, edge = (
-            np.median(delays) - delays[:2].min(),
+            np.median(delays) - delays[:2].mean(),
             WINDOW / 2 * self.period,
         )
         by_pick = np.clip(soil / edge - 1, 0, 1) * (picks + min(_SPARED_DELAYS * soil, longest))

@@ -80,6 +80,13 @@ class Layout(NamedTuple):
     def with_format(self, code: int) -> "Layout":
         return self.with_field(FORMAT_CODE_AT, code)._replace(code=code)
 
+    def as_revision_1(self) -> "Layout":
+        """Return a layout of revision 0 as one in which the scalar for times is assigned."""
+        head = bytearray(self.preamble)
+        texts = (len(head) - FILE_HEADER_BYTES) // TEXT_BYTES
+        struct.pack_into(f"{self.order}HHH", head, REVISION_AT, 0x0100, 1, texts)
+        return self._replace(preamble=bytes(head))
+
     def with_time(self, samples: int, microseconds: float) -> "Layout":
         """Return the layout with this sampling. One that two bytes cannot hold needs revision 2."""
         short = short_interval(microseconds)

@@ -66,6 +66,8 @@ def segy_headers(
     starts = stored.as_read["t0"] if stored else np.zeros(1)
     if not is_kept or time.o != starts[0]:
         put_times(name, headers, stored.headers if stored else headers, starts - starts[0] + time.o)
+        if layout.headers(headers.rows).is_revision_0 and headers.word("sctrh").any():
+            layout = layout.as_revision_1()
     changed = stored.changed(header) if stored else FIELDS
     fields = {} if stored else _numbering(shape, header)
     fields |= {

@@ -16,9 +16,10 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.dsp.windows import TINY, blurred, moving_quantile, power_of, ramp, smooth
-from eigenseis.methods.groundroll.detection import ABOVE_NOISE, INNERMOST, RAYS, Cone, Evidence
+from eigenseis.methods.groundroll.detection import ABOVE_NOISE, RAYS, Cone, Evidence
 from eigenseis.methods.groundroll.reflections import Reflections
 from eigenseis.methods.groundroll.shot import NEAR, WIDE, Shot
+from eigenseis.methods.groundroll.velocity import INNERMOST
 
 #: A frequency begins to open at this share of slow power, and is open at three times that. Tuned.
 _OPENS = 0.15

@@ -23,7 +23,7 @@ from eigenseis.arrays import Array
 from eigenseis.dsp.windows import TINY, onto_traces, phasor, ramp
 from eigenseis.methods.groundroll.reflections import Reflections
 from eigenseis.methods.groundroll.shot import WIDE, Shot
-from eigenseis.methods.groundroll.velocity import INNER, NEXT_SLOWER
+from eigenseis.methods.groundroll.velocity import INNER, INNERMOST, NEXT_SLOWER
 
 #: The rays' speeds as shares of the P velocity, a tenth apart and down to 1 in 50.
 RAYS = np.exp(-0.1 * (np.arange(40) + 0.5))
@@ -31,8 +31,6 @@ RAYS = np.exp(-0.1 * (np.arange(40) + 0.5))
 ABOVE_NOISE = 3.5
 #: It keeps a quotient finite at 0 Hz.
 _LEAST_MISFIT = 0.001
-#: The scatter of ground roll lies behind the ray of this share of the signal's velocity. Tuned.
-INNERMOST = 0.3
 #: The cone of sure ground roll reaches this share. A wider one takes from the first breaks. Tuned.
 WIDEST = 0.62
 #: Each kind of evidence begins to count from this share, and counts fully from twice that. Tuned.

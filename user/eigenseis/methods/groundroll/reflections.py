@@ -4,7 +4,7 @@ With the cells flattened along those slopes, three measures follow from neighbou
 
     unexplained = |d[x + 1] - d[x]|^2 / 2       all that one slope leaves
     slow        = |d - mean of d nearby|^2       what lies outside the reflections' fan in f-k
-    incoherent  = the error of an AR(1) fit      what no one plane wave explains, as a share
+    incoherent  = the error of an AR(2) fit      what no two plane waves explain, as a share
 
 Crossing reflections and diffractions are in the first, and hardly in the other two.
 """
@@ -129,9 +129,14 @@ def _slow_power(flat: Array, p_phase: Array) -> Array:
 
 
 def _incoherent_share(evened: Array) -> Array:
-    """Return 1 - |r|^2, for the correlation r of neighbouring traces."""
-    if len(evened) < 2:
+    """Return the error after two steps of Levinson's recursion on the autocorrelation across the
+    traces, r0, r1 and r2.
+    """
+    if len(evened) < 3:
         return np.zeros(evened.shape, "f")
-    power = blurred(power_of(evened), NEAR + 1, NEAR) + TINY
-    lagged = blurred(onto_traces(evened[1:] * evened[:-1].conj()), NEAR + 1, NEAR)
-    return np.maximum(1 - power_of(lagged / power), 0)
+    ends = ((1, 1), (0, 0), (0, 0))
+    r0 = blurred(power_of(evened), NEAR + 1, NEAR) + 1e-6
+    r1 = blurred(onto_traces(evened[1:] * evened[:-1].conj()), NEAR + 1, NEAR) / r0
+    r2 = blurred(np.pad(evened[2:] * evened[:-2].conj(), ends, "edge"), NEAR + 1, NEAR) / r0
+    first_error = np.maximum(1 - power_of(r1), 1e-3)
+    return np.maximum(first_error - power_of(r2 - r1 * r1) / first_error, 0)

@@ -25,7 +25,7 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.dsp.dips import lag_correlations
-from eigenseis.dsp.windows import TINY, blurred, power_of
+from eigenseis.dsp.windows import TINY, blurred, power_of, ramp
 from eigenseis.methods.groundroll.arrivals import first_arrival_odds, is_sharp, rises_along
 from eigenseis.methods.groundroll.shot import Shot
 
@@ -34,6 +34,8 @@ from eigenseis.methods.groundroll.shot import Shot
 NEXT_SLOWER = 0.75
 #: Rayleigh waves in soil travel at up to about this share of the signal's velocity. Tuned.
 INNER = 0.45
+#: Their scatter lies behind the ray of this share. Tuned.
+INNERMOST = 0.3
 #: A slope is credited with its likeness less this share of a flat one's, since crosstalk is flat.
 #: Too much errs towards a low velocity, which only removes less. Tuned.
 _FLAT_SHARE = 0.75
@@ -50,6 +52,8 @@ _CLEAR_LIKENESS = 0.1
 #: A velocity above the moveout's guess keeps this share of its score. A moveout that is faster than
 #: the first arrivals has this weight, since those may be ground roll. Tuned.
 _SLOWER, _MISSED = 0.05, 0.02
+#: The score falls to that share as this power of the prior. A lower one costs reflections. Tuned.
+_FALL = 3.5
 #: In m/s: sound in water, and the fastest head wave under it.
 _WATER, _SEA_FLOOR = 1480, 5000
 #: The peak is the mean under this power of the product, so that it moves smoothly with the data.
@@ -82,7 +86,8 @@ def signal_velocity(shot: Shot, metres: tuple[float, ...] = ()) -> Velocity:
 
     arrivals = (likeness + _CHANCE) * (_near(tried[:, None], rays) @ odds)
     # A slower moveout is the signal's too, unless it is as slow as ground roll.
-    slower = _SLOWER + _near(np.maximum(tried, guess), guess) ** 2 if guess > INNER * ray else 1
+    is_signal = ramp((guess / ray - INNERMOST) / (INNER - INNERMOST))
+    slower = is_signal * (_SLOWER + _near(np.maximum(tried, guess), guess) ** _FALL) + 1 - is_signal
     unseen = max(1 - 2 * odds.sum(), 0) + _MISSED * (tried > ray)
     moveout = likeness * _near(tried, guess) * of_all.any()
     best = _peak(tried, arrivals * slower + moveout * unseen)

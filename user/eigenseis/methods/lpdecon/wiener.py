@@ -42,7 +42,7 @@ _END_TAPER = 12
 _RUNS, _RUN = 8, 32
 #: The paper's filter is this many periods long on each side.
 _PERIODS = 1.5
-#: The polarity is in doubt if a lobe of the other sign has this share of the strongest one.
+#: The polarity is in doubt if a lobe of the other sign has this share of the one that is kept.
 _LIKE_LOBES = 0.8
 
 
@@ -164,7 +164,8 @@ def wiener_filter(
             # The middle of the record keeps its time and its polarity.
             sign = 1 if phase == "minimum" else np.sign(max(lobes, key=abs))
             responses *= sign * np.exp(1j * advance(sign * with_input))
-        is_doubtful = min(lobes.max(), -lobes.min()) > _LIKE_LOBES * np.abs(lobes).max()
+            lobes = sign * lobes
+        is_doubtful = -lobes.min() > _LIKE_LOBES * lobes.max()
         made = WienerFilter(spectra.taps(responses, side), phase, spectra.bands(), inverse_q)
         return whitened * np.exp(1j * shift), made._replace(doubts_polarity=bool(is_doubtful))
 

@@ -13,7 +13,7 @@ from collections.abc import Callable
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.dsp.mutes import muted
+from eigenseis.dsp.mutes import muted, spare_quiet
 from eigenseis.dsp.windows import TINY, moving_quantile, smooth
 
 #: Traces whose median a residual is judged by.
@@ -140,4 +140,7 @@ def around_erratic(
     else:
         erratic = find_glaring(data * live if missing.any() else data, live, scale)
         result = estimate(missing | erratic)
+    # Ahead of the first breaks, what is rebuilt from a loud shot can be far louder than the burst.
+    if erratic.any():
+        result = spare_quiet(data, result, _STEP * scale * _SLACK, erratic)
     return result, erratic

@@ -44,6 +44,8 @@ _BIAS = 1.12
 _LEVEL_RADIUS = 12
 #: No part of the spread has more than this many times the noise of its quiet part. Tuned.
 _LOUDEST = 3
+#: A trace counts as noisier from this ratio, judged by this power of the noise's share. Tuned.
+_OWN_MARGIN, _OWN_EMPHASIS = 1.4, 4
 #: Whitening stops at this share of the noise's strongest frequency.
 _SPECTRUM_FLOOR = 1e-3
 #: A frame is noise alone where r has this share of its power. Tuned.
@@ -113,6 +115,7 @@ def _of_line(data: Array, is_recorded: Array, scale: int) -> NoiseModel:
     level, spectrum = level * (_BIAS * spectrum.mean()), spectrum / spectrum.mean()
     signal = _clear_signal(power[1:-1], level, spectrum)
     level = interpolated(level, kept[1:-1], count, 0)
+    level[kept] *= _trace_factors(power, level[kept], spectrum, is_whole)
     statics = delays.statics() if np.array_equal(kept, np.arange(count)) else np.zeros(1)
     return NoiseModel(interpolated(np.sqrt(level), centres, length), spectrum, signal, statics)
 
@@ -129,6 +132,17 @@ def _neighbours(is_live: Array) -> Array:
 def second_difference(cells: Array, shifts: Array) -> Array:
     """Return the power of r, on all traces but the two at the ends."""
     return power_of(cells[2:] * shifts[1:].conj() - 2 * cells[1:-1] + cells[:-2] * shifts[:-1]) / 6
+
+
+def _trace_factors(power: Array, level: Array, spectrum: Array, is_whole: Array) -> Array:
+    """Return how much noisier each trace is than the quiet ones around it, where the noise
+    dominates.
+    """
+    model = level[..., None] * spectrum + TINY
+    around = smooth(smooth(smooth(power, _LEVEL_RADIUS, 0), 1, 1), 1, 2) + TINY
+    weights = np.minimum(model / around, 1) ** _OWN_EMPHASIS
+    ratios = (weights * np.minimum(power / model, 100)).sum(axis=-1) / (weights.sum(axis=-1) + TINY)
+    return np.maximum(quantile_where(ratios, is_whole, 0.4, 1) / _OWN_MARGIN, 1)
 
 
 def _threes(flags: Array) -> Array:

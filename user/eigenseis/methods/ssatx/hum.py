@@ -66,7 +66,7 @@ def find_hum(traces: Array, dt: float, named: Sequence[float] | None = None) -> 
     """Return all steady lines in (trace, time), or those `named` in Hz and their harmonics."""
     length, is_recorded = traces.shape[1], ~muted(traces)
     lines: list[HumLine] = []
-    rest = traces.copy()
+    rest, at_ends = traces.copy(), np.zeros_like(traces)
     for search in range(_MOST_SEARCHES if length >= 2 * _BINS_AROUND else 0):
         ratios = significance(rest, _weights(rest, is_recorded, _SEARCH_RANGE))
         new = _new_lines(ratios, [line.frequency for line in lines], named, length, dt)
@@ -81,12 +81,15 @@ def find_hum(traces: Array, dt: float, named: Sequence[float] | None = None) -> 
             lines[place] = fit.line(rest, line.frequency)
             rest -= fit.waves(lines[place])
         lines.sort(key=lambda line: -power_of(line.amplitudes).sum())
+        rest += at_ends
+        at_ends = _harmonics_at_ends(rest, is_recorded, [line.frequency for line in lines])
+        rest -= at_ends
     for line in lines:
         if line.amplitudes.shape[1] == 1:
             waves = fit.waves(line)
-            rest += (
-                waves - fit_sinusoid(without_bias(rest), is_recorded, line.frequency, waves).waves
-            )
+            better = fit_sinusoid(without_bias(rest), is_recorded, line.frequency, waves)
+            rest += waves - better.waves
+    rest += at_ends
     frequencies = [line.frequency for line in lines]
     for harmonic in _missed_harmonics(frequencies, length):
         waves, ratio = fit_sinusoid(rest, is_recorded, harmonic, np.zeros_like(rest))
@@ -107,6 +110,19 @@ def _missed_harmonics(known: list[float], length: int) -> Iterator[float]:
         is_new = all(abs(harmonic - each) > 2 / length for each in known)
         if is_new and (len(known) > 1 or not _is_at_an_end(harmonic, length)):
             yield harmonic
+
+
+def _harmonics_at_ends(rest: Array, is_recorded: Array, known: list[float]) -> Array:
+    """Return the waves of the harmonics at the ends of the spectrum.
+
+    They are held aside, since their spill would pass for lines.
+    """
+    length, found = rest.shape[1], np.zeros_like(rest)
+    for harmonic in _missed_harmonics(known, length):
+        if _is_at_an_end(harmonic, length):
+            waves, ratio = fit_sinusoid(rest - found, is_recorded, harmonic, np.zeros_like(rest))
+            found += waves * (ratio > _EXPECTED)
+    return found
 
 
 def _is_at_an_end(frequencies: Array | float, length: int) -> Array:
