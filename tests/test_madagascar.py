@@ -48,6 +48,27 @@ def test_m8r(sh, shots):
     assert np.array_equal(np.load("ours.npy"), eigenseis.ssatx(shots, dt=0.004, flo=20))
 
 
+def test_m8r_files_keep_their_axes_and_our_programs_chain_with_stock_ones(sh, shots):
+    Path("use.py").write_text(
+        "import eigenseis\n"
+        "from eigenseis import m8r\n"
+        "shots = m8r.File('in.rsf')\n"
+        "for name, file in {\n"
+        "    'like': eigenseis.like(shots, eigenseis.slssa(shots, rank=2)),\n"
+        "    'alone': m8r.slssa(rank=2)[shots],\n"
+        "    'chain': m8r.scale(dscale=2).slssa(rank=2).scale(dscale=0.5)[shots],\n"
+        "    'bars': (m8r.slssa(rank=2) | m8r.put(title='a'))[shots],\n"
+        "}.items():\n"
+        "    assert isinstance(file, m8r.File) and file.float('d2') == 20\n"
+        "    eigenseis.write(f'{name}.rsf', *eigenseis.read(file))\n"
+    )
+    sh(f"PYTHONPATH= PATH={ROOT}/bin:/usr/bin:/bin {sys.executable} use.py")
+    for name in ("like", "alone", "chain", "bars"):
+        samples, header = eigenseis.read(f"{name}.rsf")
+        assert misfit(samples, eigenseis.slssa(shots, rank=2)) < 1e-5
+        assert (header["d1"], header["o2"], header["label1"]) == (0.004, 20, "Time")
+
+
 def test_stock_programs_vplot_and_split_beside_ours(sh, shots):
     Path("SConstruct").write_text(
         "from eigenseis.proj import *\n"

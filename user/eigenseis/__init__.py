@@ -6,7 +6,8 @@ Each program is a function here, on arrays shaped ``(..., trace, time)``::
     clean = eigenseis.ftx(data, dt=header["d1"])
     eigenseis.write("clean.rsf", clean, header)
 
-The names in ``__all__`` and ``eigenseis.proj`` are the public interface; the rest may change.
+The names in ``__all__``, ``eigenseis.proj`` and ``eigenseis.m8r`` are the public interface; the
+rest may change.
 """
 
 from importlib import import_module
@@ -20,6 +21,7 @@ __all__ = [
     "eigmag",
     "example",
     "ftx",
+    "like",
     "lpdecon",
     "read",
     "slssa",
@@ -30,7 +32,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from eigenseis.examples import example
-    from eigenseis.files import read, write
+    from eigenseis.files import like, read, write
     from eigenseis.signatures.eigfilt import eigfilt
     from eigenseis.signatures.eigmag import eigmag
     from eigenseis.signatures.ftx import ftx

@@ -1,10 +1,10 @@
-"""The Python interface: one function for each program, with `read`, `write` and `example`.
+"""The Python interface: one function for each program, with `read`, `write`, `like` and `example`.
 
 An editor takes the functions' types from the stubs in `signatures/`.
 """
 
 from eigenseis.examples import example
-from eigenseis.files import read, write
+from eigenseis.files import like, read, write
 from eigenseis.programs.eigfilt import Eigfilt
 from eigenseis.programs.eigmag import Eigmag
 from eigenseis.programs.ftx import Ftx
@@ -19,6 +19,7 @@ __all__ = [
     "eigmag",
     "example",
     "ftx",
+    "like",
     "lpdecon",
     "read",
     "slssa",

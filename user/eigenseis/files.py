@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,7 +11,8 @@ import numpy as np
 from eigenseis.arrays import Array
 from eigenseis.errors import require, warn
 from eigenseis.formats.array_writer import write_traces
-from eigenseis.formats.memory import ArraySource, plain_array
+from eigenseis.formats.labelled import holding, source_of
+from eigenseis.formats.memory import plain_array
 from eigenseis.formats.rsf.datapath import binary_name
 from eigenseis.formats.rsf.header import TYPES, axis_keys
 from eigenseis.formats.rsf.sink import RsfSink
@@ -120,18 +122,21 @@ def write(
     >>> clean = eigenseis.ftx(shot, dt=header["d1"], offset=header["offset"])
     >>> eigenseis.write("clean.sgy", clean, header)
     """
-    name, array = os.fspath(path), plain_array(data)
-    axes = ArraySource(array).axes
+    name, source = os.fspath(path), source_of(data)
+    axes = source.axes
+    array = source.mapped()
+    labels = {key: value for key, value in axis_keys(axes, {}).items() if key[0] != "n"}
     # A NumPy scalar is a number, also as `np.load` gives it back.
     given = {
         key: _plain(value)
         if isinstance(value, np.generic | np.ndarray) and not value.ndim
         else value
-        for key, value in {**(header or {}), **keys}.items()
+        for key, value in {**labels, **(header or {}), **keys}.items()
     }
     if form := _FORMATS.get(os.path.splitext(name)[1].lower()):
         _storable(array)
-        write_traces(name, form, array, given)
+        offsets = {} if source.offsets is None else {"offset": source.offsets}
+        write_traces(name, form, array, offsets | given)
         return
     for key in given:
         require(re.fullmatch(r'[^\s="\x00-\x1f]+', key), f"{key!r} cannot be a header key")
@@ -161,6 +166,36 @@ def write(
     except BaseException:
         output.discard()
         raise
+
+
+def like(original: Any, result: Any) -> Any:
+    """Return a result as the same kind of object as the `original`, with its axes and metadata.
+
+    The original is an m8r file, an xarray ``DataArray``, an ObsPy ``Stream`` or ``Trace``, or a
+    DASCore ``Patch``, and is left as it is. For a plain array, the result comes back as an array.
+    A new m8r file is a temporary one, like those that m8r's own filters give.
+
+    Examples
+    --------
+    >>> shot, header = eigenseis.example("shot")
+    >>> eigenseis.like(shot, eigenseis.slssa(shot)).shape
+    (64, 400)
+    """
+    require(not isinstance(original, str | os.PathLike), "like takes no path: use read and write")
+    samples, path = plain_array(result, "the result"), file_name(original)
+    data, header = read(path) if path else (original, {})
+    shape = np.shape(getattr(data, "data", data))
+    require(
+        np.squeeze(samples).shape == tuple(size for size in shape if size > 1),
+        f"the result's shape is {samples.shape}, and the original's is {shape}",
+    )
+    samples = samples.reshape(shape)
+    if not path:
+        return holding(original, samples)
+    m8r = sys.modules.get("m8r") or sys.modules["rsf.api"]
+    name = m8r.Temp()
+    write(name, samples, header)
+    return m8r.File(name, temp=True)
 
 
 def _plain(value: Any) -> Any:

@@ -30,6 +30,9 @@ class ArraySource(GridSource):
         self.is_complex = data.dtype.kind == "c"
         self._traces = data.reshape(-1, data.shape[-1])
 
+    def mapped(self) -> Array:
+        return self._traces.reshape([axis.n for axis in reversed(self.axes)])
+
     def take(self, start: int, count: int) -> Array:
         return self._traces[start : start + count]
 

@@ -3,14 +3,13 @@
 from typing import Any
 
 from eigenseis.errors import InputError, require
-from eigenseis.formats.memory import ArraySource, plain_array
+from eigenseis.formats.memory import ArraySource
 from eigenseis.formats.rsf.header import END_OF_HEADER
 from eigenseis.formats.rsf.source import RsfSource
 from eigenseis.formats.segd import is_segd
 from eigenseis.formats.stream import Stream, file_name
 from eigenseis.formats.text import UTF16_MARKS, decode
 from eigenseis.formats.trace_file import TraceFile
-from eigenseis.formats.traces import GridSource
 
 
 def open_file(stream: Stream, code: int | None) -> RsfSource | TraceFile:
@@ -32,11 +31,13 @@ def open_file(stream: Stream, code: int | None) -> RsfSource | TraceFile:
     return Seg2File(stream, order) if order else SegyFile(stream, code)
 
 
-def open_grid(name: str, given: Any) -> GridSource:
+def open_grid(name: str, given: Any) -> RsfSource | ArraySource:
     """Return the RSF file or the array that a parameter names."""
     path = file_name(given)
     if path is None:
-        return ArraySource(plain_array(given, f"{name}="))
+        from eigenseis.formats.labelled import time_last
+
+        return ArraySource(time_last(given, f"{name}="))
     stream = Stream.open(path)
     try:
         if not is_text(stream):

@@ -6,7 +6,8 @@ from functools import partial
 from typing import Any
 
 from eigenseis.errors import require
-from eigenseis.formats.memory import ArraySink, ArraySource, plain_array
+from eigenseis.formats.labelled import source_of
+from eigenseis.formats.memory import ArraySink
 from eigenseis.formats.stream import Stream, file_name
 from eigenseis.run.loop import run
 from eigenseis.run.manual import docstring
@@ -31,6 +32,7 @@ def as_function(kind: type[Program]) -> Callable[..., Any]:
             folder = FolderRun(program, (), is_command=False)
             with single_threaded_blas():
                 return (folder.run(), folder.choices) if chosen else folder.run()
+        array = None
         if program.files is not None:
             from eigenseis.run.folder import joined
 
@@ -38,7 +40,8 @@ def as_function(kind: type[Program]) -> Callable[..., Any]:
         elif data is None:
             raise TypeError("the data is missing: give an array or a path, or files=")
         elif path is None:
-            source = understood(ArraySource(plain_array(data)), program.hints())
+            array = source_of(data)
+            source = understood(array, program.hints())
         else:
             source = open_source(Stream.open(path), program.hints())
         try:
@@ -49,6 +52,8 @@ def as_function(kind: type[Program]) -> Callable[..., Any]:
         results: list[Any] = [
             sink.array() for sink in sinks.values() if isinstance(sink, ArraySink)
         ]
+        if array:
+            results = [array.as_given(result) for result in results]
         if chosen:
             results.append(choices)
         return results[0] if len(results) == 1 else tuple(results)

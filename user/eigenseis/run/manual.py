@@ -12,14 +12,14 @@ from eigenseis.run.program import Program
 from eigenseis.version import VERSION
 
 _MADAGASCAR_PARAMETERS = "par= reads parameters from a file; datapath= and out= place the binary."
-_DATA = """data : array shaped (..., trace, time), path, or m8r file
-    An array has no headers, so give it dt= for anything in Hz or seconds. With files=, none."""
+_DATA = """data : array shaped (..., trace, time), labelled array, path, or m8r file
+    A plain array needs dt= for anything in Hz or seconds. With files=, give no data."""
 _CHOSEN = """chosen : bool, default False
     Also return what was chosen and found: a list with a dictionary for each gather or block."""
 _RETURNS = """The result in single precision, shaped like the data. An RSF file gives (..., n2, n1).
 SEG-Y, SU and SEG-2 give (gather, trace, time), with a cube's lines as gathers; if those differ in
 size, (1, trace, time) in file order. An output file ({}) that is given as True follows the
-result in a tuple, and the choices come last. With files=, the result is the list of the files that
+result in a tuple, and the choices come last. With into=, the result is the list of the files that
 were written, and an error follows if any input was bad."""
 
 

@@ -8,7 +8,6 @@ import numpy as np
 from eigenseis.arrays import Array
 from eigenseis.errors import require
 from eigenseis.formats.recognise import open_grid
-from eigenseis.formats.rsf.source import RsfSource
 from eigenseis.formats.traces import Axis, Source, Traces
 
 
@@ -25,7 +24,7 @@ class Table(NamedTuple):
     def load(cls, name: str, given: Any) -> "Table":
         source = open_grid(name, given)
         try:
-            values = source.mapped() if isinstance(source, RsfSource) else np.asarray(given)
+            values = source.mapped()
             table = cls(name, values, source.axes, source.files, source.history)
         finally:
             source.close()
