@@ -36,7 +36,7 @@ def test_field_shots_with_none_keep_their_reflections(name):
     lost = roll_removal.losses(name, 21)
     assert max(lost) < 10
     # These have scatter, or noisy channels, which may go.
-    assert name in ("oz04", "oz13", "oz36") or lost[0] < 0.1
+    assert lost[0] < {"oz04": 10, "oz13": 0.3, "oz36": 10}.get(name, 0.1)
 
 
 def test_a_given_cone_is_safe_on_field_shots(shared):

@@ -147,7 +147,8 @@ def test_real_shear_waves_and_slow_soil_need_no_parameters(shared, no_warnings):
 @pytest.mark.parametrize("name", grounds.AIR_SURVEYS)
 def test_an_air_wave_is_removed_unless_it_is_to_be_left(name):
     scores = roll_removal.air_wave_scores(name, 21)
-    assert scores["sfftx, along the wave"] > 6 and scores["air=n, along the wave"] < 0
+    least = 7 if name == "5 m, no ground roll" else 8
+    assert scores["sfftx, along the wave"] > least and scores["air=n, along the wave"] < 0
 
 
 def test_an_air_wave_is_named_and_found_in_feet():
