@@ -160,5 +160,7 @@ def test_the_dispersion_image_peaks_at_the_phase_velocity():
     mode, distances = Mode(5, 30, 700, 350), 5.0 * np.arange(4, 100)
     bins, velocities = np.arange(20, 50), np.arange(250, 900, 5)
     roll = ground_roll(distances, 1000, 0.002, [mode])
-    image = phase_shift_image(roll, distances, bins, 1 / (0.002 * velocities))
+    image = phase_shift_image(
+        np.fft.rfft(roll)[:, bins], 2 * np.pi * bins / roll.shape[1], distances, 500 / velocities
+    )
     assert np.allclose(velocities[image.argmax(axis=0)], mode.velocity(bins / 2), 0.02)

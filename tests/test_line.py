@@ -256,3 +256,12 @@ def test_a_fine_interval_goes_into_revision_2(sh, shared):
     sh(f"python -m eigenseis join files='{shared}/odd/seg2-fine.dat' > line.sgy")
     assert eigenseis.read("line.sgy")[1]["d1"] == pytest.approx(31.25e-6, 1e-9)
     assert len(obspy.read("line.sgy", "SEGY")) == len(words("line.sgy", "tracf")[0])
+
+
+def test_no_column_and_no_station_is_dropped_in_silence():
+    log = ObserversLog(table(f"{HEADING},delay\uff08ms\uff09", "1,0,1,2,-12"))
+    assert log.layouts["1"].delay == -0.012
+    with pytest.warns(UserWarning, match="name it kill"):
+        ObserversLog(table(f"{HEADING},killed channels", "1,0,1,2,5"))
+    with pytest.raises(InputError, match="line 3: the x is"):
+        Stations(table("station;x;y", "1;998;999", "2;1 002;1 003", "3;996;995"))

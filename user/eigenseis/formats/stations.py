@@ -22,7 +22,11 @@ class Stations:
         )
         names = names or _HEADINGS[0]
         # A note has words where the numbers would be.
-        rows = [row._replace(may_group=False) for row in rows if sum(map(row.is_number, names)) > 1]
+        rows = [
+            row._replace(may_group=False)
+            for row in rows
+            if sum(row.cells[name].lstrip("+-")[:1].isdigit() for name in names) > 1
+        ]
         require(rows, f"{path} holds no stations")
         height = next(
             (name for name in _ELEVATIONS if any(row.cells.get(name) for row in rows)), ""

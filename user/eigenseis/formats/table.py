@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.errors import InputError, require
+from eigenseis.errors import InputError, require, warn
 from eigenseis.formats.text import read_text
 
 NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,2})?", re.ASCII | re.IGNORECASE)
@@ -26,11 +26,15 @@ _NAMED = re.compile(rf"(.*?)(?:\s*[(\[]\s*(.*?)\s*[)\]]?|[_ ]({_UNITS}))?")
 _RULE = re.compile(r"[-=_*+:|,;\s]*")
 #: A spreadsheet's error, such as #DIV/0!, #N/A or ####, is a cell and no comment.
 _COMMENT = re.compile(r'(?<!#)#(?!([A-Z¡¿/0]+[!?]|N/?[AVD]|#{2,})"?(\s*[,;]|\s+[-+.\d#]))')
+#: A minus, a no-break space and wide brackets, as other keyboards type them.
+_PLAIN_SIGNS = str.maketrans("\u2212\xa0\uff08\uff09", "- ()")
 #: What may part the cells. Two spaces or more let a cell hold several words.
 _WIDE = "  "
 _DELIMITERS = (";", "\t", ",", "|", _WIDE, " ")
 #: The columns whose cells may hold several words.
 _LISTS = ("kill", "reverse")
+#: The optional columns that change a result, so that a near miss of their names is told.
+_EDITS = {"delay", *_LISTS}
 
 
 class Row(NamedTuple):
@@ -59,7 +63,7 @@ class Row(NamedTuple):
 class Table:
     def __init__(self, path: str) -> None:
         self.path = path
-        text = read_text(path).replace("\N{MINUS SIGN}", "-").replace("\N{NO-BREAK SPACE}", " ")
+        text = read_text(path).translate(_PLAIN_SIGNS)
         lines = enumerate(text.split("\n"), 1)
         self._lines = [(number, line) for number, line in lines if not _RULE.fullmatch(line)]
 
@@ -159,6 +163,9 @@ class _Heading:
             if set(needed) <= set(names):
                 twice = [name for name in needed if names.count(name) > 1]
                 require(not twice, f"{place}: two columns are {' '.join(twice)}")
+                for name in set(optional) & _EDITS - set(names):
+                    for other in (each for each in names if each.startswith(name)):
+                        warn(f"{place}: the column {other!r} is ignored; to use it, name it {name}")
                 return cls(line, delimiter, [*needed, *optional])
         return None
 

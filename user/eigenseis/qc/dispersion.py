@@ -5,7 +5,9 @@
 Here r is the distance from the source. A surface wave shows as a ridge at its phase velocity c.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -17,25 +19,32 @@ from eigenseis.qc.display import View
 _FREQUENCIES, _VELOCITIES, _MOST_TRACES = 96, 120, 200
 
 
-class DispersionImages(NamedTuple):
-    #: (velocity, frequency) grey levels with the fastest first, of the input and of the output.
-    panels: dict[str, Array]
+@dataclass
+class DispersionImages:
+    """Most gathers are never shown, so the images are made only when they are asked for."""
+
+    make: Callable[[], Array]
     top: float
     fastest: float
     unit: str
 
+    @cached_property
+    def panels(self) -> dict[str, Array]:
+        """Return (velocity, frequency) grey levels, with the fastest first."""
+        before, after = (255 * (1 - self.make())).clip(0).astype(np.uint8)
+        return {"Input": before, "Output": after}
 
-def phase_shift_image(traces: Array, distances: Array, bins: Array, slownesses: Array) -> Array:
-    """Return the (..., slowness, bin) image, from 0 to 1, of (..., trace, time) samples.
 
-    `bins` index the traces' spectra, and the slownesses are in samples.
+def phase_shift_image(spectra: Array, omega: Array, distances: Array, slownesses: Array) -> Array:
+    """Return the (..., slowness, bin) image, from 0 to 1, of (..., trace, bin) spectra.
+
+    The frequencies are in radians a sample, and the slownesses in samples.
     """
-    spectra = np.fft.rfft(traces)[..., bins]
     phases = (spectra / (np.abs(spectra) + TINY)).astype("F")
-    omega = (2 * np.pi * bins / traces.shape[-1]).astype("f")
-    shifts = phasor(omega[:, None, None] * np.outer(slownesses, distances).astype("f"))
+    delays = np.outer(slownesses, distances).astype("f")
+    shifts = phasor(omega.astype("f")[:, None, None] * delays)
     images = np.abs(shifts @ phases.reshape(-1, *phases.shape[-2:]).T).T / len(distances)
-    return images.reshape(*traces.shape[:-2], *images.shape[1:])
+    return images.reshape(*spectra.shape[:-2], *images.shape[1:])
 
 
 def dispersion_images(view: View, offsets: Array, unit: str) -> DispersionImages | None:
@@ -56,10 +65,6 @@ def dispersion_images(view: View, offsets: Array, unit: str) -> DispersionImages
     arrivals = np.maximum((view.time.o or 0) / dt + np.abs(before).argmax(axis=1), 1)
     fastest = 3 * float(np.quantile((distances / arrivals)[distances > 0], 0.3))
     velocities = fastest * np.linspace(1, 0.5 / _VELOCITIES, _VELOCITIES)
-    images = phase_shift_image(
-        np.stack([before, view.after[rows]]), distances, bins, 1 / velocities
-    )
-    greys = dict(
-        zip(("Input", "Output"), (255 * (1 - images)).clip(0).astype(np.uint8), strict=True)
-    )
-    return DispersionImages(greys, last / (length * dt), fastest / dt, unit or "offset units")
+    spectra = np.fft.rfft([before, view.after[rows]])[..., bins]
+    make = partial(phase_shift_image, spectra, 2 * np.pi * bins / length, distances, 1 / velocities)
+    return DispersionImages(make, last / (length * dt), fastest / dt, unit or "offset units")

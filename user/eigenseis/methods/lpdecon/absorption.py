@@ -105,11 +105,10 @@ def modelled(frames: Frames, inverse_q: float) -> Frames:
     signal, noise = signal / scale, np.maximum(power - signal, 0) / scale
     loss = np.exp(np.clip(inverse_q * _log_loss(times, power.shape[1]), -FRAME, FRAME))
     wavelet = np.maximum(signal.mean(axis=0), 0) / loss.mean(axis=0) + TINY
-    for _ in range(2):
-        level = smooth(np.maximum(signal, 0).sum(axis=1) + TINY, radius) / (loss @ wavelet)
-        shape = level[:, None] * loss
-        wavelet = np.maximum((weights * shape * signal).sum(axis=0), 0) + TINY
-        wavelet /= (weights * shape**2).sum(axis=0) + TINY
+    level = smooth(np.maximum(signal, 0).sum(axis=1) + TINY, radius) / (loss @ wavelet)
+    shape = level[:, None] * loss
+    wavelet = np.maximum((weights * shape * signal).sum(axis=0), 0) + TINY
+    wavelet /= (weights * shape**2).sum(axis=0) + TINY
     return Frames(times, shape * wavelet, shape * wavelet + smooth(noise, radius, 0) + TINY)
 
 
