@@ -126,3 +126,9 @@ def test_repeated_blows_add_nothing_to_the_fold():
         "in.sgy", data, fldr=np.arange(1, 7).repeat(24), offset=20 + 20 * channels, cdp=1 + channels
     )
     assert eigenseis.slssa("in.sgy", rank=2, qc="qc.html", chosen=True)[1][0]["stack"]["fold"] == 1
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_marine_shot_whose_source_is_misplaced_for_want_of_offsets_is_spared(shared):
+    data, header = eigenseis.read(shared / "shots/oz30.su")
+    assert np.array_equal(eigenseis.ftx(data, dt=header["d1"]), data)

@@ -97,7 +97,8 @@ def signal_velocity(shot: Shot, metres: tuple[float, ...] = ()) -> Velocity:
     if _WATER / NEXT_SLOWER < best / metre < _SEA_FLOOR and is_sharp(rises, rays, _WATER * metre):
         return Velocity(_WATER * metre)
     # If nothing dips away from a fitted source, it is not where it is taken to be.
-    if shot.spread.is_fitted and not likeness[tried > NEXT_SLOWER * ray].any():
+    is_flat = odds.sum() < 0.5 and of_all.max() < (1 + _CHANCE) * of_all[-1]
+    if shot.spread.is_fitted and (is_flat or not likeness[tried > NEXT_SLOWER * ray].any()):
         return Velocity(slowest, best)
     if odds.sum() > 0.5 or np.interp(best, tried, likeness) > _CLEAR_LIKENESS:
         return Velocity(best)
