@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+import paper_html
 import report
 
 BOOK = Path(__file__).parents[1] / "book"
@@ -42,11 +43,17 @@ def test_a_paper_builds_measures_and_rebuilds_only_what_changed(sh):
     assert "&lt; shot.rsf sfslssa window=21 rank=10 &gt; shot-slssa.rsf" in page
     assert (page.count(">reproduced<"), page.count(">not reproduced<")) == (5, 1)
 
+    assert "The method, as we read it" in page and "from 1.7 dB to " in page
+    assert sh(f"{scons} test fig1.view").stdout.count(" matches locked/") == 4
+
     assert " > " not in sh(scons).stdout
     script = folder / "SConstruct"
     script.write_text(script.read_text().replace("window=12 rank=2", "window=12 rank=3"))
     assert re.findall(r" > (\S+)", sh(scons).stdout) == ["fault-slssa.rsf", "Fig/fig1.txt"]
+    failed = sh(f"{scons} test", check=False)
+    assert failed.returncode and "fault-slssa.rsf differs by about" in failed.stdout
     sh(f"{scons} -c")
+    assert (folder / "locked/fig1.json").exists()
     assert not [*folder.glob("*.rsf*"), *folder.glob("Fig/*")]
 
 
@@ -55,6 +62,20 @@ def test_every_figure_has_a_rule(sh, no_madagascar):
     for chapter, numbers in FIGURES.items():
         planned = re.findall(r"png=Fig/fig(\w+)", sh(f"cd book/{chapter}; scons -Q -n").stdout)
         assert sorted(planned) == sorted(map(str, numbers))
+
+
+@pytest.mark.parametrize("chapter", FIGURES)
+def test_a_paper_has_every_figure_and_types_no_number(chapter):
+    text, names = (BOOK / chapter / "paper.tex").read_text(), [f"fig{n}" for n in FIGURES[chapter]]
+    assert re.findall(r"\\plot\[!htb\]\{(\w+)", text) == names
+    assert sorted(path.stem for path in (BOOK / chapter / "locked").iterdir()) == sorted(names)
+    stubs = dict.fromkeys(
+        ("plot", "findings", "measured", "verdicts", "reproduction"), lambda *_: ""
+    )
+    prose = re.sub(
+        r"<[^>]*>|&#\w+;", "", paper_html.paper(BOOK / chapter, stubs).split("<h3>Ref")[0]
+    )
+    assert not re.findall(r"\d+", re.sub(r"(igures?|and|to)&nbsp;A?\d+|\d{4}\)", "", prose))
 
 
 def test_the_madagascar_chapter_is_skipped_in_one_line(sh, no_madagascar):

@@ -41,6 +41,28 @@ def test_flows_build_once_rebuild_what_changed_and_clean(sh, shots, either_way):
     assert sorted(path.name for path in Path().glob("*.rsf*")) == ["in.rsf", "in.rsf@"]
 
 
+def test_a_script_of_ones_own_is_viewed_locked_and_tested(sh, shots, either_way, monkeypatch):
+    monkeypatch.setenv("RSFFIGS", str(Path("figures").resolve()))
+    monkeypatch.delenv("DISPLAY", raising=False)
+    Path("mine.py").write_text(
+        "import sys\nsys.stdin.buffer.read()\nprint(sys.argv[1])\n"
+        "for word in sys.argv[2:]: open(word[4:], 'w').close()\n"
+    )
+
+    def scons(targets, flow="slssa rank=2 | mine.py 1.50"):
+        script = f"from eigenseis.proj import *\nResult('a', 'in', '{flow}')\nEnd()\n"
+        Path("SConstruct").write_text(script)
+        return sh(f"scons -Q {targets}", check=False)
+
+    assert "never locked" in scons("test").stdout and "Fig/a.png" in scons("view").stdout
+    assert not scons("lock").returncode
+    assert not scons("a.test", "slssa rank=2 | mine.py 1.51").returncode
+    for flow in ("slssa rank=3 | mine.py 1.50", "slssa rank=2 | mine.py 1.60"):
+        assert scons("test", flow).returncode
+    scons("-c")
+    assert not list(Path().glob("a-drawn*"))
+
+
 def test_a_changed_method_rebuilds_only_its_flows(sh, shots, no_madagascar, monkeypatch):
     shutil.copytree(PACKAGE, "copy/eigenseis")
     monkeypatch.setenv("PYTHONPATH", str(Path("copy").resolve()))

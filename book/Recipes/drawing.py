@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from eigenseis.qc import panels
 from eigenseis.qc.display import clip_of
 from grid import Grid, load
-from scores import snr
+from scores import band_change, snr
 
 #: A journal's two columns, in inches.
 WIDTH = 7.2
@@ -121,6 +121,18 @@ def snr_of(clean: Grid, grids: Mapping[str, Grid]) -> dict[str, str]:
         + (f" ({grid.keys['tuned']})" if "tuned" in grid.keys else "")
         for name, grid in grids.items()
     }
+
+
+def band_changes(
+    before: Grid, after: Grid, bands: Sequence[tuple[float, float]]
+) -> tuple[list[float], str]:
+    """The change of power in each band, in dB, and the same in words."""
+    changes = [band_change(before.samples, after.samples, before.dt, *band) for band in bands]
+    words = (
+        f"{change:.1f} dB from {low:g} to {high:g} Hz"
+        for change, (low, high) in zip(changes, bands, strict=True)
+    )
+    return changes, ", ".join(words)
 
 
 def beats(text: str, clean: Grid, ours: Grid, other: Grid, margin: float = 0) -> Claim:

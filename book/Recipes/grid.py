@@ -1,6 +1,7 @@
 """Samples with their axes, and Python functions on them as programs in a flow."""
 
 import inspect
+import re
 import sys
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
@@ -24,6 +25,17 @@ class Grid(NamedTuple):
     @property
     def dt(self) -> float:
         return self.axes[0].d or 1.0
+
+    @property
+    def band(self) -> str:
+        """The band that its filter was given, in words."""
+        return f"{float(self.keys.get('flo', 0)):g} to {float(self.keys['fhi']):g} Hz"
+
+    @property
+    def sampling(self) -> str:
+        across = self.axes[1]
+        apart = f", {across.d:g} {across.unit} apart," if across.unit else ""
+        return f"{across.n} traces{apart} at {1000 * self.dt:g} ms"
 
     def holding(self, samples: Array, **keys: object) -> "Grid":
         return Grid(samples, self.axes, keys)
@@ -54,7 +66,13 @@ def metres(label: str, values: Array) -> Axis:
 def load(path: str | None = None) -> Grid:
     """From stdin if there is no path."""
     source = RsfSource(Stream.open(path) if path else Stream(sys.stdin.buffer, "stdin", path_of(0)))
-    return Grid(np.array(source.mapped()), source.axes, source.header.keys)
+    return Grid(np.array(source.mapped()), source.axes, _given(source.history) | source.header.keys)
+
+
+def _given(history: str) -> dict[str, str]:
+    """The parameters of the programs that made a file, so that a caption need not repeat them."""
+    lines = re.findall(r"given: (.*)", history)
+    return dict(re.findall(r"(\w+):(\S+)", " ".join(lines)))
 
 
 def serve(*recipes: Callable[..., Grid]) -> None:

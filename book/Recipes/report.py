@@ -1,11 +1,13 @@
 """The report: `report.py chapter/Fig/results.json ... index.html`."""
 
 import json
-import re
 import sys
 from html import escape
 from pathlib import Path
 from typing import Any
+
+from findings_tex import REPRODUCTION, findings_of, verdict
+from paper_html import Macro, paper
 
 TITLES = {
     "rekapalli2014": "Rekapalli et al. (2014): SSA as a frequency filter",
@@ -20,7 +22,8 @@ _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff;
        max-width: 58rem; margin: auto; padding: 1rem }
 h2 { border-bottom: 2px solid; margin-top: 3rem }
-figure { margin: 2.5rem 0 } img { width: 100% }
+figure { margin: 2.5rem 0 } figure img { width: 100% }
+.equation { margin: 1rem 0; text-align: center } .maths { max-width: 100% }
 table { border-collapse: collapse; width: 100%; margin: .7rem 0; font-size: .9rem }
 th, td { border-bottom: 1px solid #ddd; padding: .25rem .5rem; text-align: left;
          vertical-align: top }
@@ -38,24 +41,25 @@ rival was given the settings that bring it closest to the clean model.</p>
 
 
 def _table(heads: list[str], rows: list[str]) -> str:
+    if not rows:
+        return ""
     head = "".join(f"<th>{text}</th>" for text in heads)
-    return f"<table><tr>{head}</tr>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>" * bool(
-        rows
-    )
+    return f"<table><tr>{head}</tr>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>"
 
 
-def _claim(claim: dict[str, Any], anchor: str, number: str) -> str:
-    style, verdict = ("yes", "reproduced") if claim["holds"] else ("no", "not reproduced")
+def _claim(claim: dict[str, Any], chapter: str, name: str) -> str:
     return (
-        f'<td>{escape(claim["text"])}</td><td class="{style}">{verdict}</td>'
-        f'<td>{escape(claim["evidence"])}</td><td><a href="#{anchor}">{number}</a></td>'
+        f"<td>{escape(claim['text'])}</td>"
+        f'<td class="{"yes" if claim["holds"] else "no"}">{verdict(claim)}</td>'
+        f"<td>{escape(claim['evidence'])}</td>"
+        f'<td><a href="#{chapter}-{name}">{name.removeprefix("fig")}</a></td>'
     )
 
 
-def _figure(chapter: str, name: str, findings: dict[str, Any], commands: list[str]) -> str:
+def _figure(chapter: str, name: str, findings: dict[str, Any]) -> str:
     stem, number = f"{chapter}/Fig/{name}", name.removeprefix("fig")
     rows = [f"<td>{escape(k)}</td><td>{escape(v)}</td>" for k, v in findings["measures"].items()]
-    lines = "\n".join(re.sub(r" png=.*", "", command) for command in commands)
+    lines = "\n".join(findings["commands"])
     return (
         f'<figure id="{chapter}-{name}"><img src="{stem}.png" alt="Figure {number} of {chapter}">'
         f"<figcaption><b>Figure {number}.</b> {escape(findings['caption'])} "
@@ -65,15 +69,24 @@ def _figure(chapter: str, name: str, findings: dict[str, Any], commands: list[st
 
 
 def _chapter(chapter: str, results: dict[str, Any]) -> str:
-    claims, figures = [], []
-    for plain, result in results.items():
-        name, findings = escape(plain), json.loads(result["printed"])
-        anchor, number = f"{chapter}-{name}", name.removeprefix("fig")
-        claims += [_claim(claim, anchor, number) for claim in findings["claims"]]
-        figures.append(_figure(chapter, name, findings, result["commands"]))
-    table = _table(["Claim", "Verdict", "Measured", "Figure"], claims)
-    figures = figures or ["<p>This chapter was skipped: it needs Madagascar.</p>"]
-    return "\n".join([f'<h2 id="{chapter}">{escape(TITLES[chapter])}</h2>', table, *figures])
+    figures = {escape(name): each for name, each in findings_of(results).items()}
+    claims = [_claim(c, chapter, name) for name, each in figures.items() for c in each["claims"]]
+    verdicts = _table(["Claim", "Verdict", "Measured", "Figure"], claims)
+    drawn = {name: _figure(chapter, name, each) for name, each in figures.items()}
+    built: dict[str, Macro] = {
+        "plot": lambda name, size, legend: drawn.pop(name, ""),
+        "findings": lambda name: "",
+        "measured": lambda name, key: escape(figures[name]["measures"][key]),
+        "verdicts": lambda: verdicts,
+        "reproduction": lambda *space: REPRODUCTION,
+    }
+    folder = Path(__file__).parents[1] / chapter
+    has_paper = "fig1" in figures and (folder / "paper.tex").exists()
+    text = paper(folder, built) if has_paper else verdicts
+    if not figures:
+        text = "<p>This chapter was skipped: it needs Madagascar.</p>"
+    # Figures that the paper does not call for come after it.
+    return "\n".join([f'<h2 id="{chapter}">{escape(TITLES[chapter])}</h2>', text, *drawn.values()])
 
 
 def page(chapters: dict[str, Any]) -> str:

@@ -114,13 +114,15 @@ def fx_decon(data: Array, clean: Array, dt: float) -> Tuned:
 def wiener_levinson(
     data: Array, reflectivity: Array, score: Callable[[Array, Array], float] = correlation
 ) -> Tuned:
-    """With a filter for each trace or one for all, whichever is better."""
+    """With a filter for each trace or one for all, whichever is better, and with the right sign."""
     choices: dict[str, Sequence[Any]] = {
         "terms": (1, 2, 3, 5, 10, 20, 40),
         "pnoise": (1e-5, 1e-4, 1e-3, 0.01, 0.03, 0.1, 0.3, 1, 3),
         "shared": (0, 1),
     }
-    return search(reflectivity, partial(rivals.wiener_levinson, data), choices, score)
+    method = partial(rivals.wiener_levinson, data)
+    best = search(reflectivity, method, choices, lambda truth, out: abs(score(truth, out)))
+    return best._replace(samples=best.samples * np.sign(score(reflectivity, best.samples)))
 
 
 def gated_wiener(data: Array, reflectivity: Array) -> Tuned:

@@ -19,6 +19,7 @@ def _side_by_side(
     """`grids` are the clean data, the input, and the results that `names` lists, ours last."""
     clean, noisy, *others, ours = grids
     results = dict(zip(names, grids[2:], strict=True))
+    # Trailing spaces keep two equal titles apart.
     errors = {
         f"Error, {snr(clean.samples, grid.samples):.1f} dB" + " " * place: grid.minus(clean)
         for place, grid in enumerate(grids[2:])
@@ -34,22 +35,22 @@ def _side_by_side(
 
 
 def fig1(figure: Figure, *grids: Grid) -> Findings:
-    caption = "Faulted beds that dip one sample a trace, under chaotic and random noise."
+    caption = "Faulted beds that dip, under chaotic and random noise."
     return _side_by_side(figure, ["Paper", "f-x decon", "f-x MSSA", "sfslssa"], grids, caption)
 
 
 def fig2(figure: Figure, *grids: Grid) -> Findings:
-    caption = "Aliased ground roll: 96 traces at 25 m."
+    caption = f"Aliased ground roll on {grids[0].sampling}."
     return _side_by_side(figure, ["Fixed cone", "Low-cut", "f-k fan", "sfftx"], grids, caption)
 
 
 def fig3(figure: Figure, *grids: Grid) -> Findings:
-    caption = "Well-sampled ground roll, 96 traces at 10 m, and sfsvdfd with steer=y."
+    caption = f"Well-sampled ground roll on {grids[0].sampling}, and sfsvdfd with steer=y."
     return _side_by_side(figure, ["Paper", "Low-cut", "f-k fan", "Steered SVD"], grids, caption)
 
 
 def fig4(figure: Figure, *grids: Grid) -> Findings:
-    caption = "Beds that dip two samples a trace."
+    caption = "Beds that dip steeply."
     return _side_by_side(figure, ["Paper", "sfeigfilt"], grids, caption)
 
 
@@ -73,12 +74,12 @@ def _fault_panels(figure: Figure, caption: str, faults: Grid, cube: Grid, *found
 
 
 def fig5(figure: Figure, *grids: Grid) -> Findings:
-    caption = "A fault in a folded cube, with noise at half the signal's RMS."
+    caption = "A fault in a folded cube, under random noise."
     return _fault_panels(figure, caption, *grids)
 
 
 def fig6(figure: Figure, truth: Grid, *grids: Grid) -> Findings:
-    results = dict(zip(["Input", "Paper, nf=10", "Best Wiener", "sflpdecon"], grids, strict=True))
+    results = dict(zip(["Input", "Paper", "Best Wiener", "sflpdecon"], grids, strict=True))
     shown = {
         name: grid.holding(grid.samples / rms(grid.samples)).between(1, 0.2, 1).between(2, 1, 8)
         for name, grid in {**results, "Reflectivity": truth}.items()
@@ -104,14 +105,14 @@ def fig6(figure: Figure, truth: Grid, *grids: Grid) -> Findings:
 
 def fig7(figure: Figure, *grids: Grid) -> Findings:
     caption = (
-        "Ground roll of two modes inside the reflections' band, on 110 traces at 5 m with first "
+        f"Ground roll inside the reflections' band, on {grids[0].sampling}, with first "
         "breaks and statics. The low-cut and the fan act only inside their best cone."
     )
     return _side_by_side(figure, ["Fixed cone", "Low-cut", "f-k fan", "sfftx"], grids, caption)
 
 
 def fig8(figure: Figure, *grids: Grid) -> Findings:
-    return _fault_panels(figure, "Faults that migration has smeared over three traces.", *grids)
+    return _fault_panels(figure, "Faults that migration has smeared over several traces.", *grids)
 
 
 def fig9(figure: Figure, *grids: Grid) -> Findings:
@@ -124,14 +125,15 @@ def fig9(figure: Figure, *grids: Grid) -> Findings:
 
 
 def fig10(figure: Figure, truth: Grid, *grids: Grid) -> Findings:
-    names = ["Input", "Paper, nf=10", "Wiener in gates", "sflpdecon"]
+    names = ["Input", "Paper", "Wiener in gates", "sflpdecon"]
     results = dict(zip(names, grids, strict=True))
     shown = {name: grid.holding(grid.samples / rms(grid.samples)) for name, grid in results.items()}
     seismic_panels(figure, shown, height=6, clip=3)
     scores = {name: by_quarter(truth.samples, grid.samples) for name, grid in results.items()}
     *others, ours = (each.mean() for each in scores.values())
     return Findings(
-        "A stack under Q = 80, whose wavelet grows longer with time. The Wiener filters are tuned "
+        "A stack under absorption, whose wavelet grows longer with time. The Wiener filters are "
+        "tuned "
         "gate by gate on the true reflectivity.",
         {
             f"Correlation in each quarter, {name}": ", ".join(f"{value:.2f}" for value in each)

@@ -9,6 +9,7 @@ from drawing import (
     Claim,
     Findings,
     amplitude_spectra,
+    band_changes,
     beats,
     draw,
     flow_chart,
@@ -19,7 +20,7 @@ from drawing import (
 from eigenseis.qc import panels
 from grid import Grid
 from noises import rms
-from scores import band_change, bandwidth, continuity, correlation
+from scores import bandwidth, continuity, correlation
 
 #: The detail of figure 8, in metres and seconds.
 _ACROSS, _DOWN = (1850, 2350), (0.75, 1.5)
@@ -44,10 +45,10 @@ def fig1(figure: Figure) -> Findings:
 def _both_bands(raw: Grid, out: Grid, printed: Grid) -> dict[str, Grid]:
     return {
         "Raw": raw,
-        "Filtered, 0-20 Hz": out,
-        "Residue, 0-20 Hz": raw.minus(out),
-        "Filtered, 7-125 Hz": printed,
-        "Residue, 7-125 Hz": raw.minus(printed),
+        f"Filtered, {out.band}": out,
+        f"Residue, {out.band}": raw.minus(out),
+        f"Filtered, {printed.band}": printed,
+        f"Residue, {printed.band}": raw.minus(printed),
     }
 
 
@@ -58,12 +59,12 @@ def fig2(figure: Figure, clean: Grid, raw: Grid, out: Grid, printed: Grid) -> Fi
     )
     kept = float(np.vdot(printed.samples, clean.samples) / np.vdot(clean.samples, clean.samples))
     return Findings(
-        "One shot of the line, with a window of 25 traces and 20 subtractions: above in the band "
-        "of the ground roll, and below in the band that the paper prints.",
-        snr_of(clean, {"raw": raw, "0-20 Hz": out, "7-125 Hz": printed}),
+        f"One shot of {raw.sampling}, filtered above in the band of the ground roll, and below in "
+        "the band that the paper prints.",
+        snr_of(clean, {"raw": raw, out.band: out, printed.band: printed}),
         [
             Claim(
-                "In the band 7-125 Hz, the residue is essentially the ground roll.",
+                f"In the band from {printed.band}, the residue is essentially the ground roll.",
                 kept > 0.9,
                 f"{kept:.0%} of the reflections' amplitude is left",
             ),
@@ -76,15 +77,12 @@ def fig3(figure: Figure, clean: Grid, raw: Grid, out: Grid, printed: Grid) -> Fi
     amplitude_spectra(figure, dict(list(_both_bands(raw, out, printed).items())[:3]), 90)
     hertz, power = panels.mean_spectrum(printed.samples, raw.dt)
     peak = panels.mean_spectrum(raw.samples, raw.dt)[1].max()
-    figure.axes[1].plot(hertz, np.sqrt(power / peak), "--", label="7-125 Hz")
+    figure.axes[1].plot(hertz, np.sqrt(power / peak), "--", label=printed.band)
     figure.axes[1].legend()
-    low, high = (
-        band_change(raw.samples, out.samples, raw.dt, *band) for band in ((0, 18), (22, 125))
-    )
-    changes = f"{low:.1f} dB below 18 Hz and {high:.1f} dB above 22 Hz"
+    (low, high), changes = band_changes(raw, out, ((0, 18), (22, 125)))
     return Findings(
         "Amplitude spectra of the shot in figure 2.",
-        {"Change in power, with the band 0-20 Hz": changes},
+        {"Change in power": changes},
         [
             Claim(
                 "The filter acts on the ground roll's band and spares the rest.",
@@ -140,8 +138,8 @@ def _stack(figure: Figure, title: str, stack: Grid, clip: float) -> None:
 def fig5(figure: Figure, clean: Grid, raw: Grid) -> Findings:
     _stack(figure, "Raw stack", raw, 4 * rms(clean.samples))
     return Findings(
-        "Sixty shots of 96 channels, sorted, analysed, moved out and stacked 24-fold as recorded. "
-        "The box is the detail of figure 8.",
+        f"{len(land.SHOTS)} shots of {len(land.OFFSETS)} channels, sorted, analysed, moved out and "
+        "stacked as recorded. The box is the detail of figure 8.",
         snr_of(clean, {"raw stack": raw}),
     )
 
@@ -179,8 +177,11 @@ def fig7(
     ours, theirs = (correlation(reflectivity.samples, grid.samples) for grid in (lp, wiener))
     rival = f"best Wiener-Levinson ({wiener.keys['tuned']})"
     return Findings(
-        "Figure 6 deconvolved with p = 1.3 and one coefficient a side, clipped for its own RMS.",
-        _likeness(reflectivity, {"input": stack, "Lp": lp, "Lp with nf=10": longer, rival: wiener}),
+        "Figure 6 deconvolved with the paper's settings, and clipped for its own RMS.",
+        _likeness(
+            reflectivity,
+            {"input": stack, "Lp": lp, f"Lp with nf={longer.keys['nf']}": longer, rival: wiener},
+        ),
         [
             Claim(
                 "Lp deconvolution compresses the wavelet.",

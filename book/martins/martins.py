@@ -12,6 +12,8 @@ from grid import Grid
 from scores import roc_area
 
 View = Callable[[Grid], Grid]
+#: Where the cube is cut, in metres and in seconds.
+_LINE, _CROSSLINE, _SHALLOW, _DEEP = 500, 1250, 1.5, 2.5
 
 
 def fig1(figure: Figure) -> Findings:
@@ -50,12 +52,9 @@ def _compare(figure: Figure, view: View, cubes: tuple[Grid, ...], caption: str) 
 
 
 def fig2(figure: Figure, *cubes: Grid) -> Findings:
-    caption = (
-        "The line at y = 500 m, through a salt dome and both faults. The noise reaches half of the "
-        "largest amplitude."
-    )
+    caption = f"The line at y = {_LINE} m, through a salt dome and both faults."
     clean, noisy, svd, fx = cubes
-    here = _compare(figure, lambda cube: cube.at(3, 500), cubes, caption)
+    here = _compare(figure, lambda cube: cube.at(3, _LINE), cubes, caption)
     return here._replace(
         measures={
             **here.measures,
@@ -71,18 +70,20 @@ def fig2(figure: Figure, *cubes: Grid) -> Findings:
 
 
 def fig3(figure: Figure, *cubes: Grid) -> Findings:
-    caption = "The crossline at x = 1250 m, through the mini-basin and the flank of a dome."
-    return _compare(figure, lambda cube: cube.at(2, 1250), cubes, caption)
+    caption = (
+        f"The crossline at x = {_CROSSLINE} m, through the mini-basin and the flank of a dome."
+    )
+    return _compare(figure, lambda cube: cube.at(2, _CROSSLINE), cubes, caption)
 
 
 def fig4(figure: Figure, *cubes: Grid) -> Findings:
-    caption = "The time slice at 1.5 s. The central rings are the mini-basin."
-    return _compare(figure, lambda cube: cube.at(1, 1.5), cubes, caption)
+    caption = f"The time slice at {_SHALLOW} s. The central rings are the mini-basin."
+    return _compare(figure, lambda cube: cube.at(1, _SHALLOW), cubes, caption)
 
 
 def fig5(figure: Figure, *cubes: Grid) -> Findings:
-    caption = "The time slice at 2.5 s, which cuts both salt domes."
-    return _compare(figure, lambda cube: cube.at(1, 2.5), cubes, caption)
+    caption = f"The time slice at {_DEEP} s, which cuts both salt domes."
+    return _compare(figure, lambda cube: cube.at(1, _DEEP), cubes, caption)
 
 
 def fig6(figure: Figure, sigma: Grid, faults: Grid) -> Findings:
@@ -97,7 +98,7 @@ def fig6(figure: Figure, sigma: Grid, faults: Grid) -> Findings:
     return Findings(
         "Maps of the cross's singular values in the clean cube. Each is of whole traces, so a "
         "leaning fault shows as a band.",
-        {"Area under the ROC curve for faults, values 1 to 5": listed},
+        {"Area under the ROC curve for faults, value by value": listed},
         [
             Claim(
                 "The singular-value maps show the structure.",
@@ -118,14 +119,15 @@ def _magnitudes(figure: Figure, view: View, cubes: tuple[Grid, ...], height: flo
 
 
 def fig7(figure: Figure, clean: Grid, first: Grid, second: Grid, faults: Grid) -> Findings:
-    _magnitudes(figure, lambda cube: cube.at(1, 1.5), (clean, first, second), 2.7)
+    _magnitudes(figure, lambda cube: cube.at(1, _SHALLOW), (clean, first, second), 2.7)
     areas = [roc_area(grid.samples, faults.samples) for grid in (first, second)]
     texts = (
-        "The magnitude of equation 6, summed from the first eigenimage, shows faults.",
+        "The magnitude, summed from the first eigenimage, shows faults.",
         "Summed from the second eigenimage, it shows faults.",
     )
     return Findings(
-        "The clean time slice at 1.5 s, and the magnitude of its eigenimages. Summed from the "
+        f"The clean time slice at {_SHALLOW} s, and the magnitude of its eigenimages. Summed "
+        "from the "
         "first it is only energy; from the second it marks the faults and the salt's edge.",
         {"Area under the ROC curve for faults, whole cube": f"{areas[0]:.2f} and {areas[1]:.2f}"},
         [
@@ -136,12 +138,12 @@ def fig7(figure: Figure, clean: Grid, first: Grid, second: Grid, faults: Grid) -
 
 
 def fig8(figure: Figure, clean: Grid, first: Grid, second: Grid, faults: Grid) -> Findings:
-    _magnitudes(figure, lambda cube: cube.at(3, 500), (clean, first, second), 4.6)
+    _magnitudes(figure, lambda cube: cube.at(3, _LINE), (clean, first, second), 4.6)
     areas = [
-        roc_area(grid.at(3, 500).samples, faults.at(3, 500).samples) for grid in (first, second)
+        roc_area(grid.at(3, _LINE).samples, faults.at(3, _LINE).samples) for grid in (first, second)
     ]
     return Findings(
-        "The same for the line at y = 500 m.",
+        f"The same for the line at y = {_LINE} m.",
         {"Area under the ROC curve for faults, this line": f"{areas[0]:.2f} and {areas[1]:.2f}"},
     )
 

@@ -1,7 +1,6 @@
 """The figures of Radad (2018)."""
 
 import itertools
-from functools import partial
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -10,6 +9,7 @@ from drawing import (
     Claim,
     Findings,
     amplitude_spectra,
+    band_changes,
     beats,
     draw,
     flow_chart,
@@ -23,7 +23,7 @@ from eigenseis.qc import panels
 from eigenseis.qc.display import clip_of
 from grid import Grid
 from noises import rms
-from scores import band_change, snr
+from scores import snr
 
 
 def _three(before: Grid, after: Grid) -> dict[str, Grid]:
@@ -31,9 +31,7 @@ def _three(before: Grid, after: Grid) -> dict[str, Grid]:
 
 
 def _changes(before: Grid, after: Grid, top: float) -> dict[str, str]:
-    bands = {f"below {top:g} Hz": (0, top), f"from {1.3 * top:.0f} to 60 Hz": (1.3 * top, 60)}
-    change = partial(band_change, before.samples, after.samples, before.dt)
-    return {f"Change in power {name}": f"{change(*band):.1f} dB" for name, band in bands.items()}
+    return {"Change in power": band_changes(before, after, ((0, top), (round(1.3 * top), 60)))[1]}
 
 
 def fig1(figure: Figure, clean: Grid, record: Grid) -> Findings:
@@ -46,7 +44,7 @@ def fig1(figure: Figure, clean: Grid, record: Grid) -> Findings:
     spectrum.axvspan(4, 18, color=panels.COLOURS[1], alpha=0.15, lw=0)
     spectrum.set(xlim=(0, 100), ylim=(0, 1.05), xlabel="Frequency (Hz)", ylabel="Mean amplitude")
     return Findings(
-        "A shot of 57 traces at 4 ms. The ground roll's cone and its band are marked in orange.",
+        f"A shot of {record.sampling}. The ground roll's cone and its band are marked in orange.",
         snr_of(clean, {"shot": record}),
     )
 
@@ -67,7 +65,7 @@ def fig2(
     for panel in drawn[1:]:
         panel.set(ylabel="", yticklabels=[])
     return Findings(
-        "The trace at 600 m in time and frequency, before and after the mute, on one colour scale.",
+        "One trace in time and frequency, before and after the mute, on one colour scale.",
         snr_of(clean, {"trace": trace, "result": out}),
     )
 
@@ -101,8 +99,8 @@ def fig3(figure: Figure, record: Grid, back: Grid) -> Findings:
 def fig4(figure: Figure, clean: Grid, shot: Grid) -> Findings:
     seismic_panels(figure, {"Reflections": clean, "With ground roll and noise": shot}, height=4.6)
     return Findings(
-        "Seven reflections of a 25 Hz minimum-phase wavelet at 2 ms, then with dispersive ground "
-        "roll and random noise of half their RMS.",
+        f"Reflections of a minimum-phase wavelet on {shot.sampling}, then with dispersive ground "
+        "roll and random noise.",
         snr_of(clean, {"shot": shot}),
     )
 
@@ -125,15 +123,17 @@ def fig6(figure: Figure, stack: Grid, plain: Grid, sparsest: Grid) -> Findings:
         panel.label_outer()
     arrivals = time.values()[sizes[:4, :50].argmax(axis=2)]
     speeds = 1 / np.polyfit(offset.values()[:50], arrivals.T, 1)[0]
-    listed = ", ".join(f"{speed:.0f}" for speed in speeds) + " m/s at 6, 9, 12 and 15 Hz"
+    listed = (
+        ", ".join(f"{speed:.0f}" for speed in speeds) + f" m/s at {', '.join(frequencies[:4])} Hz"
+    )
     before, after = (
         gini(np.abs(grid.samples).reshape(len(grid.samples), -1)).mean()
         for grid in (plain, sparsest)
     )
     return Findings(
-        "Six single-frequency sections of figure 4(b), each on its own scale. The low ones hold "
-        "the ground roll, 28 Hz the reflections, and 80 Hz only random noise. The windows are "
-        "two periods wide: the Gini index picks shorter ones here, which let neighbouring "
+        "Single-frequency sections of figure 4(b), each on its own scale. The low ones hold the "
+        f"ground roll, {frequencies[-2]} Hz the reflections, and {frequencies[-1]} Hz only random "
+        "noise. The windows are wider than those that the Gini index picks, which let neighbouring "
         "frequencies into the picture. The transform is periodic, so the top and bottom "
         "echo each other.",
         {"Group velocity of the ridge": listed},
@@ -155,7 +155,7 @@ def fig6(figure: Figure, stack: Grid, plain: Grid, sparsest: Grid) -> Findings:
 def fig7(figure: Figure, clean: Grid, shot: Grid, out: Grid, muted: Grid) -> Findings:
     seismic_panels(figure, _three(shot, out), height=4.4, clip=clip_of(clean.samples, 98.5))
     return Findings(
-        "Figure 4(b) with a mute picked on the sections up to 18 Hz, and none above 75 Hz.",
+        f"Figure 4(b) with a mute picked on the low sections, keeping those from {out.band}.",
         snr_of(clean, {"input": shot, "muted": muted, "muted, high sections dropped": out}),
         [
             beats("Muting the sections removes dispersive ground roll.", clean, muted, shot, 10),
@@ -166,7 +166,7 @@ def fig7(figure: Figure, clean: Grid, shot: Grid, out: Grid, muted: Grid) -> Fin
 
 def fig8(figure: Figure, clean: Grid, shot: Grid, out: Grid, muted: Grid) -> Findings:
     amplitude_spectra(figure, _three(shot, out), 125)
-    high = band_change(shot.samples, shot.minus(muted).samples, shot.dt, 24, 250)
+    (high,), words = band_changes(shot, shot.minus(muted), [(24, 250)])
     return Findings(
         "Spectra of figure 7.",
         _changes(shot, out, 18),
@@ -174,7 +174,7 @@ def fig8(figure: Figure, clean: Grid, shot: Grid, out: Grid, muted: Grid) -> Fin
             Claim(
                 "Only the low sections need to be touched.",
                 high < -30,
-                f"the mute's change above 24 Hz is {high:.0f} dB",
+                f"the mute's change lies at {words}",
             )
         ],
     )
@@ -185,7 +185,7 @@ def fig9(figure: Figure, clean: Grid, record: Grid, out: Grid, low_cut: Grid) ->
         figure, _three(record, out), height=4.6, wiggle=True, clip=5 * rms(clean.samples)
     )
     return Findings(
-        "The shot of figure 1, with its cone muted up to 18 Hz.",
+        f"The shot of figure 1, with its cone muted up to {float(out.keys['fmax']):g} Hz.",
         snr_of(clean, {"input": record, "f-t-x": out, "best low-cut": low_cut}),
         [beats("The filter keeps reflections that a low-cut would take.", clean, out, low_cut)],
     )

@@ -3,11 +3,11 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from drawing import Claim, Findings, beats, draw, lettered, seismic_panels, snr_of
+from drawing import Claim, Findings, band_changes, beats, draw, lettered, seismic_panels, snr_of
 from eigenseis.qc import panels
 from eigenseis.qc.display import clip_of
 from grid import Grid
-from scores import band_change, between_events, continuity
+from scores import between_events, continuity
 
 
 def _quieter(text: str, clean: Grid, ours: Grid, other: Grid) -> Claim:
@@ -20,7 +20,7 @@ def _quieter(text: str, clean: Grid, ours: Grid, other: Grid) -> Claim:
 def fig1(
     figure: Figure, clean: Grid, noisy: Grid, ssa: Grid, boxcar: Grid, tuned: Grid, *ringing: Grid
 ) -> Findings:
-    shown = {"Pure": clean, "Noisy": noisy, "SSA, 30-140 Hz": ssa, "Fourier, 30-140 Hz": boxcar}
+    shown = {"Pure": clean, "Noisy": noisy, "SSA": ssa, "Boxcar": boxcar}
     for panel, grid in zip(lettered(figure, list(shown), 1, 4.2), shown.values(), strict=True):
         times, trace = grid.axes[0].values(), grid.samples.ravel()
         panel.plot(trace, times, lw=0.6)
@@ -28,8 +28,8 @@ def fig1(
         panel.set(xlim=(-1.2, 1.2), ylim=(times[-1], 0), xlabel="Amplitude", ylabel="Time (s)")
         panel.label_outer()
     return Findings(
-        "Five Ricker wavelets, the same with 30 % correlated noise, and that trace after SSA with "
-        "a window of 280 samples and after a boxcar Fourier filter of the same band.",
+        "Ricker wavelets, the same with correlated noise, and that trace after SSA with a window "
+        f"of {ssa.keys['window']} samples and after a boxcar Fourier filter. Both keep {ssa.band}.",
         snr_of(clean, {"noisy": noisy, "SSA": ssa, "boxcar": boxcar, "best Fourier filter": tuned}),
         [
             beats("SSA recovers a trace better than Fourier filtering does.", clean, ssa, tuned),
@@ -46,12 +46,13 @@ def fig2(
 ) -> Findings:
     shown = {"Raw": raw, "Fourier": fourier, "f-x MSSA": mssa, "SSA": ssa}
     seismic_panels(figure, shown, 2, 7, wiggle=True, clip=clip_of(clean.samples))
+    group = f"{by_index.keys['first']} to {by_index.keys['last']}"
     return Findings(
-        "A 60-channel shot over faulted coal seams, at 0.25 ms and after moveout, with ground roll "
-        "and correlated noise. SSA keeps the triplets from 30 to 140 Hz of a 280-sample window.",
-        snr_of(clean, {**shown, "SSA, triplets 5 to 17": by_index}),
+        f"A shot of {raw.sampling} over faulted coal seams, after moveout, with ground roll and "
+        f"correlated noise. SSA keeps the triplets from {ssa.band}.",
+        snr_of(clean, {**shown, f"SSA, triplets {group}": by_index}),
         [
-            beats("Triplets 5 to 17 are the band from 30 to 140 Hz.", clean, by_index, ssa, -1),
+            beats(f"Triplets {group} are the band from {ssa.band}.", clean, by_index, ssa, -1),
             beats("SSA cleans a shot better than Fourier filtering does.", clean, ssa, fourier),
             _quieter("SSA leaves fewer artefacts than f-x MSSA.", clean, ssa, mssa),
         ],
@@ -63,15 +64,10 @@ def fig3(figure: Figure, clean: Grid, raw: Grid, fourier: Grid, ssa: Grid) -> Fi
     panel = figure.add_subplot()
     curves = {"Raw": raw, "SSA": ssa, "Fourier": fourier, "Clean": clean}
     panels.spectra(panel, {name: grid.samples for name, grid in curves.items()}, raw.dt)
-    panel.axvspan(30, 140, color="0.93", zorder=0)
+    panel.axvspan(float(ssa.keys["flo"]), float(ssa.keys["fhi"]), color="0.93", zorder=0)
     panel.set_xlim(0, 400)
-    below, inside, above = (
-        band_change(raw.samples, ssa.samples, raw.dt, *band)
-        for band in ((0, 20), (50, 120), (200, 2000))
-    )
-    changes = (
-        f"{below:.1f} dB below 20 Hz, {inside:.1f} dB from 50 to 120, {above:.1f} dB above 200"
-    )
+    bands = (0, 20), (50, 120), (200, 2000)
+    (below, inside, above), changes = band_changes(raw, ssa, bands)
     return Findings(
         "Mean power spectra of the shot in figure 2. The band asked of SSA is shaded.",
         {"Change in power by SSA": changes},
@@ -89,8 +85,8 @@ def fig4(figure: Figure, clean: Grid, raw: Grid, ssa: Grid, fourier: Grid) -> Fi
     seismic_panels(figure, {"Raw stack": raw, "SSA": ssa, "Removed": raw.minus(ssa)}, 3, 7.5)
     before, after = continuity(raw.samples), continuity(ssa.samples)
     return Findings(
-        "The stack that the paper's abstract describes: seven coal seams and two normal faults, "
-        "before and after SSA from 30 to 140 Hz.",
+        "The stack that the paper's abstract describes: coal seams cut by normal faults, "
+        f"before and after SSA from {ssa.band}.",
         snr_of(clean, {"raw": raw, "SSA": ssa, "best Fourier filter": fourier}),
         [
             Claim(

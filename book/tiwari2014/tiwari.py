@@ -11,6 +11,9 @@ from grid import Grid
 from scores import band_change, snr
 from stacks import fault_distance
 
+#: What counts as near a fault, and as a low frequency.
+_NEAR_TRACES, _NEAR_METRES, _LOW_HERTZ = 3, 8, 30
+
 
 def fig1(figure: Figure, clean: Grid, noisy: Grid, out: Grid) -> Findings:
     seismic_panels(
@@ -18,18 +21,18 @@ def fig1(figure: Figure, clean: Grid, noisy: Grid, out: Grid) -> Findings:
     )
     traces, length = clean.samples.shape
     across = np.arange(traces)[:, None] - traces / 2
-    is_near = np.abs(fault_distance(np.arange(length), across, length)) <= 3
+    is_near = np.abs(fault_distance(np.arange(length), across, length)) <= _NEAR_TRACES
     before, after = (snr(clean.samples[is_near], grid.samples[is_near]) for grid in (noisy, out))
     return Findings(
-        "A normal fault under a 30 Hz Ricker wavelet, with noise that is three parts chaotic to "
-        "one part random, filtered with a window of 12 traces.",
+        "A normal fault under a Ricker wavelet, with noise that is mostly chaotic and partly "
+        f"random, filtered with a window of {out.keys['window']} traces.",
         snr_of(clean, {"noisy": noisy, "SLSSA": out}),
         [
             beats("SLSSA suppresses a mix of chaotic and random noise.", clean, out, noisy, 3),
             Claim(
                 "The fault comes through.",
                 after > before,
-                f"SNR within 3 traces of it {after:.1f} dB, from {before:.1f} dB",
+                f"SNR within {_NEAR_TRACES} traces of it {after:.1f} dB, from {before:.1f} dB",
             ),
         ],
     )
@@ -41,46 +44,51 @@ def fig2(figure: Figure, clean: Grid, raw: Grid, out: Grid, gap: Grid, mended: G
     is_lost = gap.samples != clean.samples
     lost = clean.samples[is_lost]
     restored = float(mended.samples[is_lost] @ lost / (lost @ lost))
+    setting = f"first {out.keys['rank']} triplets of a window of {out.keys['window']} traces"
     return Findings(
-        "A 60-channel shot over coal seams, after moveout, rebuilt from the first 10 triplets of "
-        "a window of 21 traces.",
+        f"A shot of {raw.sampling} over coal seams, after moveout, rebuilt from the {setting}.",
         snr_of(clean, {"raw": raw, "SLSSA": out}),
         [
-            beats("Ten triplets of a window of 21 raise the SNR of a shot.", clean, out, raw, 1),
+            beats(f"The {setting} raise the SNR of a shot.", clean, out, raw, 1),
             Claim(
                 "The same filter restores amplitudes that interference has cancelled.",
                 restored > 0.5,
-                f"{restored:.0%} of the amplitude returns to a gap of two traces",
+                f"{restored:.0%} of the amplitude returns to a gap of "
+                f"{is_lost.any(axis=1).sum()} traces",
             ),
         ],
     )
 
 
 def fig3(figure: Figure, clean: Grid, raw: Grid, long: Grid, short: Grid) -> Findings:
-    shown = {"Raw stack": raw, "Window 230": long, "Window 30": short}
+    longer, shorter = long.keys["window"], short.keys["window"]
+    shown = {"Raw stack": raw, f"Window {longer}": long, f"Window {shorter}": short}
     for panel in seismic_panels(figure, shown, 3, 7.5):
         scale = (lambda time: time * coal.VELOCITY / 2, lambda depth: 2 * depth / coal.VELOCITY)
         panel.secondary_yaxis("right", functions=scale).set_ylabel("Depth (m)")
     noise = raw.samples - clean.samples
     by_long, by_short = (
-        band_change(noise, grid.samples - clean.samples, raw.dt, 0, 30) for grid in (long, short)
+        band_change(noise, grid.samples - clean.samples, raw.dt, 0, _LOW_HERTZ)
+        for grid in (long, short)
     )
-    is_near = coal.fault_distance() < 8
+    is_near = coal.fault_distance() < _NEAR_METRES
     before, after = (snr(clean.samples[is_near], grid.samples[is_near]) for grid in (raw, short))
     return Findings(
-        "A stack of 1010 m with seams from 200 to 450 m deep, faults at 150 and 720 m, and noise "
-        "of low frequency, rebuilt from a tenth of the triplets of windows of 230 and 30 traces.",
-        snr_of(clean, {"raw": raw, "window 230": long, "window 30": short}),
+        f"A stack of {raw.sampling} with coal seams, faults at {coal.FAULTS[0][0]:g} and "
+        f"{coal.FAULTS[1][0]:g} m, and noise of low frequency. It is rebuilt from the same share "
+        f"of the triplets of windows of {longer} and {shorter} traces.",
+        snr_of(clean, {"raw": raw, f"window {longer}": long, f"window {shorter}": short}),
         [
             Claim(
-                "Window 30 suppresses more low-frequency noise than window 230.",
+                f"Window {shorter} suppresses more low-frequency noise than window {longer}.",
                 by_short < by_long,
-                f"noise below 30 Hz changes by {by_short:.1f} dB against {by_long:.1f} dB",
+                f"noise below {_LOW_HERTZ} Hz changes by {by_short:.1f} dB against {by_long:.1f} "
+                "dB",
             ),
             Claim(
                 "Both faults show more clearly.",
                 after > before,
-                f"SNR within 8 m of them {after:.1f} dB, from {before:.1f} dB",
+                f"SNR within {_NEAR_METRES} m of them {after:.1f} dB, from {before:.1f} dB",
             ),
         ],
     )

@@ -3,36 +3,26 @@
 Where Madagascar is installed this is its own `rsf.proj`, with our programs added.
 """
 
-import glob
-import importlib
-import os
-import sys
-from types import ModuleType
 from typing import Any
 
 import SCons.Errors
 import SCons.Script
 
-from eigenseis.flows import standalone
+from eigenseis.flows import reviewing, standalone
+from eigenseis.flows.madagascar import stock_module
 from eigenseis.flows.record import Files, Record, names
-from eigenseis.flows.stages import SCRIPT_FOLDERS, Stages, asks_for_qc, with_bars_hidden
+from eigenseis.flows.stages import (
+    SCRIPT_FOLDERS,
+    Stages,
+    asks_for_qc,
+    before_last,
+    with_bars_hidden,
+)
 
 __all__ = ["End", "Flow", "Result"]
 
 
-def _import_madagascar() -> ModuleType | None:
-    if root := os.environ.get("RSFROOT"):
-        packages = glob.glob(os.path.join(glob.escape(root), "lib*/python*/*-packages/rsf"))
-        sys.path += [os.path.dirname(package) for package in packages]
-    try:
-        return importlib.import_module("rsf.proj")
-    except ModuleNotFoundError as error:
-        if error.name in ("rsf", "rsf.proj"):
-            return None
-        raise
-
-
-_madagascar = _import_madagascar()
+_madagascar = stock_module("rsf.proj")
 _project: Any = _madagascar.project if _madagascar else standalone.Project()
 _env = _project if _madagascar else _project.env
 _plain_flow, _stages, _record = _project.Flow, Stages(with_plots=not _madagascar), Record()
@@ -62,7 +52,8 @@ def Result(target: str, source: Files, flow: str | None = None, **options: Any) 
     """Make a figure in Fig/. With two arguments, the source has the target's name.
 
     A script that ends the flow is given png= and pdf=. So are `grey` and `wiggle` where there is
-    no Madagascar; where there is, all else makes its usual vplot result.
+    no Madagascar; where there is, all else makes its usual vplot result. Each has the targets
+    NAME.view, NAME.lock and NAME.test.
     """
     source, flow = (source, flow) if flow else (target, str(source))
     if not _stages.draws(flow):
@@ -73,8 +64,21 @@ def Result(target: str, source: Files, flow: str | None = None, **options: Any) 
         return _madagascar.Result(target, source, flow, **options)
     files = [f"Fig/{target}.{kind}" for kind in ("txt", "png", "pdf")]
     _record.results[target] = files[0]
+    data = names(source, options.get("src_suffix", ".rsf"))
+    if head := before_last(flow):
+        data[:1] = [_on_demand(f"{target}-drawn.rsf", source, head, options)]
+    reviewing.add_targets(_project, _env, target, files, data)
     flow += " png=${TARGETS[1]} pdf=${TARGETS[2]}"
     return Flow(files, source, flow, **{**options, "suffix": ".txt"})
+
+
+def _on_demand(target: str, source: Files, flow: str, options: dict[str, Any]) -> str:
+    """Add a flow that a plain `scons` does not run."""
+    defaults = list(SCons.Script.DEFAULT_TARGETS)
+    nodes = Flow(target, source, flow, **options)
+    _env.Default(None, *defaults)
+    _env.Clean(_env.File("Fig/results.json"), [nodes, f"{target}@"])
+    return target
 
 
 def End(**options: Any) -> None:
@@ -85,6 +89,8 @@ def End(**options: Any) -> None:
         _env.Default(_env.Command("Fig/results.json", [*printed, commands], action))
     if _madagascar:
         _madagascar.End(**options)
+    else:
+        _project.End()
 
 
 if _madagascar:

@@ -25,6 +25,12 @@ def last_name(flow: str) -> str:
     return str(["", *(name for _, name in _STAGE.findall(flow) if name)][-1])
 
 
+def before_last(flow: str) -> str:
+    """Return the pipe that feeds the last stage, if there is one."""
+    starts = [found for found in _STAGE.finditer(flow) if found[2]]
+    return flow[: starts[-1].start()] if starts[-1][1].startswith("|") else ""
+
+
 def asks_for_qc(flow: str) -> bool:
     return bool(re.search(r"\sqc=", _QUOTED.sub("", flow)))
 

@@ -16,6 +16,9 @@ class Project:
         self.path = _binary_folder()
         self.env = Environment(tools=[], ENV={**os.environ, "DATAPATH": self.path})
         self.env.Default(self.env.Alias("flows"))
+        self.view: list[Any] = []
+        self.lock: list[Any] = []
+        self.test: list[Any] = []
 
     def Flow(
         self,
@@ -36,8 +39,12 @@ class Project:
         )
         for name in targets:
             self.env.Clean(nodes, [f"{name}@", f"{self.path}{os.path.basename(name)}@"])
-        self.env.Alias("flows", nodes)
+        self.env.Default(nodes)
         return nodes
+
+    def End(self) -> None:
+        for step in ("view", "lock", "test"):
+            self.env.Alias(step, getattr(self, step))
 
 
 def _binary_folder() -> str:

@@ -53,6 +53,8 @@ class Eigfilt(EigenimageProgram, Filter):
     ------
     - It is meant for stacks. On a raw shot, it removes little. After AGC or under hum it can take a
       part of the reflections too, so run sfssatx hum=y first.
+    - Noise alone comes back about 9 dB weaker, as wisps of a few traces. Under AGC, do not take
+      those for reflections.
     - The paper's form loses dipping events.
     - In strong noise, a fault is smeared over the window.
     - One dip is followed at each place, so the weaker of two crossing events fades. sfslssa keeps

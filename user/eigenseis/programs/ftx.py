@@ -30,13 +30,14 @@ from eigenseis.run.side_inputs import SideInput, Table
 
 @dataclass(kw_only=True, repr=False, eq=False)
 class Ftx(GroundRollFilter):
-    """Ground roll out by muting single-frequency sections (Radad 2018).
+    """Ground roll and the air wave out of shots, with the reflections kept.
 
     With no mute given, it looks for ground roll and for an air wave on each shot, and separates
     them from the reflections. A shot with neither comes back as it is. vsignal= gives the velocity
     of the slowest signal to keep. vroll= and fmax= give the cone and the band, so that all shots
-    are treated alike. With vmax=, picks= or mask=, it is the paper's filter. mode=forward writes
-    the sections (complex; time, trace, frequency), and mode=inverse turns them back into traces.
+    are treated alike. With vmax=, picks= or mask=, it is the filter of Radad (2018), which
+    mutes single-frequency sections. mode=forward writes those (complex; time, trace, frequency),
+    and mode=inverse turns them back into traces.
 
         < shots.sgy sfftx qc=report.html > clean.sgy
         < shots.sgy sfftx vsignal=1800 vroll=800 fmax=30 > alike.sgy
@@ -71,12 +72,16 @@ class Ftx(GroundRollFilter):
       al. 1998). They are removed inside the cone, in their own band.
     - Scatter, which no two plane waves explain. It is removed only from the inner part of the cone.
 
+    Ground roll has some power at a reflection's slope too. So an event is kept only where the input
+    has more power along its slope than at the slopes beside it. Elsewhere the input is only turned
+    down, and looks like the weak noise that it is.
+
     What is slow depends on the signal's velocity. Unless vsignal= gives it, it is found on each
     shot from the first arrivals and from the moveout, so P-wave and shear-wave records need no
     parameters. If neither shows it clearly, a low velocity is used and less is removed. Each run
     also picks the first arrivals, and warns if they went into the removed part.
 
-    An air wave is an octave above 40 Hz that travels at the speed of sound, in metres or in feet.
+    An air wave is an octave above 40 Hz that travels at 295 to 380 m/s, in metres or in feet.
     The traces are aligned on it, and their first eigenimage is subtracted. air=n leaves it. Hum is
     subtracted as by sfssatx hum=y from the shots that have ground roll. Nothing above a given
     fmax= is changed, be it hum or an air wave. The first 30 ms of a hammer record's first breaks
@@ -89,8 +94,9 @@ class Ftx(GroundRollFilter):
     ------
     - The default is for shot gathers, with each line's traces in their order, and with time 0 at
       the shot. A gather of under 6 live traces or 32 samples comes back as it is, with a warning.
-    - What is left inside a cone is the part of the noise that is as flat as a reflection. After
-      AGC, it can look like reflections even where there are none. Confirm them on the stack.
+    - Under AGC, turned-down ground roll still looks like ground roll. Some recorded ground roll has
+      a peak at a reflection's slope, and leaves short, flat events. Confirm them on the stack.
+    - Guided waves that follow close behind the first breaks stay.
     - If the first arrivals are too faint to see, or if the direct wave is little faster than the
       ground roll, the ground roll is left. Give vsignal=.
     - Where the end of the record cuts strong ground roll, some error stays in the last periods.
@@ -99,7 +105,7 @@ class Ftx(GroundRollFilter):
     - Guided waves, noisy traces and some random noise inside the cone go with the ground roll. So
       can a part of a shallow reflection near the source, of a steep diffraction, or of a reflection
       that large statics have broken up.
-    - Within about a wavelength of the source, the first breaks go with the ground roll.
+    - Beside the source, ground roll that overlaps the first breaks stays with them.
     - Without offsets, the source is placed from the data and the result is weaker. An air wave is
       then not sought. It is also left if the signal is not clearly faster than sound.
     - The default works on a whole gather, in about 50 times its size in memory.

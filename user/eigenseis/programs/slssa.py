@@ -87,7 +87,8 @@ class Slssa(Filter):
     - At most three channels in ten can be noisy. Near the source, sfftx removes part of a noisy
       channel's noise, so sfslssa may not detect that channel. mask= marks such channels, and
       robust=n leaves all channels as they are.
-    - A first break that is far louder than its neighbours' can be taken for a burst.
+    - A first break that is far louder than its neighbours' can be taken for a burst. The traces
+      beside the source are exempt, so a burst on one of them stays.
     - On raw shots, robust=y can take strong, steep arrivals for bursts.
     - With rank=, a low rank loses dipping events and smears faults.
     - A gather of under 4 live traces or 8 samples comes back as it is, with a warning.

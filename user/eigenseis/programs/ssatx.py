@@ -66,7 +66,7 @@ class Ssatx(Filter):
       harmonic. Weak hum that is in phase on all traces looks like evenly spaced reflectors, and has
       to be named.
     - Drift is followed if it swings about once along the record. Loud hum that swings two or
-      three times can stay louder than the reflections, and a notch may then do better.
+      three times can stay louder than the reflections, and a tuned notch then does better.
     - A gain such as AGC makes hum unsteady, so take hum out first.
     - Time grows as the cube of the window.
     - Noise inside the band stays. In SNR, this does not beat a well-tuned Butterworth filter.

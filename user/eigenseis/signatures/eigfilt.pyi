@@ -20,6 +20,10 @@ def eigfilt(
     steer: bool | None = True,
     noise: str | os.PathLike[str] | Literal[False] | None = None,
     geometry: str | os.PathLike[str] | None = None,
+    receivers: str | os.PathLike[str] | None = None,
+    sources: str | os.PathLike[str] | None = None,
+    stack: str | os.PathLike[str] | None = None,
+    raw: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None = None,
     tnmo: npt.ArrayLike | None = None,
     vnmo: npt.ArrayLike | None = None,
     qc: str | os.PathLike[str] | Literal[False] | None = None,
@@ -44,8 +48,8 @@ def eigfilt(
 
     Parameters
     ----------
-    data : array shaped (..., trace, time), path, or m8r file
-        An array has no headers, so give it dt= for anything in Hz or seconds. With files=, none.
+    data : array shaped (..., trace, time), labelled array, path, or m8r file
+        A plain array needs dt= for anything in Hz or seconds. With files=, give no data.
     rank : int, default 1
         eigenimages to keep
     niter : int, default None
@@ -64,16 +68,24 @@ def eigfilt(
         the removed part
     geometry : string, default None
         an observer's log, which overrules the headers: a text table with the columns shot, source,
-        receiver and spacing
+        receiver and spacing, and perhaps delay, kill and reverse
+    receivers : string, default None
+        with geometry=: a table of station, x, y and perhaps z; the log then counts stations
+    sources : string, default None
+        the same for the sources (default: the receivers' table)
+    stack : string, default None
+        the output's brute stack, after AGC: .sgy, .su or .rsf
+    raw : string, default None
+        with qc=: the input of the whole pipe, as a file or a pattern, to judge the output against
     tnmo : floats, default None
-        with qc=: the times of vnmo=, in s
+        with qc= or stack=: the times of vnmo=, in s
     vnmo : floats, default None
-        with qc=: the stack's NMO velocities, linear between their times (default: from the input)
+        the stack's NMO velocities, linear between their times (default: from the input)
     qc : file, default None
         a report on every gather (.html), or a picture of the first (.png, .pdf, .svg or .jpg)
     files : string, default None
         run on these files as one survey, in natural order: a pattern such as 'raw/*.dat', or a
-        folder
+        folder; without into=, they are joined in one output
     into : string, default None
         with files=: the folder for the outputs, which keep their inputs' names and formats; any
         other output, such as noise=, is then a folder too
@@ -105,8 +117,8 @@ def eigfilt(
     The result in single precision, shaped like the data. An RSF file gives (..., n2, n1). SEG-Y, SU
     and SEG-2 give (gather, trace, time), with a cube's lines as gathers; if those differ in size,
     (1, trace, time) in file order. An output file (noise) that is given as True follows the result
-    in a tuple, and the choices come last. With files=, the result is the list of the files that
-    were written, and an error follows if any input was bad.
+    in a tuple, and the choices come last. With into=, the result is the list of the files that were
+    written, and an error follows if any input was bad.
 
     Notes
     -----
@@ -132,6 +144,8 @@ def eigfilt(
 
     - It is meant for stacks. On a raw shot, it removes little. After AGC or under hum it can take a
       part of the reflections too, so run sfssatx hum=y first.
+    - Noise alone comes back about 9 dB weaker, as wisps of a few traces. Under AGC, do not take
+      those for reflections.
     - The paper's form loses dipping events.
     - In strong noise, a fault is smeared over the window.
     - One dip is followed at each place, so the weaker of two crossing events fades. sfslssa keeps
@@ -164,6 +178,10 @@ def eigfilt(
     steer: bool | None = True,
     noise: str | os.PathLike[str] | bool | None = None,
     geometry: str | os.PathLike[str] | None = None,
+    receivers: str | os.PathLike[str] | None = None,
+    sources: str | os.PathLike[str] | None = None,
+    stack: str | os.PathLike[str] | None = None,
+    raw: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None = None,
     tnmo: npt.ArrayLike | None = None,
     vnmo: npt.ArrayLike | None = None,
     qc: str | os.PathLike[str] | bool | None = None,
@@ -195,6 +213,10 @@ def eigfilt(
     steer: bool | None = True,
     noise: str | os.PathLike[str] | bool | None = None,
     geometry: str | os.PathLike[str] | None = None,
+    receivers: str | os.PathLike[str] | None = None,
+    sources: str | os.PathLike[str] | None = None,
+    stack: str | os.PathLike[str] | None = None,
+    raw: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None = None,
     tnmo: npt.ArrayLike | None = None,
     vnmo: npt.ArrayLike | None = None,
     qc: str | os.PathLike[str] | bool | None = None,

@@ -42,8 +42,8 @@ def eigmag(
 
     Parameters
     ----------
-    data : array shaped (..., trace, time), path, or m8r file
-        An array has no headers, so give it dt= for anything in Hz or seconds. With files=, none.
+    data : array shaped (..., trace, time), labelled array, path, or m8r file
+        A plain array needs dt= for anything in Hz or seconds. With files=, give no data.
     first : int, default 2
         first eigenimage of the sum; from 1, the sum is only energy
     last : int, default None
@@ -66,7 +66,7 @@ def eigmag(
         a report on every gather (.html), or a picture of the first (.png, .pdf, .svg or .jpg)
     files : string, default None
         run on these files as one survey, in natural order: a pattern such as 'raw/*.dat', or a
-        folder
+        folder; without into=, they are joined in one output
     into : string, default None
         with files=: the folder for the outputs, which keep their inputs' names and formats; any
         other output, such as noise=, is then a folder too
@@ -98,8 +98,8 @@ def eigmag(
     The result in single precision, shaped like the data. An RSF file gives (..., n2, n1). SEG-Y, SU
     and SEG-2 give (gather, trace, time), with a cube's lines as gathers; if those differ in size,
     (1, trace, time) in file order. An output file (sigma) that is given as True follows the result
-    in a tuple, and the choices come last. With files=, the result is the list of the files that
-    were written, and an error follows if any input was bad.
+    in a tuple, and the choices come last. With into=, the result is the list of the files that were
+    written, and an error follows if any input was bad.
 
     Notes
     -----

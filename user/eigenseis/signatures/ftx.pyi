@@ -27,6 +27,10 @@ def ftx(
     x0: float | None = None,
     noise: str | os.PathLike[str] | Literal[False] | None = None,
     geometry: str | os.PathLike[str] | None = None,
+    receivers: str | os.PathLike[str] | None = None,
+    sources: str | os.PathLike[str] | None = None,
+    stack: str | os.PathLike[str] | None = None,
+    raw: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None = None,
     tnmo: npt.ArrayLike | None = None,
     vnmo: npt.ArrayLike | None = None,
     qc: str | os.PathLike[str] | Literal[False] | None = None,
@@ -44,18 +48,19 @@ def ftx(
     scheduler: str | float | None = None,
     chosen: Literal[False] = False,
 ) -> npt.NDArray[Any]:
-    """Ground roll out by muting single-frequency sections (Radad 2018).
+    """Ground roll and the air wave out of shots, with the reflections kept.
 
     With no mute given, it looks for ground roll and for an air wave on each shot, and separates
     them from the reflections. A shot with neither comes back as it is. vsignal= gives the velocity
     of the slowest signal to keep. vroll= and fmax= give the cone and the band, so that all shots
-    are treated alike. With vmax=, picks= or mask=, it is the paper's filter. mode=forward writes
-    the sections (complex; time, trace, frequency), and mode=inverse turns them back into traces.
+    are treated alike. With vmax=, picks= or mask=, it is the filter of Radad (2018), which
+    mutes single-frequency sections. mode=forward writes those (complex; time, trace, frequency),
+    and mode=inverse turns them back into traces.
 
     Parameters
     ----------
-    data : array shaped (..., trace, time), path, or m8r file
-        An array has no headers, so give it dt= for anything in Hz or seconds. With files=, none.
+    data : array shaped (..., trace, time), labelled array, path, or m8r file
+        A plain array needs dt= for anything in Hz or seconds. With files=, give no data.
     mode : string, default 'filter'
         what to do
     vmin : float, default None
@@ -94,16 +99,24 @@ def ftx(
         the removed part
     geometry : string, default None
         an observer's log, which overrules the headers: a text table with the columns shot, source,
-        receiver and spacing
+        receiver and spacing, and perhaps delay, kill and reverse
+    receivers : string, default None
+        with geometry=: a table of station, x, y and perhaps z; the log then counts stations
+    sources : string, default None
+        the same for the sources (default: the receivers' table)
+    stack : string, default None
+        the output's brute stack, after AGC: .sgy, .su or .rsf
+    raw : string, default None
+        with qc=: the input of the whole pipe, as a file or a pattern, to judge the output against
     tnmo : floats, default None
-        with qc=: the times of vnmo=, in s
+        with qc= or stack=: the times of vnmo=, in s
     vnmo : floats, default None
-        with qc=: the stack's NMO velocities, linear between their times (default: from the input)
+        the stack's NMO velocities, linear between their times (default: from the input)
     qc : file, default None
         a report on every gather (.html), or a picture of the first (.png, .pdf, .svg or .jpg)
     files : string, default None
         run on these files as one survey, in natural order: a pattern such as 'raw/*.dat', or a
-        folder
+        folder; without into=, they are joined in one output
     into : string, default None
         with files=: the folder for the outputs, which keep their inputs' names and formats; any
         other output, such as noise=, is then a folder too
@@ -135,8 +148,8 @@ def ftx(
     The result in single precision, shaped like the data. An RSF file gives (..., n2, n1). SEG-Y, SU
     and SEG-2 give (gather, trace, time), with a cube's lines as gathers; if those differ in size,
     (1, trace, time) in file order. An output file (noise) that is given as True follows the result
-    in a tuple, and the choices come last. With files=, the result is the list of the files that
-    were written, and an error follows if any input was bad.
+    in a tuple, and the choices come last. With into=, the result is the list of the files that were
+    written, and an error follows if any input was bad.
 
     Notes
     -----
@@ -166,12 +179,16 @@ def ftx(
       al. 1998). They are removed inside the cone, in their own band.
     - Scatter, which no two plane waves explain. It is removed only from the inner part of the cone.
 
+    Ground roll has some power at a reflection's slope too. So an event is kept only where the input
+    has more power along its slope than at the slopes beside it. Elsewhere the input is only turned
+    down, and looks like the weak noise that it is.
+
     What is slow depends on the signal's velocity. Unless vsignal= gives it, it is found on each
     shot from the first arrivals and from the moveout, so P-wave and shear-wave records need no
     parameters. If neither shows it clearly, a low velocity is used and less is removed. Each run
     also picks the first arrivals, and warns if they went into the removed part.
 
-    An air wave is an octave above 40 Hz that travels at the speed of sound, in metres or in feet.
+    An air wave is an octave above 40 Hz that travels at 295 to 380 m/s, in metres or in feet.
     The traces are aligned on it, and their first eigenimage is subtracted. air=n leaves it. Hum is
     subtracted as by sfssatx hum=y from the shots that have ground roll. Nothing above a given
     fmax= is changed, be it hum or an air wave. The first 30 ms of a hammer record's first breaks
@@ -184,8 +201,9 @@ def ftx(
 
     - The default is for shot gathers, with each line's traces in their order, and with time 0 at
       the shot. A gather of under 6 live traces or 32 samples comes back as it is, with a warning.
-    - What is left inside a cone is the part of the noise that is as flat as a reflection. After
-      AGC, it can look like reflections even where there are none. Confirm them on the stack.
+    - Under AGC, turned-down ground roll still looks like ground roll. Some recorded ground roll has
+      a peak at a reflection's slope, and leaves short, flat events. Confirm them on the stack.
+    - Guided waves that follow close behind the first breaks stay.
     - If the first arrivals are too faint to see, or if the direct wave is little faster than the
       ground roll, the ground roll is left. Give vsignal=.
     - Where the end of the record cuts strong ground roll, some error stays in the last periods.
@@ -194,7 +212,7 @@ def ftx(
     - Guided waves, noisy traces and some random noise inside the cone go with the ground roll. So
       can a part of a shallow reflection near the source, of a steep diffraction, or of a reflection
       that large statics have broken up.
-    - Within about a wavelength of the source, the first breaks go with the ground roll.
+    - Beside the source, ground roll that overlaps the first breaks stays with them.
     - Without offsets, the source is placed from the data and the result is weaker. An air wave is
       then not sought. It is also left if the signal is not clearly faster than sound.
     - The default works on a whole gather, in about 50 times its size in memory.
@@ -244,6 +262,10 @@ def ftx(
     x0: float | None = None,
     noise: str | os.PathLike[str] | bool | None = None,
     geometry: str | os.PathLike[str] | None = None,
+    receivers: str | os.PathLike[str] | None = None,
+    sources: str | os.PathLike[str] | None = None,
+    stack: str | os.PathLike[str] | None = None,
+    raw: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None = None,
     tnmo: npt.ArrayLike | None = None,
     vnmo: npt.ArrayLike | None = None,
     qc: str | os.PathLike[str] | bool | None = None,
@@ -283,6 +305,10 @@ def ftx(
     x0: float | None = None,
     noise: str | os.PathLike[str] | bool | None = None,
     geometry: str | os.PathLike[str] | None = None,
+    receivers: str | os.PathLike[str] | None = None,
+    sources: str | os.PathLike[str] | None = None,
+    stack: str | os.PathLike[str] | None = None,
+    raw: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None = None,
     tnmo: npt.ArrayLike | None = None,
     vnmo: npt.ArrayLike | None = None,
     qc: str | os.PathLike[str] | bool | None = None,

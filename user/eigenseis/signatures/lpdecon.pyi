@@ -19,11 +19,16 @@ def lpdecon(
     shared: bool | None = None,
     guard: bool | None = None,
     slack: float | None = 0.0,
+    flip: bool | None = False,
     tmin: float | None = None,
     tmax: float | None = None,
     filt: str | os.PathLike[str] | Literal[False] | None = None,
     noise: str | os.PathLike[str] | Literal[False] | None = None,
     geometry: str | os.PathLike[str] | None = None,
+    receivers: str | os.PathLike[str] | None = None,
+    sources: str | os.PathLike[str] | None = None,
+    stack: str | os.PathLike[str] | None = None,
+    raw: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None = None,
     tnmo: npt.ArrayLike | None = None,
     vnmo: npt.ArrayLike | None = None,
     qc: str | os.PathLike[str] | Literal[False] | None = None,
@@ -50,8 +55,8 @@ def lpdecon(
 
     Parameters
     ----------
-    data : array shaped (..., trace, time), path, or m8r file
-        An array has no headers, so give it dt= for anything in Hz or seconds. With files=, none.
+    data : array shaped (..., trace, time), labelled array, path, or m8r file
+        A plain array needs dt= for anything in Hz or seconds. With files=, give no data.
     p : float, default 1.3
         the norm: 2 is least squares, and less favours spikes
     nf : int, default None
@@ -69,6 +74,8 @@ def lpdecon(
         or shared=n)
     slack : float, default 0.0
         more lets the guard whiten further into the noise; 1 ignores the noise
+    flip : bool, default False
+        reverse the output's polarity
     tmin : float, default None
         start of the design gate, in s (default: the trace's)
     tmax : float, default None
@@ -80,16 +87,24 @@ def lpdecon(
         the removed part
     geometry : string, default None
         an observer's log, which overrules the headers: a text table with the columns shot, source,
-        receiver and spacing
+        receiver and spacing, and perhaps delay, kill and reverse
+    receivers : string, default None
+        with geometry=: a table of station, x, y and perhaps z; the log then counts stations
+    sources : string, default None
+        the same for the sources (default: the receivers' table)
+    stack : string, default None
+        the output's brute stack, after AGC: .sgy, .su or .rsf
+    raw : string, default None
+        with qc=: the input of the whole pipe, as a file or a pattern, to judge the output against
     tnmo : floats, default None
-        with qc=: the times of vnmo=, in s
+        with qc= or stack=: the times of vnmo=, in s
     vnmo : floats, default None
-        with qc=: the stack's NMO velocities, linear between their times (default: from the input)
+        the stack's NMO velocities, linear between their times (default: from the input)
     qc : file, default None
         a report on every gather (.html), or a picture of the first (.png, .pdf, .svg or .jpg)
     files : string, default None
         run on these files as one survey, in natural order: a pattern such as 'raw/*.dat', or a
-        folder
+        folder; without into=, they are joined in one output
     into : string, default None
         with files=: the folder for the outputs, which keep their inputs' names and formats; any
         other output, such as noise=, is then a folder too
@@ -121,7 +136,7 @@ def lpdecon(
     The result in single precision, shaped like the data. An RSF file gives (..., n2, n1). SEG-Y, SU
     and SEG-2 give (gather, trace, time), with a cube's lines as gathers; if those differ in size,
     (1, trace, time) in file order. An output file (noise, filt) that is given as True follows the
-    result in a tuple, and the choices come last. With files=, the result is the list of the files
+    result in a tuple, and the choices come last. With into=, the result is the list of the files
     that were written, and an error follows if any input was bad.
 
     Notes
@@ -162,6 +177,10 @@ def lpdecon(
       Q describes the stack as it is, after all earlier filters. It is no measurement of the rock.
     - Undoing dispersion leaves the middle of the record in place. It moves early reflections later
       and late ones earlier, by about 10 ms over 2 s at a Q of 80.
+    - The norm is blind to the sign, so a whole section can come out reversed. A minimum-phase
+      wavelet's first lobe keeps its sign and its time, and any other wavelet's strongest lobe does.
+      verb=y says when two lobes are so alike that this is in doubt. Tie the section to a well or to
+      the sea floor, and give flip=y if it is reversed.
     - On dense reflectivity, the norm says little about the phase, which is then mostly kept.
     - Where neighbours are not alike at all, the noise cannot be measured. The filter is then the
       paper's if that makes the traces clearly sparser, and else a mild whitening.
@@ -196,11 +215,16 @@ def lpdecon(
     shared: bool | None = None,
     guard: bool | None = None,
     slack: float | None = 0.0,
+    flip: bool | None = False,
     tmin: float | None = None,
     tmax: float | None = None,
     filt: str | os.PathLike[str] | bool | None = None,
     noise: str | os.PathLike[str] | bool | None = None,
     geometry: str | os.PathLike[str] | None = None,
+    receivers: str | os.PathLike[str] | None = None,
+    sources: str | os.PathLike[str] | None = None,
+    stack: str | os.PathLike[str] | None = None,
+    raw: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None = None,
     tnmo: npt.ArrayLike | None = None,
     vnmo: npt.ArrayLike | None = None,
     qc: str | os.PathLike[str] | bool | None = None,
@@ -231,11 +255,16 @@ def lpdecon(
     shared: bool | None = None,
     guard: bool | None = None,
     slack: float | None = 0.0,
+    flip: bool | None = False,
     tmin: float | None = None,
     tmax: float | None = None,
     filt: str | os.PathLike[str] | bool | None = None,
     noise: str | os.PathLike[str] | bool | None = None,
     geometry: str | os.PathLike[str] | None = None,
+    receivers: str | os.PathLike[str] | None = None,
+    sources: str | os.PathLike[str] | None = None,
+    stack: str | os.PathLike[str] | None = None,
+    raw: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None = None,
     tnmo: npt.ArrayLike | None = None,
     vnmo: npt.ArrayLike | None = None,
     qc: str | os.PathLike[str] | bool | None = None,

@@ -21,6 +21,10 @@ def slssa(
     level: float | None = None,
     noise: str | os.PathLike[str] | Literal[False] | None = None,
     geometry: str | os.PathLike[str] | None = None,
+    receivers: str | os.PathLike[str] | None = None,
+    sources: str | os.PathLike[str] | None = None,
+    stack: str | os.PathLike[str] | None = None,
+    raw: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None = None,
     tnmo: npt.ArrayLike | None = None,
     vnmo: npt.ArrayLike | None = None,
     qc: str | os.PathLike[str] | Literal[False] | None = None,
@@ -46,8 +50,8 @@ def slssa(
 
     Parameters
     ----------
-    data : array shaped (..., trace, time), path, or m8r file
-        An array has no headers, so give it dt= for anything in Hz or seconds. With files=, none.
+    data : array shaped (..., trace, time), labelled array, path, or m8r file
+        A plain array needs dt= for anything in Hz or seconds. With files=, give no data.
     window : int, default None
         traces in a patch (default: 12, or 6 in a cube; with rank=, 12 or 4)
     rank : int, default None
@@ -69,16 +73,24 @@ def slssa(
         the removed part
     geometry : string, default None
         an observer's log, which overrules the headers: a text table with the columns shot, source,
-        receiver and spacing
+        receiver and spacing, and perhaps delay, kill and reverse
+    receivers : string, default None
+        with geometry=: a table of station, x, y and perhaps z; the log then counts stations
+    sources : string, default None
+        the same for the sources (default: the receivers' table)
+    stack : string, default None
+        the output's brute stack, after AGC: .sgy, .su or .rsf
+    raw : string, default None
+        with qc=: the input of the whole pipe, as a file or a pattern, to judge the output against
     tnmo : floats, default None
-        with qc=: the times of vnmo=, in s
+        with qc= or stack=: the times of vnmo=, in s
     vnmo : floats, default None
-        with qc=: the stack's NMO velocities, linear between their times (default: from the input)
+        the stack's NMO velocities, linear between their times (default: from the input)
     qc : file, default None
         a report on every gather (.html), or a picture of the first (.png, .pdf, .svg or .jpg)
     files : string, default None
         run on these files as one survey, in natural order: a pattern such as 'raw/*.dat', or a
-        folder
+        folder; without into=, they are joined in one output
     into : string, default None
         with files=: the folder for the outputs, which keep their inputs' names and formats; any
         other output, such as noise=, is then a folder too
@@ -110,8 +122,8 @@ def slssa(
     The result in single precision, shaped like the data. An RSF file gives (..., n2, n1). SEG-Y, SU
     and SEG-2 give (gather, trace, time), with a cube's lines as gathers; if those differ in size,
     (1, trace, time) in file order. An output file (noise) that is given as True follows the result
-    in a tuple, and the choices come last. With files=, the result is the list of the files that
-    were written, and an error follows if any input was bad.
+    in a tuple, and the choices come last. With into=, the result is the list of the files that were
+    written, and an error follows if any input was bad.
 
     Notes
     -----
@@ -162,7 +174,8 @@ def slssa(
     - At most three channels in ten can be noisy. Near the source, sfftx removes part of a noisy
       channel's noise, so sfslssa may not detect that channel. mask= marks such channels, and
       robust=n leaves all channels as they are.
-    - A first break that is far louder than its neighbours' can be taken for a burst.
+    - A first break that is far louder than its neighbours' can be taken for a burst. The traces
+      beside the source are exempt, so a burst on one of them stays.
     - On raw shots, robust=y can take strong, steep arrivals for bursts.
     - With rank=, a low rank loses dipping events and smears faults.
     - A gather of under 4 live traces or 8 samples comes back as it is, with a warning.
@@ -204,6 +217,10 @@ def slssa(
     level: float | None = None,
     noise: str | os.PathLike[str] | bool | None = None,
     geometry: str | os.PathLike[str] | None = None,
+    receivers: str | os.PathLike[str] | None = None,
+    sources: str | os.PathLike[str] | None = None,
+    stack: str | os.PathLike[str] | None = None,
+    raw: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None = None,
     tnmo: npt.ArrayLike | None = None,
     vnmo: npt.ArrayLike | None = None,
     qc: str | os.PathLike[str] | bool | None = None,
@@ -236,6 +253,10 @@ def slssa(
     level: float | None = None,
     noise: str | os.PathLike[str] | bool | None = None,
     geometry: str | os.PathLike[str] | None = None,
+    receivers: str | os.PathLike[str] | None = None,
+    sources: str | os.PathLike[str] | None = None,
+    stack: str | os.PathLike[str] | None = None,
+    raw: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None = None,
     tnmo: npt.ArrayLike | None = None,
     vnmo: npt.ArrayLike | None = None,
     qc: str | os.PathLike[str] | bool | None = None,

@@ -20,6 +20,10 @@ def ssatx(
     eig: str | os.PathLike[str] | Literal[False] | None = None,
     noise: str | os.PathLike[str] | Literal[False] | None = None,
     geometry: str | os.PathLike[str] | None = None,
+    receivers: str | os.PathLike[str] | None = None,
+    sources: str | os.PathLike[str] | None = None,
+    stack: str | os.PathLike[str] | None = None,
+    raw: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None = None,
     tnmo: npt.ArrayLike | None = None,
     vnmo: npt.ArrayLike | None = None,
     qc: str | os.PathLike[str] | Literal[False] | None = None,
@@ -45,8 +49,8 @@ def ssatx(
 
     Parameters
     ----------
-    data : array shaped (..., trace, time), path, or m8r file
-        An array has no headers, so give it dt= for anything in Hz or seconds. With files=, none.
+    data : array shaped (..., trace, time), labelled array, path, or m8r file
+        A plain array needs dt= for anything in Hz or seconds. With files=, give no data.
     flo : float, default None
         lowest frequency to keep, in Hz (default: 0)
     fhi : float, default None
@@ -67,16 +71,24 @@ def ssatx(
         the removed part
     geometry : string, default None
         an observer's log, which overrules the headers: a text table with the columns shot, source,
-        receiver and spacing
+        receiver and spacing, and perhaps delay, kill and reverse
+    receivers : string, default None
+        with geometry=: a table of station, x, y and perhaps z; the log then counts stations
+    sources : string, default None
+        the same for the sources (default: the receivers' table)
+    stack : string, default None
+        the output's brute stack, after AGC: .sgy, .su or .rsf
+    raw : string, default None
+        with qc=: the input of the whole pipe, as a file or a pattern, to judge the output against
     tnmo : floats, default None
-        with qc=: the times of vnmo=, in s
+        with qc= or stack=: the times of vnmo=, in s
     vnmo : floats, default None
-        with qc=: the stack's NMO velocities, linear between their times (default: from the input)
+        the stack's NMO velocities, linear between their times (default: from the input)
     qc : file, default None
         a report on every gather (.html), or a picture of the first (.png, .pdf, .svg or .jpg)
     files : string, default None
         run on these files as one survey, in natural order: a pattern such as 'raw/*.dat', or a
-        folder
+        folder; without into=, they are joined in one output
     into : string, default None
         with files=: the folder for the outputs, which keep their inputs' names and formats; any
         other output, such as noise=, is then a folder too
@@ -108,7 +120,7 @@ def ssatx(
     The result in single precision, shaped like the data. An RSF file gives (..., n2, n1). SEG-Y, SU
     and SEG-2 give (gather, trace, time), with a cube's lines as gathers; if those differ in size,
     (1, trace, time) in file order. An output file (noise, eig) that is given as True follows the
-    result in a tuple, and the choices come last. With files=, the result is the list of the files
+    result in a tuple, and the choices come last. With into=, the result is the list of the files
     that were written, and an error follows if any input was bad.
 
     Notes
@@ -146,7 +158,7 @@ def ssatx(
       harmonic. Weak hum that is in phase on all traces looks like evenly spaced reflectors, and has
       to be named.
     - Drift is followed if it swings about once along the record. Loud hum that swings two or
-      three times can stay louder than the reflections, and a notch may then do better.
+      three times can stay louder than the reflections, and a tuned notch then does better.
     - A gain such as AGC makes hum unsteady, so take hum out first.
     - Time grows as the cube of the window.
     - Noise inside the band stays. In SNR, this does not beat a well-tuned Butterworth filter.
@@ -180,6 +192,10 @@ def ssatx(
     eig: str | os.PathLike[str] | bool | None = None,
     noise: str | os.PathLike[str] | bool | None = None,
     geometry: str | os.PathLike[str] | None = None,
+    receivers: str | os.PathLike[str] | None = None,
+    sources: str | os.PathLike[str] | None = None,
+    stack: str | os.PathLike[str] | None = None,
+    raw: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None = None,
     tnmo: npt.ArrayLike | None = None,
     vnmo: npt.ArrayLike | None = None,
     qc: str | os.PathLike[str] | bool | None = None,
@@ -211,6 +227,10 @@ def ssatx(
     eig: str | os.PathLike[str] | bool | None = None,
     noise: str | os.PathLike[str] | bool | None = None,
     geometry: str | os.PathLike[str] | None = None,
+    receivers: str | os.PathLike[str] | None = None,
+    sources: str | os.PathLike[str] | None = None,
+    stack: str | os.PathLike[str] | None = None,
+    raw: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None = None,
     tnmo: npt.ArrayLike | None = None,
     vnmo: npt.ArrayLike | None = None,
     qc: str | os.PathLike[str] | bool | None = None,
