@@ -78,10 +78,10 @@ class Onsets(NamedTuple):
 
         picks = np.where(np.isfinite(self.times), self.times, rays)
         delays = (picks - rays)[np.argsort(distances)[:_NEAREST]]
-        soil, edge = (
-            np.median(delays) - delays[:2].mean(),
-            WINDOW / 2 * self.period,
-        )
+        usual, edge = np.median(delays), WINDOW / 2 * self.period
+        soil = usual - delays[:2].mean()
+        # On a noisy trace, the first rise may be the ground roll's.
+        picks = np.minimum(picks, rays + usual + edge)
         by_pick = np.clip(soil / edge - 1, 0, 1) * (picks + min(_SPARED_DELAYS * soil, longest))
 
         ends = np.interp(self.period * dt, _HAMMER_PERIODS, (1, 0)) * np.maximum(by_ray, by_pick)
