@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
@@ -12,12 +13,13 @@ import stacks
 from eigenseis.arrays import Array
 from eigenseis.dsp.gabor import short_spectra
 from eigenseis.dsp.windows import TINY, blurred, local_power, power_of
-from layout import Row, means
-from roll_removal import SEEDS
+from eigenseis.formats.traces import Axis
+from eigenseis.qc import panels
+from layout import SEEDS, Row, means
 from scores import correlation, decibels
 
-#: The traces that are dead in a record with a gap.
-GAP = slice(44, 52)
+#: The traces that are dead in a record with a gap. They do not hide the fault.
+GAP = slice(20, 28)
 
 
 def without_reflections(name: str, seeds: Iterable[int] = SEEDS) -> Row:
@@ -31,6 +33,28 @@ def without_reflections(name: str, seeds: Iterable[int] = SEEDS) -> Row:
         row["sfftx, sfslssa"] = look(eigenseis.slssa(out))
         rows.append(row | {"true reflections": look(earth.faint(survey, seed, 1).clean)})
     return {key: max(row[key] for row in rows) for key in rows[0]}
+
+
+def draw(path: Path, name: str = "10 m, below the band") -> None:
+    """Draw a shot with no reflections and one with them, under AGC, at the middle look's seed."""
+    survey = earth.SURVEYS[name]
+    seed = sorted(SEEDS, key=lambda seed: without_reflections(name, [seed])["sfftx"])[1]
+    parts = {}
+    for title, strength in (("No reflections", 0), ("With reflections", 1)):
+        shot = earth.faint(survey, seed, strength)
+        parts[title] = shot.noisy
+        parts[f"{title}, sfftx"] = eigenseis.ftx(shot.noisy, dt=shot.dt, offset=shot.offsets)
+    time, traces = Axis(survey.length, 0, survey.dt, "Time", "s"), Axis(len(shot.noisy), 1, 1)
+    with panels.sheet(11.2, 3.8) as figure:
+        for panel, (title, data) in zip(figure.subplots(1, 4), parts.items(), strict=True):
+            panels.grey(panel, _under_agc(data), time, traces, 2.5)
+            panel.set_title(title)
+            panel.label_outer()
+        figure.savefig(path, dpi=90)
+
+
+def _under_agc(data: Array) -> Array:
+    return data / np.sqrt(local_power(data, data.shape[1] / 12) + TINY)
 
 
 def faint_reflections(name: str) -> Row:
@@ -55,8 +79,7 @@ def _noise(kind: str, seed: int, has_gap: bool) -> Array:
 
 def event_look(data: Array) -> float:
     """Return how well each trace foretells the next under AGC, along any dip, in percent."""
-    gained = data / np.sqrt(local_power(data, data.shape[1] / 12) + TINY)
-    cells = short_spectra(gained[data.any(axis=1)], 32)
+    cells = short_spectra(_under_agc(data)[data.any(axis=1)], 32)
     lagged, power = blurred(cells[1:] * cells[:-1].conj(), 8), blurred(power_of(cells), 8)[1:]
     return float(100 * np.abs(lagged).sum() / power.sum())
 

@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Mapping
 
 Row = Mapping[str, float | str]
+#: Of the published figures. No constant may be set on these, and no test uses them.
+SEEDS = (701, 702, 703)
 
 
 def table(title: str, rows: Mapping[str, Row]) -> str:

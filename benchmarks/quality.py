@@ -4,12 +4,15 @@ import sys
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
 import earth
 import field
 import grounds
+import invention
+import noises
 import random_noise
 import raw_shots
 import roll_removal
@@ -32,6 +35,7 @@ def tables() -> dict[str, dict[str, Callable[[], Row]]]:
         "a cube of layers": partial(stacks.uneven_layers, shape=(40, 110, 80)),
         **{name: model for name, model in others.items() if name == "F3"},
     }
+    lines = [name for name in earth.SURVEYS if "3-D" not in name]
     return {
         "noise": {name: partial(random_noise.denoising, each) for name, each in problems.items()},
         "gaps": {name: partial(random_noise.rebuilding, problems[name]) for name in gapped},
@@ -42,6 +46,19 @@ def tables() -> dict[str, dict[str, Callable[[], Row]]]:
             for level in (3, 15)
         },
         "roll": {name: partial(roll_removal.field_like, name) for name in earth.SURVEYS},
+        "null": {name: partial(invention.without_reflections, name) for name in lines},
+        "faint": {name: partial(invention.faint_reflections, name) for name in lines},
+        "pure": {
+            f"{kind}{gap}": partial(invention.pure_noise, kind, bool(gap))
+            for kind in noises.KINDS
+            for gap in ("", ", with a gap")
+        },
+        "guided": {
+            name: partial(roll_removal.guided, name)
+            for name in field.without_roll()
+            if name == "oz30"
+        },
+        "swing": {f"{count} swings": partial(raw_shots.swinging_hum, count) for count in (1, 2, 3)},
         "ground": {name: partial(roll_removal.on_ground, name) for name in grounds.GROUNDS},
         "air": {name: partial(roll_removal.air_wave, name) for name in grounds.AIR_SURVEYS},
         "sparse": {kind: partial(roll_removal.sparse, kind) for kind in shots.KINDS}
@@ -102,6 +119,9 @@ def main(wanted: list[str]) -> None:
         for title, rows in running.items():
             results = {name: row.result() for name, row in rows.items()}
             print(table(title, results) if rows else f"{title}: no field data\n", flush=True)
+    if "null" in running:
+        invention.draw(picture := Path(__file__).parents[1] / "docs/pictures/null.png")
+        print(f"The picture of `null` under AGC is {picture}")
 
 
 if __name__ == "__main__":

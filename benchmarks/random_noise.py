@@ -15,10 +15,9 @@ import rivals
 import stacks
 import tuning
 from eigenseis.arrays import Array
-from layout import Row
+from layout import SEEDS, Row
 from scores import WHOLE, snr
 
-SEEDS = (11, 12, 13)
 #: BM3D and BM4D are told the true noise, times the best of these.
 _STRENGTHS = (0.85, 1, 1.2)
 

@@ -16,10 +16,8 @@ import shots
 import tuning
 from conditions import everyday
 from eigenseis.arrays import Array
-from layout import Row, means
+from layout import SEEDS, Row, means
 from scores import share_lost, snr
-
-SEEDS = (11, 12, 13)
 
 
 def field_like(name: str) -> Row:
@@ -53,6 +51,21 @@ def on_ground(name: str) -> Row:
         row["with the true vsignal="] = score(run(vsignal=slowest))
         rows.append(row | {"vsignal, found over true": found[0]["vsignal"] / slowest})
     return means(rows) | {"least lead": min(row["sfftx"] - row["best rival"] for row in rows)}
+
+
+def guided(name: str) -> Row:
+    """A field shot under guided waves, which follow close behind its first breaks."""
+    shot, rows = field.record(name), []
+    speed = eigenseis.ftx(shot.noisy, dt=shot.dt, offset=shot.offsets, chosen=True)[1][0]["vsignal"]
+    modes = [shots.Mode(5, 22, speed, 0.8 * speed), shots.Mode(14, 30, speed, 0.85 * speed, 0.5)]
+    for seed in SEEDS:
+        waves = shots.ground_roll(shot.offsets, shot.clean.shape[1], shot.dt, modes, seed, 0.5)
+        made = shot._replace(noisy=noises.add_at(shot.clean, waves, -6))
+        row = {"input": earth.gained_snr(made.clean, made.noisy)}
+        row |= {rival: best.score for rival, best in tuning.on_field_like(made).items()}
+        out = eigenseis.ftx(made.noisy, dt=made.dt, offset=made.offsets)
+        rows.append(row | {"sfftx": earth.gained_snr(made.clean, out)})
+    return means(rows)
 
 
 def air_wave_scores(name: str, seed: int) -> dict[str, float]:

@@ -11,7 +11,7 @@ import noises
 import stacks
 import tuning
 from eigenseis.arrays import Array
-from layout import Row, means
+from layout import SEEDS, Row, means
 from scores import (
     band_correlation,
     bandwidth,
@@ -23,7 +23,6 @@ from scores import (
     snr,
 )
 
-SEEDS = (11, 12, 13)
 PAPER: dict[str, Any] = {"twin": 0, "steer": False}
 
 
@@ -88,10 +87,12 @@ def _deconvolved(truth: Array, data: Array, score: Callable[[Array, Array], floa
         "side": ("causal", "both"),
         "shared": (False, True),
     }
+    paper = partial(eigenseis.lpdecon, data)
+    # Only the default must find the sign by itself.
     return [
-        score(truth, data),
+        abs(score(truth, data)),
         tuning.wiener_levinson(data, truth, score).score,
-        tuning.search(truth, partial(eigenseis.lpdecon, data), choices, score).score,
+        tuning.search(truth, paper, choices, lambda *pair: abs(score(*pair))).score,
         score(truth, eigenseis.lpdecon(data)),
     ]
 
@@ -120,6 +121,7 @@ def absorption(quality: float, density: float, is_dispersed: bool) -> Row:
             "default": eigenseis.lpdecon(data),
         }
         scores = {name: by_quarter(truth, each) for name, each in results.items()}
+        scores["input"] = np.abs(scores["input"])
         rows.append({name: each.mean() for name, each in scores.items()})
         least = min(least, (scores["default"] - scores["input"]).min())
     row = means(rows) | {"least gain in a quarter": least}

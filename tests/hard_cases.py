@@ -101,9 +101,9 @@ def chain(name):
     return earth.gained_snr(shot.clean, eigenseis.slssa(_ftx(shot)))
 
 
-def stack(name, is_erratic):
-    clean, noisy = random_noise.problems()[name].make(1)
-    return snr(clean, eigenseis.slssa(noises.add_erratic(noisy, 1) if is_erratic else noisy))
+def with_bursts(name, seed):
+    clean, noisy = random_noise.problems()[name].make(seed)
+    return snr(clean, eigenseis.slssa(noises.add_erratic(noisy, seed)))
 
 
 def spikes(phase, density, seed):

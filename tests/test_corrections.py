@@ -18,10 +18,10 @@ from hard_cases import (
     spared,
     sparse,
     spikes,
-    stack,
     taken,
     tied,
     untouched,
+    with_bursts,
 )
 
 CASES = {
@@ -111,7 +111,9 @@ CASES = {
     "a clean shot has no noise to find": (quiet, ("shot at 25 m", 200), 57.0),
     "weak field reflections need a second pass": (untouched, ("oz04", "slssa"), 18.3),
     "a channel is noisy only ahead of the ground roll": (chain, ("10 m, below the band",), 6.2),
-    "a trace is all noise": (stack, ("dip 1, chaotic noise", True), 20.4),
+    "a burst in a cube is no source": (with_bursts, ("folded cube, white noise", 15), 12.5),
+    "a burst has flanks": (with_bursts, ("flat fault, chaotic noise", 17), 20),
+    "a trace is all noise": (with_bursts, ("dip 1, chaotic noise", 1), 20.4),
     "a noisy channel has no dip of its own": (rumble, ("shot at 25 m", 5), 14.3),
     "steep first breaks are no bursts": (quiet, ("shot at 60 m, statics", 200), 52.4),
     "a wavelet is of mixed phase": (spikes, ("mixed", 0.3, 1), 93.0),

@@ -165,7 +165,7 @@ def wiener_filter(
             sign = 1 if phase == "minimum" else np.sign(max(lobes, key=abs))
             responses *= sign * np.exp(1j * advance(sign * with_input))
             lobes = sign * lobes
-        is_doubtful = -lobes.min() > _LIKE_LOBES * lobes.max()
+        is_doubtful = phase == "mixed" or -lobes.min() > _LIKE_LOBES * lobes.max()
         made = WienerFilter(spectra.taps(responses, side), phase, spectra.bands(), inverse_q)
         return whitened * np.exp(1j * shift), made._replace(doubts_polarity=bool(is_doubtful))
 

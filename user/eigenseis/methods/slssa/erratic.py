@@ -30,6 +30,8 @@ _STRETCH, _WILD_TRACE = 24, 6.0
 _HARMLESS = 0.01
 #: A burst is judged against this many times this quantile of its own trace nearby.
 _OWN_TIMES, _OWN_QUANTILE = 2, 0.3
+#: A burst's flanks go with it as far as they have this ratio.
+_FLANK = 3
 #: An event moves by at most this many steps from one trace to the next but two.
 _SLACK = 6
 #: A trace and three on each side.
@@ -47,7 +49,9 @@ def _is_beside_source(data: Array) -> Array:
     early, middle, late = (np.square(part).sum(axis=-1) for part in parts)
     around = moving_quantile(early, 3, 0.5, -1)
     loudest = np.quantile(around, 1 - _LOUDEST_SHARE, axis=-1, keepdims=True)
-    return (around >= loudest) & (early > _FADING**2 * late) & (middle > _FADING * late)
+    # A burst on a stack fades too, but its neighbours do not.
+    fades = around > _FADING**2 * moving_quantile(late, 3, 0.5, -1)
+    return (around >= loudest) & fades & (early > _FADING**2 * late) & (middle > _FADING * late)
 
 
 def find_glaring(data: Array, live: Array, scale: int = 1) -> Array:
@@ -77,6 +81,9 @@ def find_glaring(data: Array, live: Array, scale: int = 1) -> Array:
         glaring = glaring | (local > ratio * (around + floor))
     # On the trace at the source, the shot is a burst.
     glaring = glaring & ~_is_beside_source(data)[..., None]
+    if glaring.any():
+        is_loud = smooth(power, 2) > _FLANK * beside(smooth(power, _STEP))
+        glaring |= _widened(glaring, _STRETCH // 2) & is_loud
     return glaring.repeat(step, axis=-1)[..., :length] & live
 
 
