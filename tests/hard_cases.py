@@ -103,7 +103,7 @@ def chain(name):
 
 def with_bursts(name, seed):
     clean, noisy = random_noise.problems()[name].make(seed)
-    return snr(clean, eigenseis.slssa(noises.add_erratic(noisy, seed)))
+    return snr(clean, random_noise.default(noises.add_erratic(noisy, seed)))
 
 
 def spikes(phase, density, seed):

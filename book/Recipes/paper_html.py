@@ -90,7 +90,7 @@ def paper(folder: Path, built: Mapping[str, Macro]) -> str:
         "renewcommand": lambda *numbering: "",
     }
     text = _converted(
-        re.sub(_LAYOUT, "", (folder / "paper.tex").read_text("utf-8")), macros | built
+        re.sub(_LAYOUT, "", (folder / "paper.tex").read_text("utf-8")), {**macros, **built}
     )
     references = (
         f"<li>{_citation(entry)}. {escape(entry['title'])}.</li>" for entry in entries.values()

@@ -4,8 +4,6 @@
 REFERENCES = {
     "Canales 1984": "Canales, L., 1984. Random noise reduction. 54th Annual International Meeting, "
     "Society of Exploration Geophysicists, 525-527.",
-    "Charikar et al. 2002": "Charikar, M., Chen, K. and Farach-Colton, M., 2002. Finding frequent "
-    "items in data streams. Automata, Languages and Programming, 693-703.",
     "Dabov et al. 2007": "Dabov, K., Foi, A., Katkovnik, V. and Egiazarian, K., 2007. Image "
     "denoising by sparse 3-D transform-domain collaborative filtering. IEEE Transactions on Image "
     "Processing, 16, 2080-2095.",

@@ -25,7 +25,7 @@ _NUMBER = re.compile(r"(?<![\w.])-?\d+(?:\.\d+)?(?:e[-+]?\d+)?")
 def sketch(path: str) -> dict[str, Any] | None:
     """Return a file's shape, its norm, and a few sums of its samples under random signs.
 
-    Two files' sums lie about as far apart as their samples do (Charikar et al. 2002). A file that
+    Two files' sums lie about as far apart as their samples do. A file that
     holds no seismic data has no sketch.
     """
     try:

@@ -179,8 +179,8 @@ def lpdecon(
       and late ones earlier, by about 10 ms over 2 s at a Q of 80.
     - The norm is blind to the sign, so a whole section can come out reversed. A minimum-phase
       wavelet's first lobe keeps its sign and its time, and any other wavelet's strongest lobe does.
-      verb=y says when two lobes are so alike that this is in doubt. Tie the section to a well or to
-      the sea floor, and give flip=y if it is reversed.
+      verb=y says when that is in doubt: at a mixed phase, or if two lobes are alike. Tie the
+      section to a well or to the sea floor, and give flip=y if it is reversed.
     - On dense reflectivity, the norm says little about the phase, which is then mostly kept.
     - Where neighbours are not alike at all, the noise cannot be measured. The filter is then the
       paper's if that makes the traces clearly sparser, and else a mild whitening.

@@ -41,7 +41,9 @@ class LineHeaders:
         self._records: dict[int, int] = {}
         #: The line's corners and their marks, the width of a bin, and the first bin's mark.
         stations = geometry.receivers if geometry else None
-        self._line = (stations.places, stations.numbers) if stations else None
+        self._line: tuple[Array, Array] | None = None
+        if stations:
+            self._line = stations.places, stations.numbers
         self._bin, self._start = 0.0, np.inf
         self._has_log = bool(geometry)
 
@@ -49,10 +51,10 @@ class LineHeaders:
         self._records[run.gather] = run.record or 0
         if not self._is_placed or (ends := self._ends(source, run)) is None:
             return
-        self._line = self._line or (ends[1, [0, -1]], np.arange(2.0))
-        steps = np.abs(np.diff(along_line(*self._line, ends[1]))) / 2
+        corners, marks = self._line = self._line or (ends[1, [0, -1]], np.arange(2.0))
+        steps = np.abs(np.diff(along_line(corners, marks, ends[1]))) / 2
         self._bin = self._bin or float(np.median(steps[steps > 0]) if steps.any() else 0)
-        self._start = min(self._start, along_line(*self._line, ends.mean(axis=0)).min())
+        self._start = min(self._start, along_line(corners, marks, ends.mean(axis=0)).min())
 
     def settle(self, named: Sequence[int], paths: Sequence[str], command: str) -> None:
         """Number the shots as their headers do, as they are `named`, or else in their order."""

@@ -25,7 +25,7 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.dsp.dips import lag_correlations
-from eigenseis.dsp.windows import TINY, blurred, power_of, ramp
+from eigenseis.dsp.windows import TINY, blurred, power_of
 from eigenseis.methods.groundroll.arrivals import first_arrival_odds, is_sharp, rises_along
 from eigenseis.methods.groundroll.shot import Shot
 
@@ -86,7 +86,7 @@ def signal_velocity(shot: Shot, metres: tuple[float, ...] = ()) -> Velocity:
 
     arrivals = (likeness + _CHANCE) * (_near(tried[:, None], rays) @ odds)
     # A slower moveout is the signal's too, unless it is as slow as ground roll.
-    is_signal = ramp((guess / ray - INNERMOST) / (INNER - INNERMOST))
+    is_signal = np.interp(guess / ray, (INNERMOST, INNER), (0, 1))
     slower = is_signal * (_SLOWER + _near(np.maximum(tried, guess), guess) ** _FALL) + 1 - is_signal
     unseen = max(1 - 2 * odds.sum(), 0) + _MISSED * (tried > ray)
     moveout = likeness * _near(tried, guess) * of_all.any()
