@@ -174,7 +174,7 @@ def growth() -> dict[str, Row]:
     for name, shape in (
         ("roll", (20, 96, 1000)),
         ("eigfilt", (60, 200, 1000)),
-        ("stack", (2000, 1000)),
+        ("stack", (1000, 1000)),
     ):
         for times in (1, 10):
             case = CASES[name]._replace(shape=(times * shape[0], *shape[1:]))
@@ -183,7 +183,7 @@ def growth() -> dict[str, Row]:
     gathers = _shots(100, 100, 1000).astype(">f4")
     Path("rsf").write_bytes(gathers.tobytes())
     Path("rsf.head").write_bytes(
-        b"n1=1000 d1=0.002 n2=100 d2=10 n3=10000 data_format=xdr_float in=stdin\n\x0c\x0c\x04"
+        b"n1=1000 d1=0.002 n2=100 d2=10 n3=2500 data_format=xdr_float in=stdin\n\x0c\x0c\x04"
     )
     headers = np.zeros((100, 100, 60), ">i4")
     headers[..., 2], headers[..., 9] = np.arange(1, 101)[:, None], 10 * np.arange(100)
@@ -192,8 +192,8 @@ def growth() -> dict[str, Row]:
     binary[[8, 10, 12]] = 2000, 1000, 5
     Path("sgy.head").write_bytes(b" " * 3200 + binary.tobytes())
     for form, name in (("rsf", "RSF"), ("sgy", "SEG-Y")):
-        line = f"cat {form}.head {f'{form} ' * 100} | {CONE} | cat > /dev/null"
-        rows[f"`{CONE}`, 4 GB of {name} in a pipe"] = _watched(line)
+        line = f"cat {form}.head {f'{form} ' * 25} | {CONE} | cat > /dev/null"
+        rows[f"`{CONE}`, 1 GB of {name} in a pipe"] = _watched(line)
     return rows
 
 

@@ -24,18 +24,18 @@ def _write_shots(count: int) -> None:
 
 
 def report() -> Iterator[tuple[str, Row]]:
-    _write_shots(300)
+    _write_shots(100)
     for program in ("sfftx", "sfsvdfd fhi=20", "sfssatx", "sfftx vmax=900 fmax=20"):
         start = f"< in.rsf {program} nthreads=2"
         plain, reported = best_of(
-            f"{start} > out.rsf", f"{start} qc=qc.html > out.rsf 2> /dev/null", budget=18
+            f"{start} > out.rsf", f"{start} qc=qc.html > out.rsf 2> /dev/null", budget=9
         )
         row: Row = {
             "seconds": plain,
             "with the report": reported,
             "added, %": f"{100 * (reported / plain - 1):.0f}",
         }
-        yield f"`{program}`, 300 shots", {**row, "page in MB": Path("qc.html").stat().st_size / 1e6}
+        yield f"`{program}`, 100 shots", {**row, "page in MB": Path("qc.html").stat().st_size / 1e6}
 
 
 def long_traces() -> Iterator[tuple[str, Row]]:
@@ -57,7 +57,7 @@ def long_traces() -> Iterator[tuple[str, Row]]:
 
 
 def large_cube(
-    lines: int = 128, width: int = 2000, length: int = 1000
+    lines: int = 48, width: int = 1000, length: int = 1000
 ) -> Iterator[tuple[str, Row]]:
     """A folded cube, mirrored along its lines, as SEG-Y."""
     tile = stacks.folded_cube(1, (lines, 125, length)).samples

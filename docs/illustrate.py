@@ -19,7 +19,7 @@ from eigenseis.arrays import Array
 from eigenseis.formats.traces import Axis
 from eigenseis.qc import panels
 from eigenseis.qc.display import View, clip_of, gained_panels
-from roll_removal import SEEDS
+from layout import SEEDS
 
 PICTURES = Path(__file__).parent / "pictures"
 SHOT, STACK = (eigenseis.example(kind)[0] for kind in ("shot", "stack"))
@@ -31,7 +31,6 @@ RUNS: dict[str, tuple[Array, dict[str, Any], str]] = {
     "slssa": (STACK, {}, ""),
     "ssatx": (STACK, {"flo": 5, "fhi": 55}, "flo=5 fhi=55"),
     "eigfilt": (STACK, {}, ""),
-    "eigmag": (STACK, {}, ""),
     "lpdecon": (stacks.band_limited(1, "mixed", 0.05)[1][:, :250], {}, ""),
 }
 
@@ -42,9 +41,11 @@ def save(name: str, parts: dict[str, Array], axes: list[Axis], unsigned: int = 0
         row = figure.subplots(1, len(parts), sharey=True)
         for place, (panel, (title, values)) in enumerate(zip(row, parts.items(), strict=True)):
             lowest = -1 if place < len(parts) - unsigned else 0
-            panels.image(panel, values, axes[0], axes[1], (lowest, 1), "gray_r")
+            shown = panels.image(panel, values, axes[0], axes[1], (lowest, 1), "gray_r")
             panel.set_title(title)
             panel.label_outer()
+        if unsigned:
+            figure.colorbar(shown, label="Attribute, over its clip", aspect=30)
         figure.savefig(PICTURES / f"{name}.png", dpi=90)
 
 
@@ -53,16 +54,17 @@ def axes_of(data: Array, dt: float, across: str = "Trace") -> list[Axis]:
 
 
 def before_and_after(name: str, data: Array, out: Array, dt: float, title: str) -> None:
-    axes, is_attribute = axes_of(data, dt), name == "sfeigmag"
-    parts = gained_panels(View(data, out, axes[0], not is_attribute))[0]
-    titles = ["Input", title, "Removed"][: 2 if name in ("sfeigmag", "sflpdecon") else 3]
-    save(name, dict(zip(titles, parts.values(), strict=False)), axes, is_attribute)
+    axes = axes_of(data, dt)
+    parts = gained_panels(View(data, out, axes[0], True))[0]
+    titles = ["Input", title, "Removed"][: 2 if name == "sflpdecon" else 3]
+    save(name, dict(zip(titles, parts.values(), strict=False)), axes)
 
 
 def programs() -> None:
     for name, (data, parameters, words) in RUNS.items():
         out = getattr(eigenseis, name)(data, dt=0.004, **parameters)
         before_and_after(f"sf{name}", data, out, 0.004, f"sf{name} {words}")
+    eigenseis.eigmag(STACK, dt=0.004, qc=PICTURES / "sfeigmag.png")
 
 
 def ground_roll() -> None:
