@@ -9,7 +9,7 @@ from eigenseis import programs
 from eigenseis.references import REFERENCES
 from eigenseis.run.manual import docstring, parts_of, shown_default
 from eigenseis.run.parameters import Parameter, parameters_of
-from eigenseis.run.program import Program
+from eigenseis.run.program import Filter, Program
 
 DOCS = Path(__file__).parent
 STUBS = DOCS.parent / "user/eigenseis/signatures"
@@ -42,7 +42,7 @@ def _table(parameters: Mapping[str, Parameter]) -> str:
 
 
 def _page(program: type[Program]) -> str:
-    name, common, parts = program.name(), parameters_of(Program), parts_of(program)
+    name, common, parts = program.name(), parameters_of(Filter), parts_of(program)
     own = {key: each for key, each in parameters_of(program).items() if key not in common}
     notes = re.sub(
         r"(?m)(?:\A|(?<=\n\n))"
@@ -59,12 +59,11 @@ def _page(program: type[Program]) -> str:
             f"![An example before and after {name}](../pictures/{name}.png)",
             f"## Method\n\n{_marked(notes)}",
             f"## Limits\n\n{_marked(parts['Limits'])}",
-            "The measured scores are under [quality](../quality.md).",
-            f"## Parameters\n\n{_table(own)}\nIt also takes [the parameters of every "
-            "program](../usage.md#parameters).",
+            "See also the [scores](../quality.md) and the [references](../references.md).",
+            f"## Parameters\n\n{_table(own)}\nIt also takes [the shared "
+            "parameters](../usage.md#parameters).",
             "## In Python\n\n```python\n>>> import eigenseis, numpy as np\n"
-            f"{parts['Examples']}\n```",
-            f"## References\n\n{parts['References']}\n",
+            f"{parts['Examples']}\n```\n",
         ]
     )
 
@@ -110,11 +109,17 @@ def _references() -> str:
     )
 
 
+def _shared() -> str:
+    common = parameters_of(Program)
+    more = {name: each for name, each in parameters_of(Filter).items() if name not in common}
+    return f"{_table(common)}\nThe programs that remove something also take these:\n\n{_table(more)}"
+
+
 def files() -> dict[Path, str]:
     """What each file should hold."""
     usage = (DOCS / "usage.md").read_text("utf-8").partition(_HEADING)[0]
     texts = {
-        DOCS / "usage.md": usage + _HEADING + _table(parameters_of(Program)),
+        DOCS / "usage.md": usage + _HEADING + _shared(),
         DOCS / "references.md": _references(),
     }
     for name in programs.NAMES:

@@ -100,12 +100,13 @@ def denoise(
     lags = _lags(shape, (*data.shape[:-1], grid.size), given, period, grid.ratio)
     coarse = grid.down(gained)
     whitening = Whitening(noise, grid, coarse)
-    del noise
+    del noise, gained
     tilings = _tilings(shape, lags, period * grid.ratio)
     signal = grid.up(_estimate(coarse, grid.nearest(missing), whitening, tilings))
-    signal = spare_quiet(
-        data, _above_chance(gained, signal, period) * gain, 3 * period, is_recorded
-    )
+    # Line by line, which bounds the memory of a cube.
+    for line in np.ndindex(data.shape[:-2]):
+        signal[line] = _above_chance(data[line] / gain, signal[line], period)
+    signal = spare_quiet(data, signal * gain, 3 * period, is_recorded)
     tlag = min(given.tlag or round(lags[-1] / grid.ratio), (data.shape[-1] + 1) // 2)
     return signal, Choices(max(lags[:-1]), tlag, top, level)
 
