@@ -30,8 +30,8 @@ _LARGE_FALL = 0.03
 _FAR_LOWER = 0.93
 #: Sparseness is judged against the level over this many samples to each side.
 _LEVEL_RADIUS = 400
-#: A bound on the work.
-_MOST_TRACES = 48
+#: Bounds on the work. A mixed phase needs several steps for each of its terms.
+_MOST_TRACES, _MOST_STEPS = 48, 28
 #: The range of a recording, 80 dB.
 _DEEPEST = 1e-8
 
@@ -121,7 +121,7 @@ class _Norm:
             cost, slope = self._log_and_slope(start + weights @ terms)
             return cost, terms @ slope
 
-        options = {"maxiter": len(terms)}
+        options = {"maxiter": _MOST_STEPS}
         best = minimize(cost_and_gradient, 0 * terms[:, 0], (), "L-BFGS-B", True, options=options)
         return start + best.x @ terms
 
