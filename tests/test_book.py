@@ -43,7 +43,7 @@ def test_a_paper_builds_measures_and_rebuilds_only_what_changed(sh):
     assert "&lt; shot.rsf sfslssa window=21 rank=10 &gt; shot-slssa.rsf" in page
     assert (page.count(">reproduced<"), page.count(">not reproduced<")) == (5, 1)
 
-    assert "The method, as we read it" in page and "from 1.7 dB to " in page
+    assert "The method, as we read it" in page and "from 1.7 dB to " in " ".join(page.split())
     assert sh(f"{scons} test fig1.view").stdout.count(" matches locked/") == 4
 
     assert " > " not in sh(scons).stdout
