@@ -41,7 +41,7 @@ class Shape(NamedTuple):
 
 #: By the number of axes. Tiles are narrow, since dips and statics change across the traces.
 SHAPES = {
-    2: Shape(12, 1.3, (9, 12), 1.1, (((20, 128), 3), ((12, 96), 3))),
+    2: Shape(12, 1.3, (9, 12), 1.1, (((20, 128), 3), ((14, 96), 2))),
     3: Shape(6, 1.2, (7, 7), 1.45, (((8, 8, 256), 3), ((6, 6, 192), 3))),
 }
 #: For an attribute, which needs the noise down and not the last decibel.
