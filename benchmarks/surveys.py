@@ -56,9 +56,7 @@ def long_traces() -> Iterator[tuple[str, Row]]:
     yield from rows.items()
 
 
-def large_cube(
-    lines: int = 48, width: int = 1000, length: int = 1000
-) -> Iterator[tuple[str, Row]]:
+def large_cube(lines: int = 48, width: int = 1000, length: int = 1000) -> Iterator[tuple[str, Row]]:
     """A folded cube, mirrored along its lines, as SEG-Y."""
     tile = stacks.folded_cube(1, (lines, 125, length)).samples
     with open("in.sgy", "wb") as file:

@@ -112,7 +112,9 @@ def _references() -> str:
 def _shared() -> str:
     common = parameters_of(Program)
     more = {name: each for name, each in parameters_of(Filter).items() if name not in common}
-    return f"{_table(common)}\nThe programs that remove something also take these:\n\n{_table(more)}"
+    return (
+        f"{_table(common)}\nThe programs that remove something also take these:\n\n{_table(more)}"
+    )
 
 
 def files() -> dict[Path, str]:
