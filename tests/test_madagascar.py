@@ -62,7 +62,9 @@ def test_m8r_files_keep_their_axes_and_our_programs_chain_with_stock_ones(sh, sh
         "    assert isinstance(file, m8r.File) and file.float('d2') == 20\n"
         "    eigenseis.write(f'{name}.rsf', *eigenseis.read(file))\n"
     )
-    sh(f"PYTHONPATH= PATH={ROOT}/bin:/usr/bin:/bin {sys.executable} use.py")
+    # After pip, RSFROOT is enough. A user folder needs Madagascar's environment, as all of it does.
+    bare = "" if (ROOT / "bin/sfslssa").exists() else f"PYTHONPATH= PATH={ROOT}/bin:/usr/bin:/bin"
+    sh(f"{bare} {sys.executable} use.py")
     for name in ("like", "alone", "chain", "bars"):
         samples, header = eigenseis.read(f"{name}.rsf")
         assert misfit(samples, eigenseis.slssa(shots, rank=2)) < 1e-5
