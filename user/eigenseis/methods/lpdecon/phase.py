@@ -31,7 +31,7 @@ _FAR_LOWER = 0.93
 #: Sparseness is judged against the level over this many samples to each side.
 _LEVEL_RADIUS = 400
 #: Bounds on the work. A mixed phase needs several steps for each of its terms.
-_MOST_TRACES, _MOST_STEPS = 48, 28
+_MOST_TRACES, _MOST_STEPS = 48, 14
 #: The range of a recording, 80 dB.
 _DEEPEST = 1e-8
 
