@@ -33,7 +33,7 @@ _scores: list[Score] = []
 
 
 def constants(folder: str) -> Iterator[Constant]:
-    outside = {"dsp": "eigenseis.dsp", "reading": "eigenseis.methods"}
+    outside = {"dsp": "eigenseis.dsp", "groundroll": "eigenseis.methods.shot_noise.groundroll"}
     package = outside.get(folder, f"eigenseis.methods.{folder}")
     for path in sorted(
         Path(eigenseis.__file__).parents[1].joinpath(*package.split(".")).glob("*.py")

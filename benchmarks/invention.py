@@ -14,7 +14,7 @@ from eigenseis.arrays import Array
 from eigenseis.dsp.gabor import short_spectra
 from eigenseis.dsp.windows import TINY, blurred, local_power, power_of
 from eigenseis.formats.traces import Axis
-from eigenseis.qc import panels
+from eigenseis.qc.pictures import panels
 from layout import SEEDS, Row, means
 from scores import correlation, decibels
 

@@ -159,6 +159,7 @@ SCORES: dict[str, Callable[[], Iterator[Score]]] = {
         _faults(), _on_stacks(eigenseis.eigfilt), _steady(eigenseis.eigfilt, _rumble, 6)
     ),
     "lpdecon": _spikes,
-    "reading": lambda: chain(_roll(eigenseis.ftx), _steady(eigenseis.slssa, _rumble, 6)),
+    "shot_noise": lambda: _roll(eigenseis.ftx),
+    "traces": lambda: chain(_roll(eigenseis.ftx), _steady(eigenseis.slssa, _rumble, 6)),
     "dsp": lambda: chain(_roll(eigenseis.ftx), _faults(), _steady(eigenseis.slssa, _rumble, 11)),
 }

@@ -6,10 +6,11 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from eigenseis import programs
-from eigenseis.references import REFERENCES
-from eigenseis.run.manual import docstring, parts_of, shown_default
-from eigenseis.run.parameters import Parameter, parameters_of
-from eigenseis.run.program import Filter, Program
+from eigenseis.declare.filter import Filter
+from eigenseis.declare.manual import docstring, parts_of, shown_default
+from eigenseis.declare.parameters import Parameter, parameters_of
+from eigenseis.declare.program import Program
+from eigenseis.declare.references import REFERENCES
 
 DOCS = Path(__file__).parent
 STUBS = DOCS.parent / "user/eigenseis/signatures"

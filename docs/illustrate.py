@@ -17,8 +17,8 @@ import stacks
 import tuning
 from eigenseis.arrays import Array
 from eigenseis.formats.traces import Axis
-from eigenseis.qc import panels
-from eigenseis.qc.display import View, clip_of, gained_panels
+from eigenseis.qc.pictures import panels
+from eigenseis.qc.pictures.display import View, clip_of, gained_panels
 from layout import SEEDS
 
 PICTURES = Path(__file__).parent / "pictures"

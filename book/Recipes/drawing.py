@@ -10,8 +10,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from eigenseis.qc import panels
-from eigenseis.qc.display import clip_of
+from eigenseis.qc.pictures import panels
+from eigenseis.qc.pictures.display import clip_of
 from grid import Grid, load
 from scores import band_change, snr
 

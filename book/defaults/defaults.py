@@ -6,8 +6,8 @@ from matplotlib.figure import Figure
 
 from drawing import Claim, Findings, beats, draw, lettered, seismic_panels, snr_of
 from earth import gain_of
-from eigenseis.qc import panels
-from eigenseis.qc.display import clip_of
+from eigenseis.qc.pictures import panels
+from eigenseis.qc.pictures.display import clip_of
 from grid import Grid
 from noises import rms
 from scores import by_quarter, correlation, roc_area, snr

@@ -17,7 +17,7 @@ from drawing import (
     seismic_panels,
     snr_of,
 )
-from eigenseis.qc import panels
+from eigenseis.qc.pictures import panels
 from grid import Grid
 from noises import rms
 from scores import bandwidth, continuity, correlation

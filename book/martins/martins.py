@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from drawing import Claim, Findings, attribute, beats, draw, lettered, seismic_panels, snr_of
-from eigenseis.qc import panels
-from eigenseis.qc.display import clip_of
+from eigenseis.qc.pictures import panels
+from eigenseis.qc.pictures.display import clip_of
 from grid import Grid
 from scores import roc_area
 

@@ -19,8 +19,8 @@ from drawing import (
 )
 from eigenseis.dsp.windows import smooth
 from eigenseis.methods.ftx.sections import gini
-from eigenseis.qc import panels
-from eigenseis.qc.display import clip_of
+from eigenseis.qc.pictures import panels
+from eigenseis.qc.pictures.display import clip_of
 from grid import Grid
 from noises import rms
 from scores import snr

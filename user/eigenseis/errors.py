@@ -13,6 +13,10 @@ class InputError(ValueError):
     """A fault in the data, a file or a parameter. Its text is one line that names the cause."""
 
 
+#: What bad input raises.
+FAULTS = (InputError, OSError)
+
+
 def require(condition: object, message: str) -> None:
     if not condition:
         raise InputError(message)

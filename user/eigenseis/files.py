@@ -11,8 +11,8 @@ import numpy as np
 from eigenseis.arrays import Array
 from eigenseis.errors import require, warn
 from eigenseis.formats.array_writer import write_traces
-from eigenseis.formats.labelled import holding, source_of
-from eigenseis.formats.memory import plain_array
+from eigenseis.formats.arrays.labelled import holding, source_of
+from eigenseis.formats.arrays.plain import plain_array
 from eigenseis.formats.rsf.datapath import binary_name
 from eigenseis.formats.rsf.header import TYPES, axis_keys
 from eigenseis.formats.rsf.sink import RsfSink

@@ -17,7 +17,7 @@ from eigenseis.run.executors.processors import WANTED_THREADS
 from eigenseis.version import VERSION
 
 if TYPE_CHECKING:
-    from eigenseis.run.program import Program
+    from eigenseis.declare.program import Program
 
 PROGRESS_DELAY_SECONDS = 1.0
 _BLAS_SETTINGS = (
@@ -95,11 +95,11 @@ def _die_by(number: int) -> int:
 
 def _run(kind: "type[Program]", words: list[str], tell_user: Callable[[str], None]) -> None:
     from eigenseis.cli.allocator import keep_freed_memory
+    from eigenseis.declare.parameters import parameters_of
     from eigenseis.formats.stream import Stream, path_of
     from eigenseis.formats.targets import StandardOutput
     from eigenseis.run.loop import run
     from eigenseis.run.outputs import Destination
-    from eigenseis.run.parameters import parameters_of
     from eigenseis.survey.opening import open_source
 
     require(sys.stdin and sys.stdout, "stdin or stdout is closed")
@@ -107,7 +107,7 @@ def _run(kind: "type[Program]", words: list[str], tell_user: Callable[[str], Non
     # A terminal or /dev/null is no input; an empty pipe or file is a fault upstream.
     has_no_input = stat.S_ISCHR(os.fstat(0).st_mode)
     if {"-h", "--help"} & set(words) or (not words and has_no_input):
-        from eigenseis.run.manual import terminal_page
+        from eigenseis.declare.manual import terminal_page
 
         print(terminal_page(kind), end="", flush=True)
         return

@@ -19,6 +19,8 @@ from eigenseis.files import read
 _DATA_TOLERANCE, _PRINTED_TOLERANCE = 0.01, 0.02
 #: So many sums give the size of a change to about a fifth.
 _SUMS = 12
+#: A truth value, as JSON and Python print it.
+_VERDICT = re.compile(r"\b(?:[Tt]rue|[Ff]alse)(?=[,}\]]|$)", re.MULTILINE)
 _NUMBER = re.compile(r"(?<![\w.])-?\d+(?:\.\d+)?(?:e[-+]?\d+)?")
 
 
@@ -42,9 +44,10 @@ def sketch(path: str) -> dict[str, Any] | None:
 
 
 def measure(printed: str, data: Sequence[str]) -> dict[str, Any]:
-    """Return the numbers in the file that a figure's script printed, and its data's sketches."""
+    """Return the numbers and verdicts that a figure's script printed, and its data's sketches."""
+    text = Path(printed).read_text(errors="replace")
     sketches = {Path(path).name: sketch(path) for path in data}
-    return {"printed": _NUMBER.findall(Path(printed).read_text(errors="replace")), **sketches}
+    return {"printed": _NUMBER.findall(text), "verdicts": _VERDICT.findall(text), **sketches}
 
 
 def as_text(numbers: dict[str, Any]) -> str:
@@ -54,6 +57,11 @@ def as_text(numbers: dict[str, Any]) -> str:
 
 def differences(locked: dict[str, Any], now: dict[str, Any]) -> Iterator[str]:
     """Yield each difference that is beyond the tolerances, in words."""
+    # The locks of earlier releases hold no verdicts.
+    locked = {"verdicts": now["verdicts"], **locked}
+    if locked["verdicts"] != now["verdicts"]:
+        old, new = (", ".join(each["verdicts"]) or "none" for each in (locked, now))
+        yield f"its verdicts are {new} in place of {old}"
     if locked.keys() != now.keys() or len(locked["printed"]) != len(now["printed"]):
         yield "it is made of other files or numbers than those that were locked"
         return
@@ -62,7 +70,7 @@ def differences(locked: dict[str, Any], now: dict[str, Any]) -> Iterator[str]:
         last_digit = 1.5 * 10.0 ** -len(decimals[1]) if decimals else 0
         if abs(float(new) - float(old)) > max(last_digit, _PRINTED_TOLERANCE * abs(float(old))):
             yield f"it prints {new} in place of {old}"
-    for name in sorted(locked.keys() - {"printed"}):
+    for name in sorted(locked.keys() - {"printed", "verdicts"}):
         old, new = locked[name], now[name]
         if (old and old["shape"]) != (new and new["shape"]):
             yield f"{name} has another shape"

@@ -3,11 +3,11 @@
 import sys
 
 from eigenseis.cli import arguments
+from eigenseis.declare.parameters import number
 from eigenseis.errors import InputError
 from eigenseis.formats.stream import Stream, path_of
-from eigenseis.qc import panels
-from eigenseis.qc.display import clip_of
-from eigenseis.run.parameters import number
+from eigenseis.qc.pictures import panels
+from eigenseis.qc.pictures.display import clip_of
 from eigenseis.survey.opening import open_source
 
 

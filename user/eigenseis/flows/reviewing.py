@@ -32,17 +32,24 @@ def add_targets(project: Any, env: Any, name: str, files: list[str], data: list[
     def lock() -> None:
         from eigenseis.flows import numbers
 
+        if not any((now := numbers.measure(printed, data)).values()):
+            stored.unlink(missing_ok=True)
+            print(f"{name} has no numbers to lock")
+            return
         stored.parent.mkdir(parents=True, exist_ok=True)
-        stored.write_text(numbers.as_text(numbers.measure(printed, data)))
+        stored.write_text(numbers.as_text(now))
         print(f"Locked {stored}")
 
     def test() -> bool:
         from eigenseis.flows import numbers
 
-        faults = ["it was never locked: run scons lock"]
+        now, faults = numbers.measure(printed, data), ["it was never locked: run scons lock"]
+        if not (any(now.values()) or stored.is_file()):
+            print(f"{name} has no numbers to compare")
+            return False
         if stored.is_file():
             locked = json.loads(stored.read_text())
-            faults = list(numbers.differences(locked, numbers.measure(printed, data)))
+            faults = list(numbers.differences(locked, now))
         print(f"{name} FAILS: {'; '.join(faults)}" if faults else f"{name} matches {stored}")
         return bool(faults)
 

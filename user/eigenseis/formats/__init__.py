@@ -1,1 +1,1 @@
-"""RSF, SEG-Y, SU and arrays, each as a stream of traces. Knows no method."""
+"""Bytes and text: each format as a stream of traces, or as a table. It knows no method."""

@@ -3,7 +3,7 @@
 from typing import Any
 
 from eigenseis.errors import InputError, require
-from eigenseis.formats.memory import ArraySource
+from eigenseis.formats.arrays.plain import ArraySource
 from eigenseis.formats.rsf.header import END_OF_HEADER
 from eigenseis.formats.rsf.source import RsfSource
 from eigenseis.formats.segd import is_segd
@@ -35,7 +35,7 @@ def open_grid(name: str, given: Any) -> RsfSource | ArraySource:
     """Return the RSF file or the array that a parameter names."""
     path = file_name(given)
     if path is None:
-        from eigenseis.formats.labelled import time_last
+        from eigenseis.formats.arrays.labelled import time_last
 
         return ArraySource(time_last(given, f"{name}="))
     stream = Stream.open(path)

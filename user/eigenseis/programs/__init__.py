@@ -5,7 +5,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from eigenseis.run.program import Program
+    from eigenseis.declare.program import Program
 
 NAMES = ("ssatx", "slssa", "svdfd", "lpdecon", "ftx", "eigmag", "eigfilt")
 

@@ -6,14 +6,16 @@ from functools import partial
 import numpy as np
 
 from eigenseis.arrays import Array
+from eigenseis.blocks.block import Block
+from eigenseis.declare import parameters as par
+from eigenseis.declare.filter import Filter
+from eigenseis.declare.plan import Plan
+from eigenseis.declare.result import Result
 from eigenseis.formats.traces import GATHERS, Source
 from eigenseis.methods.eigenimages.additions import shrinkage
 from eigenseis.methods.eigenimages.paper import filter_traces
 from eigenseis.methods.eigenimages.shots_or_cube import is_cube
-from eigenseis.programs.eigenimages import EigenimageProgram
-from eigenseis.run import parameters as par
-from eigenseis.run.blocks import Block
-from eigenseis.run.program import Filter, Plan, Result
+from eigenseis.programs.shared.eigenimages import EigenimageProgram
 
 #: The window, in periods of the data. Tuned.
 _PERIODS = 5

@@ -5,15 +5,17 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from eigenseis.blocks.block import Block
+from eigenseis.blocks.cutting import Cutting
+from eigenseis.declare import parameters as par
+from eigenseis.declare.plan import Plan
+from eigenseis.declare.result import Result
 from eigenseis.dsp.mutes import restore_mutes
 from eigenseis.formats.traces import Axis, Source
 from eigenseis.methods.eigenimages import faults
 from eigenseis.methods.eigenimages.additions import centred, normalised
 from eigenseis.methods.eigenimages.paper import magnitude, singular_values
-from eigenseis.programs.eigenimages import EigenimageProgram
-from eigenseis.run import parameters as par
-from eigenseis.run.blocks import Block, Cutting
-from eigenseis.run.program import Plan, Result
+from eigenseis.programs.shared.eigenimages import EigenimageProgram
 
 #: The window, in periods of the data. Tuned.
 _PERIODS = 2
@@ -101,10 +103,10 @@ class Eigmag(EigenimageProgram):
     def compute(self, block: Block) -> Result:
         data = block.samples
         if self.denoise:
-            from eigenseis.methods.reading import Reading
             from eigenseis.methods.slssa.denoise import Choices, denoise
+            from eigenseis.methods.traces.health import TraceHealth
 
-            scale = Reading(data).time_scale
+            scale = TraceHealth(data).time_scale
             data = denoise(data, np.zeros(1, bool), Choices(), scale, is_quick=True)[0]
             is_dead = ~block.samples.any(axis=-1, keepdims=True)
             restore_mutes(data, block.samples + is_dead if is_dead.any() else block.samples)

@@ -6,26 +6,28 @@ from typing import Any
 
 import numpy as np
 
+from eigenseis.blocks.block import Block
+from eigenseis.blocks.jobs import Job
+from eigenseis.declare import parameters as par
+from eigenseis.declare.plan import Plan
+from eigenseis.declare.result import Result
 from eigenseis.dsp.windows import rounded
 from eigenseis.errors import InputError, require
 from eigenseis.formats.stream import file_name
-from eigenseis.formats.table import read_picks
+from eigenseis.formats.tables.table import read_picks
 from eigenseis.formats.traces import Source
 from eigenseis.methods.ftx.paper import MuteVelocities, apply_mask, mute_cone
 from eigenseis.methods.ftx.sections import drop_above
-from eigenseis.methods.reading import dominant_period
-from eigenseis.programs import ftx_transform as transform
-from eigenseis.programs.ground_roll import (
+from eigenseis.methods.traces.period import dominant_period
+from eigenseis.programs.shared import sections as transform
+from eigenseis.programs.shared.ground_roll import (
     GroundRollFilter,
     delay_warnings,
     findings_of,
     gather_of,
     separated,
 )
-from eigenseis.run import parameters as par
-from eigenseis.run.blocks import Block, Job
-from eigenseis.run.program import Plan, Result
-from eigenseis.run.side_inputs import SideInput, Table
+from eigenseis.survey.side_inputs import SideInput, Table
 
 
 @dataclass(kw_only=True, repr=False, eq=False)
@@ -163,11 +165,11 @@ class Ftx(GroundRollFilter):
             for name in ("vroll", "vsignal", "vmax", "fmax", "picks", "mask", "noise"):
                 require(getattr(self, name) is None, f"{name}= needs mode=filter")
         if self.mode == "inverse":
-            return transform.inverse_plan(self._request(), source, self.time_axis(source))
+            return transform.inverse_plan(self._sections(), source, self.time_axis(source))
         dt = self.interval(source, "a section in Hz")
         par.within("fmax", self.fmax, 0, 0.5 / dt, "Nyquist")
         if self.mode == "forward":
-            return transform.forward_plan(self._request(), source, dt)
+            return transform.forward_plan(self._sections(), source, dt)
         require(self.freqs is None, "freqs= needs mode=forward; to filter, give fmax= or fhi=")
         if self.mask is not None:
             return Plan(side_inputs={"mask": self._load_mask(source, dt)}, needs_alignment=False)
@@ -220,12 +222,14 @@ class Ftx(GroundRollFilter):
 
     def jobs(self, source: Source, plan: Plan) -> Iterator[Job]:
         if self.mode == "inverse":
-            return transform.inverse_jobs(self._request(), source, self.time_axis(source))
+            return transform.inverse_jobs(self._sections(), source, self.time_axis(source))
         whole = super().jobs(source, plan)
-        return transform.forward_jobs(self._request(), whole) if self.mode == "forward" else whole
+        return transform.forward_jobs(self._sections(), whole) if self.mode == "forward" else whole
 
-    def _request(self) -> transform.Request:
-        return transform.Request(self.freqs, self.fhi, self.fixed_width(), self.mode == "inverse")
+    def _sections(self) -> transform.SectionChoice:
+        return transform.SectionChoice(
+            self.freqs, self.fhi, self.fixed_width(), self.mode == "inverse"
+        )
 
     def separates(self) -> bool:
         return self.vmax is None and self.picks is None and self.mask is None
@@ -235,7 +239,7 @@ class Ftx(GroundRollFilter):
 
     def compute(self, block: Block) -> Result:
         if self.mode != "filter":
-            return Result(transform.compute(self._request(), block))
+            return Result(transform.compute(self._sections(), block))
         result = self._muted(block)
         if self.mask is None:
             speeds = self.speed_warnings(block, vsignal=self.vsignal)
@@ -251,10 +255,10 @@ class Ftx(GroundRollFilter):
             require(mask.shape[1] == len(gather), "mask= has fewer traces than a gather")
             return Result(apply_mask(gather, dt, mask, self._bands, self.fmax, width))
         if self.separates():
-            from eigenseis.methods.shot_noise import find_noise
+            from eigenseis.methods.shot_noise.chain import find_noise
 
-            request = self.request(self.fmax, width or 1.0)
-            return separated(block, find_noise(gather_of(block), request))
+            overrides = self.overrides(self.fmax, width or 1.0)
+            return separated(block, find_noise(gather_of(block), overrides))
         if "offset" not in block.extras:
             raise InputError(
                 "a mute by velocity needs offsets, and the input has none: give tfile= (after "
@@ -270,17 +274,17 @@ class Ftx(GroundRollFilter):
 
     def _cone_muted_in_its_band(self, block: Block, speed: float) -> Result:
         """Return the muted gather. A given cone is muted, even if it shows no ground roll."""
-        from eigenseis.methods.groundroll.removal import Request
-        from eigenseis.methods.shot_noise import find_noise
+        from eigenseis.methods.shot_noise.chain import find_noise
+        from eigenseis.methods.shot_noise.groundroll.search import Overrides
 
         gather = gather_of(block)
-        removal = None if gather.places is None else find_noise(gather, Request(speed))
-        roll = removal and removal.roll
+        noise = None if gather.places is None else find_noise(gather, Overrides(speed))
+        roll = noise and noise.roll
         top = (
             roll.dominant_top if roll else rounded(1 / (dominant_period(block.samples) * block.dt))
         )
         muted = self._cone_muted(block, MuteVelocities.fixed(top, self.vmin or 0, speed))
-        return muted._replace(chosen={"fmax": top}, found=findings_of(roll))
+        return muted._replace(chosen={"fmax": top}, findings=findings_of(roll))
 
     def _cone_muted(self, block: Block, cone: MuteVelocities) -> Result:
         offsets = block.extras["offset"]

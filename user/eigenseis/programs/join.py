@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 
+from eigenseis.blocks.block import Block
+from eigenseis.declare.filter import Filter
+from eigenseis.declare.plan import Plan
+from eigenseis.declare.result import Result
 from eigenseis.errors import require
 from eigenseis.formats.traces import Source
-from eigenseis.run.blocks import Block
-from eigenseis.run.program import Filter, Plan, Result
 
 
 @dataclass(kw_only=True, repr=False, eq=False)

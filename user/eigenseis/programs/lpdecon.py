@@ -6,6 +6,12 @@ from typing import Any, ClassVar
 import numpy as np
 
 from eigenseis.arrays import Array
+from eigenseis.blocks.block import Block
+from eigenseis.blocks.cutting import Cutting
+from eigenseis.declare import parameters as par
+from eigenseis.declare.filter import Filter
+from eigenseis.declare.plan import Plan
+from eigenseis.declare.result import Result
 from eigenseis.dsp.windows import rounded
 from eigenseis.errors import require
 from eigenseis.formats.traces import Axis, Source
@@ -17,9 +23,6 @@ from eigenseis.methods.lpdecon.paper import (
     design_filters,
 )
 from eigenseis.methods.lpdecon.wiener import WienerFilter, design_wiener, side_of
-from eigenseis.run import parameters as par
-from eigenseis.run.blocks import Block, Cutting
-from eigenseis.run.program import Filter, Plan, Result
 
 _SIDES = {"both": (CAUSAL, ANTICAUSAL), "causal": (CAUSAL,), "anticausal": (ANTICAUSAL,)}
 _USUAL_NF, _USUAL_PNOISE = 10, 0.001
@@ -187,23 +190,23 @@ class Lpdecon(Filter):
 
 def _described(made: WienerFilter, dt: float) -> Result:
     """Return a result that says what was found, and has no samples yet."""
-    found: dict[str, object] = {"phase": made.phase}
+    findings: dict[str, object] = {"phase": made.phase}
     remarks = [f"phase {made.phase}"]
     if made.inverse_q:
-        found["q"] = rounded(1 / made.inverse_q)
+        findings["q"] = rounded(1 / made.inverse_q)
         undone = " and its dispersion undone" if made.undoes_dispersion else ""
-        remarks.insert(0, f"Q about {found['q']:.0f}{undone}")
+        remarks.insert(0, f"Q about {findings['q']:.0f}{undone}")
     if len(made.bands) and dt:
         first, middle, last = (
             [rounded(edge / dt) for edge in made.bands[at]] for at in (0, len(made.bands) // 2, -1)
         )
-        found["band_bottom"], found["band_top"] = middle
+        findings["band_bottom"], findings["band_top"] = middle
         band = "signal from {:g} to {:g} Hz".format(*first)
         if made.inverse_q:
-            found["early_band_top"], found["late_band_top"] = first[1], last[1]
+            findings["early_band_top"], findings["late_band_top"] = first[1], last[1]
             band += " at the start and from {:g} to {:g} Hz at the end".format(*last)
         remarks.insert(0, band if made.inverse_q else f"{band} at all times")
     if made.doubts_polarity:
-        found["polarity_in_doubt"] = True
+        findings["polarity_in_doubt"] = True
         remarks.append("polarity in doubt (flip=y reverses it)")
-    return Result(np.empty(0), found=found, remark=", ".join(remarks))
+    return Result(np.empty(0), findings=findings, remark=", ".join(remarks))

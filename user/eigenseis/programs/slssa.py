@@ -6,15 +6,18 @@ from typing import Any
 import numpy as np
 
 from eigenseis.arrays import Array
+from eigenseis.blocks.block import Block
+from eigenseis.blocks.cutting import Cutting
+from eigenseis.declare import parameters as par
+from eigenseis.declare.filter import Filter
+from eigenseis.declare.plan import Plan
+from eigenseis.declare.result import Result
 from eigenseis.dsp.windows import rounded
 from eigenseis.errors import require
 from eigenseis.formats.text import counted
 from eigenseis.formats.traces import Source
 from eigenseis.methods.slssa.paper import filter_slices
-from eigenseis.run import parameters as par
-from eigenseis.run.blocks import Block, Cutting
-from eigenseis.run.program import Filter, Plan, Result
-from eigenseis.run.side_inputs import SideInput
+from eigenseis.survey.side_inputs import SideInput
 
 #: With rank= and no window=: the window of the paper's synthetic, and its like for a cube.
 _PAPER_WINDOW = {2: 12, 3: 4}
@@ -191,7 +194,7 @@ class Slssa(Filter):
             cleaned.signal[block.core],
             chosen,
             muted_like=lend_mutes(data, missing),
-            found={"erratic_traces": count, "noisy_channels": noisy},
+            findings={"erratic_traces": count, "noisy_channels": noisy},
             remark="; ".join(filter(None, remarks)),
             warnings=(too_small,) if cleaned.is_too_small else (),
         )

@@ -5,13 +5,16 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from eigenseis.blocks.block import Block
+from eigenseis.blocks.cutting import Cutting
+from eigenseis.declare import parameters as par
+from eigenseis.declare.filter import Filter
+from eigenseis.declare.plan import Plan
+from eigenseis.declare.result import Result
 from eigenseis.errors import require
 from eigenseis.formats.traces import Axis, Source
 from eigenseis.methods.ssatx.paper import TripletChoice, filter_traces
 from eigenseis.methods.ssatx.weights import wiener_weights
-from eigenseis.run import parameters as par
-from eigenseis.run.blocks import Block, Cutting
-from eigenseis.run.program import Filter, Plan, Result
 
 #: The window when no frequency sets it.
 _USUAL_WINDOW = 64
@@ -141,11 +144,11 @@ class Ssatx(Filter):
 
         hum = find_hum(block.samples, block.dt, None if self.hum is True else self.hum)
         lines = [round(line / block.dt, 2) for line in hum.frequencies]
-        found = {"hum": sorted(lines), "hum_lines": len(lines)}
-        found |= {"strongest_line": lines[0]} if lines else {}
+        findings = {"hum": sorted(lines), "hum_lines": len(lines)}
+        findings |= {"strongest_line": lines[0]} if lines else {}
         listed = ", ".join(f"{line:g}" for line in sorted(lines))
         remark = f"hum at {listed} Hz" if lines else "no hum"
-        return Result(block.samples - hum.waves, found=found, remark=remark)
+        return Result(block.samples - hum.waves, findings=findings, remark=remark)
 
     def compute(self, block: Block) -> Result:
         if self.hum:

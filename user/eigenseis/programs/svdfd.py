@@ -4,19 +4,20 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from eigenseis.arrays import Array
+from eigenseis.blocks.block import Block
+from eigenseis.declare import parameters as par
+from eigenseis.declare.plan import Plan
+from eigenseis.declare.result import Result
 from eigenseis.errors import require
 from eigenseis.formats.traces import Source
 from eigenseis.methods.svdfd.paper import TaperedBand, band_passed, subtract_eigenimages
-from eigenseis.programs.ground_roll import (
+from eigenseis.programs.shared.ground_roll import (
     GroundRollFilter,
     delay_warnings,
     gather_of,
     reported,
     separated,
 )
-from eigenseis.run import parameters as par
-from eigenseis.run.blocks import Block
-from eigenseis.run.program import Plan, Result
 
 _PAPER_WINDOW = 25
 
@@ -118,14 +119,14 @@ class Svdfd(GroundRollFilter):
         if top := self.fhi or self.fmax:
             return Result(self._paper(block, window, top), {"window": window, "fhi": top})
 
-        from eigenseis.methods.shot_noise import find_noise
+        from eigenseis.methods.shot_noise.chain import find_noise
 
-        removal = find_noise(gather_of(block), self.request(None))
-        top = removal.roll.dominant_top if removal and removal.roll else 0
+        noise = find_noise(gather_of(block), self.overrides(None))
+        top = noise.roll.dominant_top if noise and noise.roll else 0
         if top <= self.flo:
-            return reported(Result(gather.copy()), block, removal)
+            return reported(Result(gather.copy()), block, noise)
         result = Result(self._paper(block, window, top), {"window": window, "fhi": top})
-        return reported(result, block, removal)
+        return reported(result, block, noise)
 
     def _band(self, top: float, dt: float) -> TaperedBand:
         # Nyquist is no edge to ease.
@@ -138,16 +139,16 @@ class Svdfd(GroundRollFilter):
         return subtract_eigenimages(block.samples, block.dt, band, window, self.niter, of_amplitude)
 
     def _steered(self, block: Block) -> Result:
-        from eigenseis.methods.shot_noise import find_noise
+        from eigenseis.methods.shot_noise.chain import find_noise
         from eigenseis.methods.svdfd.steered import ModeSubtraction
 
         window, top = min(self.window or _PAPER_WINDOW, len(block.samples)), self.fhi or self.fmax
         modes = ModeSubtraction(window, self.niter)
-        removal = find_noise(gather_of(block), self.request(top), modes)
-        if removal and (self.flo or top):
+        noise = find_noise(gather_of(block), self.overrides(top), modes)
+        if noise and (self.flo or top):
             band = self._band(top or 0.5 / block.dt, block.dt)
-            removal = removal._replace(noise=band_passed(removal.noise, block.dt, band))
-        result = separated(block, removal, modes.curve / block.dt)
-        if removal and removal.roll:
+            noise = noise._replace(waves=band_passed(noise.waves, block.dt, band))
+        result = separated(block, noise, modes.curve / block.dt)
+        if noise and noise.roll:
             return result._replace(chosen={"window": window, **result.chosen})
         return result

@@ -1,1 +1,1 @@
-"""Quality control: measures, the picture and the report."""
+"""Judging a run: the measures, the stacks, the pictures and the report."""

@@ -6,11 +6,10 @@ across nine traces counts as reflections; random noise and ground roll do not st
 output and removed part would miss an event that was removed whole, and this does not.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from eigenseis.arrays import Array
+from eigenseis.declare.result import Measures
 from eigenseis.dsp.dips import lag_correlations
 from eigenseis.dsp.gabor import frame_spectra
 from eigenseis.dsp.windows import TINY, phasor, power_of, ramp, smooth
@@ -28,21 +27,6 @@ _STACK_RADIUS, _DIP_RADIUS = 4, 8
 _CHANCE, _SURE = 0.35, 0.6
 #: No reflection is this many times stronger than the input's quiet traces: that is aliased noise.
 _STRONGEST = 8
-
-
-class Measures(NamedTuple):
-    #: The input's RMS, and the share of its energy that was removed, with all times counted alike.
-    level: float
-    removed: float
-    leakage: float
-    #: The output's semblance along its dip, and the input's mean frequency in cycles a sample.
-    continuity: float
-    frequency: float
-    #: (window, 2, bin): before and after, as shares of the input's power. The windows are the whole
-    #: record and, for a program that changes the wavelet, its first third and its last.
-    spectra: Array
-    #: The share of the output that is ground roll, for the programs that remove it.
-    slow: float = float("nan")
 
 
 def shown_line(values: Array) -> Array:

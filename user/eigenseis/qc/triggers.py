@@ -4,8 +4,8 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.dsp.bias import without_bias
-from eigenseis.methods.onsets import Onsets
-from eigenseis.methods.reading import energy_period
+from eigenseis.methods.traces.onsets import Onsets
+from eigenseis.methods.traces.period import energy_period
 
 #: The first breaks are kept at this many offsets, which are those of the first shot.
 _OFFSETS = 12

@@ -1,1 +1,1 @@
-"""Parameters, manuals, and the read-compute-write loop that every program shares."""
+"""The one loop that reads, computes and writes for every program."""

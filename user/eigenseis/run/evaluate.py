@@ -1,104 +1,75 @@
 """The work on one block, the same on a thread and on a cluster."""
 
 import math
-from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from eigenseis.arrays import Array
+from eigenseis.blocks.block import Block
+from eigenseis.blocks.components import first_component
+from eigenseis.declare.plan import Plan
+from eigenseis.declare.program import Program
+from eigenseis.declare.result import Measures, Result
 from eigenseis.dsp.mutes import restore_mutes
 from eigenseis.errors import require
 from eigenseis.formats.traces import check_finite
-from eigenseis.run.arranging import Compute, aligned, by_component, first_component, trimmed
-from eigenseis.run.blocks import Block
-from eigenseis.run.program import Plan, Program
+from eigenseis.run.arranging import Compute, aligned, by_component, trimmed
 from eigenseis.run.screening import screened
 
-if TYPE_CHECKING:
-    from eigenseis.qc.measures import Measures
+
+def evaluate(
+    program: Program, plan: Plan, given: Block, *, wants_noise: bool, wants_measures: bool
+) -> Result:
+    """Return the program's result for the block's core, as it is to be written."""
+    block, exponent, wild = _prepared(plan, given)
+    compute: Compute = program.compute
+    compute = partial(aligned, compute) if plan.looks_across and plan.needs_alignment else compute
+    compute = partial(trimmed, compute) if plan.trims_zeros else compute
+    result = by_component(compute, block) if plan.looks_across else compute(block)
+    out = block.kept(result.out)
+    if plan.keeps_shape:
+        like = block.samples if result.muted_like is None else result.muted_like
+        restore_mutes(out, block.kept(like[block.core]))
+    measures = _measured(program, plan, block, out, result.analysis) if wants_measures else None
+    if exponent and plan.degree:
+        with np.errstate(over="ignore"):
+            out = _times_power_of_2(out, exponent * plan.degree)
+        require(np.isfinite(out).all(), "the result is too large for single precision")
+    sides = {name: block.kept(each) for name, each in result.sides.items()}
+    if wants_noise:
+        sides["noise"] = block.kept(given.samples[block.core]).astype("f", copy=False) - out
+    return result._replace(
+        out=np.ascontiguousarray(out),
+        sides={name: np.ascontiguousarray(each) for name, each in sides.items()},
+        warnings=(*wild, *result.warnings),
+        measures=measures,
+        muted_like=None,
+        analysis=None,
+    )
 
 
-class Outcome(NamedTuple):
-    """The arrays of a block's core, and the rest of its `Result`."""
-
-    arrays: dict[str, Array]
-    chosen: dict[str, Any]
-    found: dict[str, Any]
-    remark: str
-    mark: Array | None
-    warnings: tuple[str, ...]
-    measures: "Measures | None"
+def _prepared(plan: Plan, given: Block) -> tuple[Block, int, tuple[str, ...]]:
+    """Return the block as a method gets it, its scale's exponent, and a warning of wild values."""
+    peaks = _peaks(given)
+    block, wild = screened(given, peaks) if plan.screens and not plan.takes_complex else (given, ())
+    samples, exponent = _normalised(block.samples, _peaks(block) if wild else peaks)
+    return block._replace(samples=samples, scale=2.0**exponent), exponent, wild
 
 
-@dataclass(repr=False, eq=False)
-class Task:
-    program: Program
-    degree: int
-    keeps_shape: bool
-    parts_components: bool
-    aligns: bool
-    trims: bool
-    screens: bool
-    wants_noise: bool
-    wants_measures: bool
-    gives_traces: bool
-    removes_noise: bool
+def _measured(
+    program: Program, plan: Plan, block: Block, out: Array, analysis: object
+) -> Measures | None:
+    from eigenseis.qc.measures import measure
 
-    @classmethod
-    def of(cls, program: Program, plan: Plan, wants_noise: bool, wants_measures: bool) -> "Task":
-        is_across = plan.cutting.halo != 0 and "out" not in plan.shapes
-        return cls(
-            program,
-            plan.degree,
-            keeps_shape="out" not in plan.shapes,
-            parts_components=is_across,
-            aligns=is_across and plan.needs_alignment,
-            trims=plan.trims_zeros,
-            screens=plan.screens and not plan.takes_complex,
-            wants_noise=wants_noise,
-            wants_measures=wants_measures,
-            gives_traces=plan.gives_traces,
-            removes_noise=plan.removes_noise,
-        )
-
-    def __call__(self, given: Block) -> Outcome:
-        peaks = _peaks(given)
-        block, wild = screened(given, peaks) if self.screens else (given, ())
-        samples, exponent = _normalised(block.samples, _peaks(block) if wild else peaks)
-        scaled = block._replace(samples=samples, scale=2.0**exponent)
-        compute: Compute = self.program.compute
-        compute = partial(aligned, compute) if self.aligns else compute
-        compute = partial(trimmed, compute) if self.trims else compute
-        result = by_component(compute, scaled) if self.parts_components else compute(scaled)
-        out, measures = block.kept(result.out), None
-        if self.keeps_shape:
-            like = samples if result.muted_like is None else result.muted_like
-            restore_mutes(out, block.kept(like[block.core]))
-        if self.wants_measures:
-            from eigenseis.qc.measures import measure
-
-            if "raw" in block.extras:
-                scaled = scaled._replace(samples=_times_power_of_2(block.extras["raw"], -exponent))
-                result = result._replace(analysis=None)
-            part, after = first_component(scaled, out)
-            before = part.kept(part.samples[part.core])
-            after = after if self.gives_traces else before
-            measures = measure(before, after, 2.0**exponent, self.removes_noise)
-            if measures:
-                measures = self.program.checked(part, after, measures, result.analysis)
-        if exponent and self.degree:
-            with np.errstate(over="ignore"):
-                out = _times_power_of_2(out, exponent * self.degree)
-            require(np.isfinite(out).all(), "the result is too large for single precision")
-        arrays = {"out": out} | {name: block.kept(each) for name, each in result.sides.items()}
-        if self.wants_noise:
-            before = block.kept(given.samples[block.core])
-            arrays["noise"] = before.astype(np.float32, copy=False) - out
-        arrays = {name: np.ascontiguousarray(each) for name, each in arrays.items()}
-        told = dict(result.chosen), dict(result.found), result.remark, result.mark
-        return Outcome(arrays, *told, (*wild, *result.warnings), measures)
+    if "raw" in block.extras:
+        raw = _times_power_of_2(block.extras["raw"], -round(math.log2(block.scale)))
+        block, analysis = block._replace(samples=raw), None
+    part, after = first_component(block, out)
+    before = part.kept(part.samples[part.core])
+    after = after if plan.gives_traces else before
+    measures = measure(before, after, block.scale, plan.removes_noise)
+    return measures and program.checked(part, after, measures, analysis)
 
 
 def _peaks(block: Block) -> Array:

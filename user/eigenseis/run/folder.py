@@ -7,16 +7,18 @@ import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from eigenseis.errors import InputError, described, require, warn
+from eigenseis.declare.plan import Plan
+from eigenseis.declare.program import Program
+from eigenseis.errors import FAULTS, InputError, described, require, warn
 from eigenseis.formats.stream import Stream
 from eigenseis.formats.targets import NamedFile
 from eigenseis.formats.text import listed
 from eigenseis.formats.traces import Source
-from eigenseis.run.folder_inputs import FolderInputs, folder_inputs, identity
-from eigenseis.run.loop import FAULTS, Advance, Loop, Part
+from eigenseis.qc.outputs import check_qc_name
+from eigenseis.run.inputs import Input
+from eigenseis.run.loop import Advance, Loop
 from eigenseis.run.outputs import Destination
-from eigenseis.run.program import Plan, Program
-from eigenseis.run.qc_output import check_qc_name
+from eigenseis.survey.line.folder import FolderInputs, folder_inputs, identity
 from eigenseis.survey.opening import open_source
 
 
@@ -27,7 +29,7 @@ def _inputs(program: Program) -> FolderInputs:
 
 
 def joined(program: Program) -> Source:
-    from eigenseis.survey.joined import JoinedSource
+    from eigenseis.survey.line.joined import JoinedSource
 
     geometry, time = program.survey_geometry(), (program.t0, program.dt)
     source = JoinedSource(
@@ -38,7 +40,7 @@ def joined(program: Program) -> Source:
     return source
 
 
-class _File(Part):
+class _File(Input):
     def __init__(self, path: str, program: Program, folders: Mapping[str, str]) -> None:
         self.path, self.name = path, os.path.basename(path)
         self._shared, self._folders = program, folders
@@ -66,7 +68,7 @@ class _File(Part):
 
     def close(self) -> None:
         super().close()
-        for held in ("outputs", "source", "program"):
+        for held in ("outputs", "source", "program", "plan"):
             vars(self).pop(held, None)
 
     def placed(self, place: str) -> str:

@@ -5,15 +5,15 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from eigenseis.declare.manual import docstring
+from eigenseis.declare.parameters import parameters_of
+from eigenseis.declare.program import Program
 from eigenseis.errors import require
-from eigenseis.formats.labelled import source_of
-from eigenseis.formats.memory import ArraySink
+from eigenseis.formats.arrays.labelled import source_of
+from eigenseis.formats.arrays.plain import ArraySink
 from eigenseis.formats.stream import Stream, file_name
 from eigenseis.run.loop import run
-from eigenseis.run.manual import docstring
 from eigenseis.run.outputs import Destination
-from eigenseis.run.parameters import parameters_of
-from eigenseis.run.program import Program
 from eigenseis.survey.opening import open_source, understood
 from eigenseis.threads import single_threaded_blas
 

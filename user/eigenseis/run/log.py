@@ -1,33 +1,17 @@
 """Saying how the input was understood, and what a method chose, found and doubted."""
 
-import sys
 from array import array
 from typing import Any
 
+from eigenseis.blocks.jobs import Job
+from eigenseis.declare.plan import Plan
+from eigenseis.declare.program import Program
+from eigenseis.declare.result import Result
 from eigenseis.errors import warn
-from eigenseis.formats.rsf.header import format_keys
-from eigenseis.formats.text import one_line
 from eigenseis.formats.traces import Sink, Source
-from eigenseis.run.blocks import Job
-from eigenseis.run.evaluate import Outcome
-from eigenseis.run.program import Plan, Program
 
 #: A history lists the choices of this many gathers; verb=y gives all.
 NOTED_CHOICES = 20
-
-
-def sentence(outcome: Outcome) -> str:
-    """Return what was found and chosen in a block.
-
-    The parameters come last, so that they can be copied to a command line.
-    """
-    chosen = " ".join(format_keys(outcome.chosen))
-    return "; ".join(filter(None, [outcome.remark, chosen and f"chosen: {chosen}"]))
-
-
-def say(program: Program, line: str) -> None:
-    if program.verb and sys.stderr:
-        print(f"{program.name()}: {one_line(line)}", file=sys.stderr)
 
 
 class Log:
@@ -42,30 +26,30 @@ class Log:
     def introduce(self, source: Source, plan: Plan) -> None:
         if source.understanding() != self._description:
             self._description = source.understanding()
-            self._say(f"the input is {source.understanding()}")
+            self._program.say(f"the input is {source.understanding()}")
         # Gathers do not matter to a method that works trace by trace.
         for doubt in source.doubts if plan.cutting.halo != 0 else ():
             warn(doubt)
 
-    def report(self, job: Job, outcome: Outcome, sinks: dict[str, Sink]) -> None:
+    def report(self, job: Job, result: Result, sinks: dict[str, Sink]) -> None:
         """The `sinks` get it in their history."""
         if sinks is not self._sinks:
             self._sinks, self._last, self._count = sinks, "", 0
-        for warning in outcome.warnings:
+        for warning in result.warnings:
             # Once for each kind, whatever numbers follow its first words.
             if (kind := warning.partition(":")[0]) not in self._warned:
                 self._warned.add(kind)
                 warn(f"at {job.place}, and perhaps later: {warning}")
         if self._keeps_choices:
-            self.choices.append({"place": job.place, **outcome.chosen, **outcome.found})
-        for name, value in (outcome.chosen | outcome.found).items():
+            self.choices.append({"place": job.place, **result.chosen, **result.findings})
+        for name, value in {**result.chosen, **result.findings}.items():
             if isinstance(value, int | float):
                 self._findings.setdefault(name, array("d")).append(value)
-        text = sentence(outcome)
+        text = result.sentence()
         if not text or text == self._last:
             return
         self._last, self._count = text, self._count + 1
-        self._say(f"{job.place}: {text}")
+        self._program.say(f"{job.place}: {text}")
         if self._count <= NOTED_CHOICES:
             for sink in self._sinks.values():
                 sink.note(f"{job.place}: {text}")
@@ -74,8 +58,5 @@ class Log:
         if doubt := self._program.doubt(self._findings):
             warn(doubt)
         if advice := self._program.advice(self._findings):
-            self._say(advice)
+            self._program.say(advice)
         return advice
-
-    def _say(self, line: str) -> None:
-        say(self._program, line)

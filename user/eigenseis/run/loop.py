@@ -1,68 +1,35 @@
-"""The read-compute-write loop of every program."""
+"""The read-compute-write loop of every program.
 
-import contextlib
+It is a chain of streams, each of which holds only a few gathers:
+
+    inputs -> jobs -> results -> outputs, log and review
+
+A `Job` is a `Block` with its place in the input, and a `Result` is what the program makes of the
+block. The executor may serve several links of the chain at once.
+"""
+
 import os
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from eigenseis.arrays import Array
-from eigenseis.errors import InputError, require
+from eigenseis.blocks.jobs import Job
+from eigenseis.declare.program import Program
+from eigenseis.declare.result import Result
+from eigenseis.errors import FAULTS
 from eigenseis.formats.traces import Sink, Source
-from eigenseis.run.blocks import Block, Job
-from eigenseis.run.evaluate import Outcome, Task
-from eigenseis.run.executors.local import on_this_machine
+from eigenseis.qc.review import Review
+from eigenseis.run.evaluate import evaluate
+from eigenseis.run.executors.executor import Executor, Task
+from eigenseis.run.executors.local import ThisMachine
 from eigenseis.run.executors.processors import default_threads
+from eigenseis.run.inputs import Input, OnlyInput
 from eigenseis.run.log import Log
-from eigenseis.run.outputs import Destination, Outputs
-from eigenseis.run.program import Plan, Program
-from eigenseis.run.review import Review
+from eigenseis.run.outputs import Destination
 
-#: What bad input raises.
-FAULTS = (InputError, OSError)
 Advance = Callable[[int], object]
-
-
-class Part:
-    """An input with its outputs. A run has one, or one for each file of a folder."""
-
-    program: Program
-    source: Source
-    outputs: Outputs | None = None
-    #: What ended this part, if the run goes on without it.
-    fault: Exception | None = None
-
-    def open(self) -> None:
-        """Set the `program` and the `source`, if they are not set."""
-
-    def destination(self, plan: Plan) -> Destination:
-        raise NotImplementedError
-
-    def release(self) -> None:
-        """Follows the last of its reading."""
-
-    def blaming(self) -> contextlib.AbstractContextManager[None]:
-        """Return a context for all work on this part."""
-        return contextlib.nullcontext()
-
-    def placed(self, place: str) -> str:
-        return place
-
-    def close(self) -> None:
-        if self.outputs and not self.fault:
-            with self.blaming():
-                self.outputs.commit()
-        if self.outputs and self.fault:
-            self.outputs.discard()
-
-
-class _Whole(Part):
-    def __init__(self, program: Program, source: Source, destination: Destination) -> None:
-        self.program, self.source, self._destination = program, source, destination
-
-    def destination(self, plan: Plan) -> Destination:
-        return self._destination
 
 
 class Finished(NamedTuple):
@@ -75,134 +42,105 @@ def run(
     program: Program, source: Source, to: Destination, advance: Advance = lambda traces: None
 ) -> Finished:
     """Stream the source through the program. Either all outputs appear, or none."""
-    whole = _Whole(program, source, to)
-    choices = Loop(program, [whole], is_command=to.target is not None).run(advance)
-    assert whole.outputs
-    return Finished(whole.outputs.sinks, choices)
-
-
-class _Parcel(NamedTuple):
-    """A block with its part's own task, since a plan depends on the file."""
-
-    task: Task
-    block: Block
-
-    @property
-    def samples(self) -> Array:
-        return self.block.samples
-
-
-def _computed(parcel: _Parcel) -> tuple[Outcome | None, Exception | None]:
-    try:
-        return parcel.task(parcel.block), None
-    except FAULTS as fault:
-        return None, fault
-
-
-class _Errand(NamedTuple):
-    block: _Parcel
-    job: Job
-    part: Part
+    only = OnlyInput(program, source, to)
+    choices = Loop(program, [only], is_command=to.target is not None).run(advance)
+    assert only.outputs
+    return Finished(only.outputs.sinks, choices)
 
 
 class Loop:
-    def __init__(self, program: Program, parts: Sequence[Part], is_command: bool) -> None:
-        self._program, self._parts, self._is_command = program, parts, is_command
+    def __init__(self, program: Program, inputs: Sequence[Input], is_command: bool) -> None:
+        self._program, self._inputs, self._is_command = program, inputs, is_command
         self._log = Log(program, keeps_choices=not is_command)
         self.review = Review(program)
 
     def run(self, advance: Advance) -> list[dict[str, Any]]:
         """Write all outputs, and return what was chosen and found in each block."""
         try:
-            last = self._write(advance)
-            self.review.finish(self._log.conclude(), [p.fault for p in self._parts if p.fault])
-            for part in last:
-                part.close()
+            with self._executor() as executor:
+                still_open = self._write(executor.map(self._evaluation, self._jobs()), advance)
+            self.review.finish(self._log.conclude(), [e.fault for e in self._inputs if e.fault])
+            for each in still_open:
+                each.close()
             self.review.commit(self._log.choices)
         except BaseException:
             self.review.discard()
-            for outputs in filter(None, (part.outputs for part in self._parts)):
+            for outputs in filter(None, (each.outputs for each in self._inputs)):
                 outputs.discard()
             raise
         return self._log.choices
 
-    def _write(self, advance: Advance) -> list[Part]:
-        """Return the parts that are still open."""
-        waiting = iter(self._parts)
-        current = next(waiting)
-        with contextlib.closing(self._outcomes()) as outcomes:
-            for (_, job, part), (outcome, fault) in outcomes:
-                while current is not part:
-                    current.close()
-                    current = next(waiting)
-                if part.outputs and not part.fault:
-                    with part.blaming():
-                        if fault:
-                            raise fault
-                        self._log.report(job, outcome, part.outputs.sinks)
-                        part.outputs.write(job, outcome)
-                    if not part.fault:
-                        self.review.see(part.source, job, outcome)
-                advance(job.done)
-        return [current, *waiting]
-
-    def _outcomes(self) -> Any:
-        """Yield each errand with its outcome, in order, computed where the program says."""
-        task: Any = _computed
-        errands: Any = self._errands()
+    def _executor(self) -> Executor:
         if self._program.scheduler:
-            from eigenseis.run.executors.cluster import on_cluster
+            from eigenseis.run.executors.cluster import Cluster
 
-            return on_cluster(task, errands, self._program.scheduler)
+            return Cluster(self._program.scheduler)
         # A function leaves its caller's process alone, and only Linux forks safely.
         may_fork = self._is_command and hasattr(os, "fork") and os.path.isdir("/proc/self/fd")
-        return on_this_machine(task, errands, self._program.nthreads or default_threads(), may_fork)
+        return ThisMachine(self._program.nthreads or default_threads(), may_fork)
 
-    def _errands(self) -> Iterator[_Errand]:
+    def _jobs(self) -> Iterator[Job]:
+        """Yield the jobs of all inputs, with their gathers numbered through the run."""
         gathers = 0
-        for part in self._parts:
-            errands, before = self._errands_of(part), gathers
-            while not part.fault:
-                # Not across the yield, where other parts are at work.
-                errand = None
-                with part.blaming():
-                    errand = next(errands, None)
-                if not errand:
+        for number, each in enumerate(self._inputs):
+            jobs, before = self._jobs_of(each), gathers
+            while not each.fault:
+                # Not across the yield, where other inputs are at work.
+                job = None
+                with each.blaming():
+                    job = next(jobs, None)
+                if not job:
                     break
-                errand.job.place = part.placed(errand.job.place)
-                errand.job.gather += before
-                gathers = errand.job.gather + 1
-                yield errand
-            part.release()
+                job.place, job.input_number = each.placed(job.place), number
+                job.gather += before
+                gathers = job.gather + 1
+                yield job
+            each.release()
 
-    def _errands_of(self, part: Part) -> Iterator[_Errand]:
-        part.open()
-        program, source = part.program, part.source
-        plan = _planned(program, source)
-        destination = part.destination(plan)
-        try:
-            part.outputs = outputs = Outputs(program, source, plan, destination)
-        except BaseException:
-            if destination.target:
-                destination.target.discard()
-            raise
-        self.review.open(source, plan)
+    def _jobs_of(self, given: Input) -> Iterator[Job]:
+        outputs = given.prepare()
+        self.review.open(given.source, given.plan)
         outputs.open()
         if outputs.is_header_enough():
-            outputs.sinks["out"].write(np.empty(0, "F" if plan.gives_complex else "f"), ())
+            outputs.sinks["out"].write(np.empty(0, "F" if given.plan.gives_complex else "f"), ())
             return
-        self._log.introduce(source, plan)
-        task = Task.of(program, plan, "noise" in outputs.sinks, self.review.wants_measures)
-        for job in program.jobs(source, plan):
-            yield _Errand(_Parcel(task, job.block), job, part)
+        self._log.introduce(given.source, given.plan)
+        yield from given.program.jobs(given.source, given.plan)
+
+    def _evaluation(self, job: Job) -> Task:
+        own = self._inputs[job.input_number]
+        wants = {
+            "wants_noise": bool(own.outputs and "noise" in own.outputs.sinks),
+            "wants_measures": self.review.wants_measures,
+        }
+        return partial(
+            _attempted, evaluate, own.program, own.plan.for_workers(), job.block, **wants
+        )
+
+    def _write(
+        self, results: Iterator[tuple[Job, Result | Exception]], advance: Advance
+    ) -> Sequence[Input]:
+        """Write the results, and return the inputs that are still open."""
+        closed = 0
+        for job, result in results:
+            for done in self._inputs[closed : job.input_number]:
+                done.close()
+            closed, own = job.input_number, self._inputs[job.input_number]
+            if own.outputs and not own.fault:
+                with own.blaming():
+                    if isinstance(result, Exception):
+                        raise result
+                    self._log.report(job, result, own.outputs.sinks)
+                    own.outputs.write(job, result)
+                if not (own.fault or isinstance(result, Exception)):
+                    self.review.see(own.source, job, result)
+            advance(job.done)
+        return self._inputs[closed:]
 
 
-def _planned(program: Program, source: Source) -> Plan:
-    plan = program.with_geometry(source, program.plan(source))
-    require(
-        source.is_complex == plan.takes_complex,
-        "the input is complex, and must be real"
-        if source.is_complex
-        else "the input is real, and must be complex",
-    )
-    return plan
+def _attempted(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
+    """Return the function's value, or its fault, which must end one file of a folder alone."""
+    try:
+        return function(*arguments, **keywords)
+    except FAULTS as fault:
+        return fault

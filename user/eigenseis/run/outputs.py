@@ -8,17 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from eigenseis.arrays import Array
+from eigenseis.blocks.jobs import Job
+from eigenseis.declare.plan import Plan
+from eigenseis.declare.program import Program
+from eigenseis.declare.result import Result
 from eigenseis.errors import require
-from eigenseis.formats.memory import ArraySink
+from eigenseis.formats.arrays.plain import ArraySink
 from eigenseis.formats.rsf.datapath import binary_name
 from eigenseis.formats.rsf.header import format_keys
 from eigenseis.formats.rsf.sink import RsfSink
 from eigenseis.formats.stream import same_file
 from eigenseis.formats.targets import NamedFile, Target
 from eigenseis.formats.traces import Axis, Sink, Source, Traces
-from eigenseis.run.blocks import Job
-from eigenseis.run.evaluate import Outcome
-from eigenseis.run.program import Plan, Program
 
 #: These outputs belong to the run as a whole.
 _REVIEWS = ("qc", "stack")
@@ -74,8 +75,8 @@ class Outputs:
         """
         return self._to.is_dry_run and not self._sides and self._source.sized
 
-    def write(self, job: Job, outcome: Outcome) -> None:
-        for runs, arrays in job.deliver(outcome.arrays):
+    def write(self, job: Job, result: Result) -> None:
+        for runs, arrays in job.deliver({"out": result.out, **result.sides}):
             for name, sink in self.sinks.items():
                 is_traces = name not in self._plan.shapes and self._plan.gives_traces
                 sink.write(_as_recorded(arrays[name], runs) if is_traces else arrays[name], runs)

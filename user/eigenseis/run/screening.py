@@ -3,7 +3,7 @@
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.run.blocks import Block
+from eigenseis.blocks.block import Block
 
 #: No trace of a record peaks this many times higher than the next highest, unless it is broken.
 _WILD = 1e3

@@ -1,4 +1,4 @@
-"""Reading the samples of an RSF file."""
+"""TraceHealth the samples of an RSF file."""
 
 import math
 import re

@@ -4,7 +4,7 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.dsp.windows import TINY, smooth, window_starts
-from eigenseis.methods.reading import dominant_period
+from eigenseis.methods.traces.period import dominant_period
 
 #: Noise alone makes a first eigenvalue of about this many times the mean of the others.
 _NOISE_EDGE = 1.9

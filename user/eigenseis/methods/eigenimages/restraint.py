@@ -10,9 +10,9 @@ import numpy as np
 from eigenseis.arrays import Array
 from eigenseis.dsp.gabor import Gabor
 from eigenseis.dsp.windows import TINY, hann, power_of, ramp, smooth
-from eigenseis.methods.reading import Reading
 from eigenseis.methods.slssa.denoise import is_too_small, time_gain
 from eigenseis.methods.slssa.noise_model import FRAME, NoiseModel, estimate_noise
+from eigenseis.methods.traces.health import TraceHealth
 from eigenseis.threads import parallel_map, spans
 
 #: The power of r is a mean over this many traces, frames and frequencies to each side. Tuned.
@@ -25,8 +25,8 @@ _WHITE_QUANTILE, _CLEAN, _NOISY = 0.25, 0.03, 0.2
 def restrained(data: Array, filtered: Array) -> Array:
     if is_too_small(data):
         return filtered
-    reading = Reading(data)
-    is_recorded, scale = reading.is_recorded, reading.time_scale
+    health = TraceHealth(data)
+    is_recorded, scale = health.is_recorded, health.time_scale
     gain = time_gain(data, is_recorded, scale)
     model = estimate_noise(data / gain, is_recorded, scale)
     gabor = Gabor(data.shape[-1], scale * FRAME)

@@ -1,1 +1,1 @@
-"""sfftx: `paper` is Radad (2018), on the transform in `sections`. The default is `groundroll`."""
+"""sfftx: the paper's single-frequency sections and mutes. Its default is in `shot_noise`."""

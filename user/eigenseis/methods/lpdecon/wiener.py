@@ -25,7 +25,7 @@ from eigenseis.dsp.windows import (
 from eigenseis.methods.lpdecon import absorption
 from eigenseis.methods.lpdecon.paper import Design, apply_filters, design_filters
 from eigenseis.methods.lpdecon.phase import advance, is_sparser, sparsest_phase
-from eigenseis.methods.reading import dominant_period
+from eigenseis.methods.traces.period import dominant_period
 
 #: Below this coherence at the strongest frequencies, neighbours say nothing of the noise.
 _LEAST_COHERENCE = 0.4

@@ -25,9 +25,9 @@ from eigenseis.dsp.windows import (
     smooth,
 )
 from eigenseis.linalg.markov import Process, posterior_of_second
-from eigenseis.methods.reading import Reading
 from eigenseis.methods.slssa.erratic import find_glaring
-from eigenseis.methods.suspects import OPENING, Suspects
+from eigenseis.methods.traces.health import TraceHealth
+from eigenseis.methods.traces.suspects import OPENING, Suspects
 
 #: Fewer traces have too few good ones to judge by.
 _FEWEST_TRACES = 8
@@ -42,24 +42,22 @@ _DROWNED = 12
 _COEFFICIENT, _ROUGH = 0.96, 0.15
 
 
-def without_channel_noise(reading: Reading) -> tuple[Array, Array]:
+def without_channel_noise(health: TraceHealth) -> tuple[Array, Array]:
     """Return a gather or a cube less that noise, and whether each trace had any."""
-    if reading.samples.ndim == 2:
-        return _of_line(reading, slice(None))
-    lines, is_noisy = zip(
-        *(_of_line(reading, at) for at in range(len(reading.samples))), strict=True
-    )
-    return np.stack(lines) if np.any(is_noisy) else reading.samples, np.array(is_noisy)
+    if health.samples.ndim == 2:
+        return _of_line(health, slice(None))
+    lines, is_noisy = zip(*(_of_line(health, at) for at in range(len(health.samples))), strict=True)
+    return np.stack(lines) if np.any(is_noisy) else health.samples, np.array(is_noisy)
 
 
-def _of_line(reading: Reading, line: int | slice) -> tuple[Array, Array]:
-    data, is_recorded, scale = reading.samples[line], reading.is_recorded[line], reading.time_scale
+def _of_line(health: TraceHealth, line: int | slice) -> tuple[Array, Array]:
+    data, is_recorded, scale = health.samples[line], health.is_recorded[line], health.time_scale
     is_noisy = np.zeros(len(data), bool)
-    rows = np.flatnonzero(reading.is_live[line] & is_recorded.any(axis=1))
-    suspects = Suspects(*(each[rows] for each in reading.suspects(line)))
+    rows = np.flatnonzero(health.is_live[line] & is_recorded.any(axis=1))
+    suspects = Suspects(*(each[rows] for each in health.suspects(line)))
     if len(rows) < _FEWEST_TRACES or not np.any(suspects):
         return data, is_noisy
-    gabor = Gabor(data.shape[1], reading.frame)
+    gabor = Gabor(data.shape[1], health.frame)
     cells = gabor.forward(data[rows])
     is_inside = (gabor.centres >= 0) & (gabor.centres < data.shape[1])
     is_whole = is_recorded[rows][:, gabor.centres.clip(0, data.shape[1] - 1)] & is_inside

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.methods.reading import Reading
 from eigenseis.methods.slssa.channels import without_channel_noise
 from eigenseis.methods.slssa.denoise import Choices, denoise, is_too_small
 from eigenseis.methods.slssa.erratic import around_erratic
 from eigenseis.methods.slssa.gaps import reinsert
+from eigenseis.methods.traces.health import TraceHealth
 
 
 class Cleaned(NamedTuple):
@@ -29,12 +29,12 @@ def clean(data: Array, missing: Array, given: Choices, robust: bool | None) -> C
     If `robust` is None, only glaring bursts are rebuilt. If it is False, so are none, and noisy
     channels are left too.
     """
-    reading = Reading(data, missing)
-    data, scale, made = reading.samples, reading.time_scale, [Choices()]
+    health = TraceHealth(data, missing)
+    data, scale, made = health.samples, health.time_scale, [Choices()]
     is_noisy = is_erratic = np.zeros(data.shape[:-1], bool)
-    is_dead = ~reading.is_live[..., None]
+    is_dead = ~health.is_live[..., None]
     if robust is not False:
-        data, is_noisy = without_channel_noise(reading)
+        data, is_noisy = without_channel_noise(health)
 
     def estimate(missing: Array) -> Array:
         signal, made[0] = denoise(data, missing | is_dead, given, scale)
@@ -47,7 +47,7 @@ def clean(data: Array, missing: Array, given: Choices, robust: bool | None) -> C
         is_erratic = np.asarray(erratic.any(axis=-1))
     is_small = is_too_small(data) and bool(data.any())
     np.copyto(signal, data, where=is_dead & ~missing)
-    return Cleaned(signal + reading.biases, made[0], is_noisy, is_erratic, is_small)
+    return Cleaned(signal + health.biases, made[0], is_noisy, is_erratic, is_small)
 
 
 def with_filter(
@@ -57,5 +57,5 @@ def with_filter(
     estimate, none = partial(reinsert, data, estimate=of_rank), np.zeros(data.shape[:-1], bool)
     if not robust:
         return Cleaned(estimate(missing), Choices(), none, none)
-    signal, erratic = around_erratic(data, missing, estimate, True, Reading(data).time_scale)
+    signal, erratic = around_erratic(data, missing, estimate, True, TraceHealth(data).time_scale)
     return Cleaned(signal, Choices(), none, np.asarray(erratic.any(axis=-1)))

@@ -1,1 +1,1 @@
-"""sfsvdfd: `paper` is Lima and Porsani (2015), and `steered` the data-driven form."""
+"""sfsvdfd: the paper's form, and the steered modes that are subtracted within `shot_noise`."""

@@ -19,11 +19,11 @@ from eigenseis.dsp import fourier
 from eigenseis.dsp.tiles import tile_starts
 from eigenseis.dsp.windows import TINY, hann, phasor, power_of, ramp, smooth
 from eigenseis.linalg.eigen import decompose
-from eigenseis.methods.groundroll.band import Band
-from eigenseis.methods.groundroll.detection import Cone
-from eigenseis.methods.groundroll.reflections import Reflections
-from eigenseis.methods.groundroll.separation import ground_roll
-from eigenseis.methods.groundroll.shot import Shot
+from eigenseis.methods.shot_noise.groundroll.band import Band
+from eigenseis.methods.shot_noise.groundroll.detection import Cone
+from eigenseis.methods.shot_noise.groundroll.reflections import Reflections
+from eigenseis.methods.shot_noise.groundroll.separation import ground_roll
+from eigenseis.methods.shot_noise.groundroll.shot import Shot
 from eigenseis.threads import parallel_map
 
 #: Fewer traces on one side of the source show no phase velocity.

@@ -7,12 +7,12 @@ import pickle
 import time
 import warnings
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
+from eigenseis.blocks.jobs import Job
 from eigenseis.errors import InputError
-from eigenseis.run.blocks import Block, Job
-from eigenseis.run.evaluate import Outcome, Task
-from eigenseis.run.executors.local import Stream, in_order
+from eigenseis.run.executors.executor import Executor, Task
 from eigenseis.threads import single_threaded_blas
 from eigenseis.version import VERSION
 
@@ -25,37 +25,41 @@ SAMPLES_IN_FLIGHT = 1 << 28
 _LOGS = ("distributed", "tornado", "asyncio")
 
 
-def on_cluster(task: Task, jobs: Iterator[Job], address: str) -> Stream:
-    with _client(address) as client:
-        version_there, compute_there = _self_contained()
-        with _reported(client, address):
-            _check_versions(client, version_there)
-            slots = sum(client.nthreads().values())
+class Cluster(Executor):
+    def __init__(self, address: str) -> None:
+        super().__init__()
+        self._address, self._slots = address, 0
+        self._client: Any = None
+        self._version_there, self._compute_there = _self_contained()
 
-        def submit(job: Job) -> Any:
-            payload = pickle.dumps((_compute, task, job.block), 5)
-            with warnings.catch_warnings(), _reported(client, address):
-                warnings.filterwarnings("ignore", "Sending large graph")
-                return client.submit(compute_there, payload, VERSION, pure=False)
+    def _started(self, jobs: Iterator[Job]) -> Iterator[Job]:
+        if not self._client:
+            self._client = self.enter_context(_client(self._address))
+            with _reported(self._client, self._address):
+                _check_versions(self._client, self._version_there)
+                self._slots = sum(self._client.nthreads().values())
+        return jobs
 
-        def wait(future: Any) -> Outcome:
-            nonlocal slots
-            last_seen = time.monotonic()
-            while True:
-                with _reported(client, address):
-                    slots = sum(client.nthreads().values())
-                    last_seen = time.monotonic() if slots else last_seen
-                    if time.monotonic() - last_seen > WORKERLESS_SECONDS:
-                        raise InputError(f"scheduler={address} has no workers")
-                    with contextlib.suppress(TimeoutError, asyncio.TimeoutError):
-                        outcome: Outcome = future.result(timeout=2)
-                        return outcome
+    def _submit(self, task: Task) -> Task:
+        payload = pickle.dumps((_compute, task), 5)
+        with warnings.catch_warnings(), _reported(self._client, self._address):
+            warnings.filterwarnings("ignore", "Sending large graph")
+            future = self._client.submit(self._compute_there, payload, VERSION, pure=False)
+        return partial(self._wait, future)
 
-        def is_full(flying: list[Job]) -> bool:
-            samples = sum(job.block.samples.size for job in flying)
-            return len(flying) > 2 * max(slots, 1) or samples > SAMPLES_IN_FLIGHT
+    def _wait(self, future: Any) -> Any:
+        last_seen = time.monotonic()
+        while True:
+            with _reported(self._client, self._address):
+                self._slots = sum(self._client.nthreads().values())
+                last_seen = time.monotonic() if self._slots else last_seen
+                if time.monotonic() - last_seen > WORKERLESS_SECONDS:
+                    raise InputError(f"scheduler={self._address} has no workers")
+                with contextlib.suppress(TimeoutError, asyncio.TimeoutError):
+                    return future.result(timeout=2)
 
-        yield from in_order(jobs, submit, wait, is_full)
+    def _is_full(self, jobs: int, samples: int) -> bool:
+        return jobs > 2 * max(self._slots, 1) or samples > SAMPLES_IN_FLIGHT
 
 
 def _self_contained() -> tuple[Callable[[], str], Callable[[bytes, str], Any]]:
@@ -80,9 +84,9 @@ def _self_contained() -> tuple[Callable[[], str], Callable[[bytes, str], Any]]:
     return version, compute
 
 
-def _compute(task: Task, block: Block) -> Outcome:
+def _compute(task: Task) -> Any:
     with single_threaded_blas():
-        return task(block)
+        return task()
 
 
 def _check_versions(client: Any, version_there: Callable[[], str]) -> None:

@@ -1,57 +1,44 @@
-"""Computing blocks in order, with a bounded number in flight."""
+"""Running tasks on this machine's threads, or in forked copies of a command."""
 
-import contextlib
 import itertools
-from collections import deque
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
-from eigenseis.run.blocks import Block, Job
-from eigenseis.run.evaluate import Outcome, Task
+from eigenseis.blocks.jobs import Job
+from eigenseis.run.executors.executor import Executor, Task, samples_in
 from eigenseis.threads import Pool
-
-Stream = Generator[tuple[Job, Outcome], None, None]
 
 #: Past this many samples in flight, the threads share the blocks that are there.
 SAMPLES_IN_FLIGHT = 1 << 24
 
 
-def in_order(
-    jobs: Iterator[Job],
-    submit: Callable[[Job], Any],
-    wait: Callable[[Any], Outcome],
-    is_full: Callable[[list[Job]], bool],
-) -> Stream:
-    flying: deque[tuple[Job, Any]] = deque()
-    for job in jobs:
-        flying.append((job, submit(job)))
-        while flying and is_full([waiting for waiting, _ in flying]):
-            yield flying[0][0], wait(flying.popleft()[1])
-    while flying:
-        yield flying[0][0], wait(flying.popleft()[1])
+class ThisMachine(Executor):
+    def __init__(self, threads: int, may_fork: bool) -> None:
+        super().__init__()
+        self._threads, self._may_fork = threads, may_fork
+        self._pool: Pool | None = None
+        self._run: Callable[[Task], Any] = lambda task: task()
 
+    def _started(self, jobs: Iterator[Job]) -> Iterator[Job]:
+        if self._threads == 1:
+            return jobs
+        # The first jobs show how many workers are worth forking.
+        first: list[Job] = []
+        while len(first) < self._threads and samples_in(first) <= SAMPLES_IN_FLIGHT:
+            if not (job := next(jobs, None)):
+                break
+            first.append(job)
+        if not self._pool:
+            if self._may_fork and len(first) > 1:
+                from eigenseis.run.executors.forks import forked
 
-def on_this_machine(task: Task, jobs: Iterator[Job], threads: int, may_fork: bool) -> Stream:
-    if threads == 1:
-        yield from ((job, task(job.block)) for job in jobs)
-        return
-
-    def is_full(flying: list[Job], most: int = 2 * threads) -> bool:
-        samples = sum(job.block.samples.size for job in flying)
-        return len(flying) > most or samples > SAMPLES_IN_FLIGHT
-
-    first: list[Job] = []
-    while not is_full(first, threads - 1) and (job := next(jobs, None)):
-        first.append(job)
-    with contextlib.ExitStack() as stack:
-        compute: Callable[[Block], Outcome] = task
-        if may_fork and len(first) > 1:
-            from eigenseis.run.executors.forks import forked
-
-            compute = stack.enter_context(forked(task, len(first), threads))
-        pool = stack.enter_context(Pool(threads))
+                self._run = self.enter_context(forked(len(first), self._threads))
+            self._pool = self.enter_context(Pool(self._threads))
         # Popped, so that these are freed like the rest.
-        jobs = itertools.chain((first.pop(0) for _ in range(len(first))), jobs)
-        yield from in_order(
-            jobs, lambda job: pool.submit(compute, job.block), lambda call: call.result(), is_full
-        )
+        return itertools.chain((first.pop(0) for _ in range(len(first))), jobs)
+
+    def _submit(self, task: Task) -> Task:
+        return self._pool.submit(self._run, task).result if self._pool else task
+
+    def _is_full(self, jobs: int, samples: int) -> bool:
+        return not self._pool or jobs > 2 * self._threads or samples > SAMPLES_IN_FLIGHT

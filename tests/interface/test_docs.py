@@ -1,0 +1,59 @@
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import eigenseis
+import generate
+from eigenseis.__main__ import reflections
+from scores import band_change
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def test_the_generated_pages_and_stubs_are_current():
+    stale = [page.name for page, text in generate.files().items() if page.read_text() != text]
+    assert not stale, "run `make docs`"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for name, anchor in re.findall(r"\]\(([^):#]*)#?([^):]*)\)", page.read_text()):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_the_listed_errors_are_in_the_source():
+    source = "".join(path.read_text() for path in (ROOT / "user").rglob("*.py"))
+    listed = re.findall(r"^\| `(.*?)`", (ROOT / "docs/errors.md").read_text(), re.MULTILINE)
+    assert listed
+    assert [text for text in listed if text not in source] == []
+
+
+def test_the_tutorial_runs_as_printed(sh):
+    text = (ROOT / "docs/tutorial.md").read_text()
+    Path("use.py").write_text(re.search(r"(?s)```python\n(.*?)```", text)[1])
+    sh(" && ".join([*re.findall(r"```sh\n(.*)\n```", text), "python use.py"]))
+    truth, after = np.concatenate(reflections()[0]), eigenseis.read("clean.sgy")[0]
+    assert (after - truth).std() < 0.3 * truth.std()
+    before, gentle = (eigenseis.read(name)[0] for name in ("shots.sgy", "gentle.sgy"))
+    assert band_change(before, gentle, 0.004, 0, 12) < -10
+    assert abs(band_change(before, gentle, 0.004, 25, 45)) < 0.1
+    assert (eigenseis.read("again.sgy")[0] - after).std() < 1e-3
+    assert Path("report.html").stat().st_size and Path("random.png").stat().st_size
+
+
+def test_the_readme_runs_with_no_data(sh):
+    text = (ROOT / "README.md").read_text()
+    Path("use.py").write_text(re.search(r"(?s)```python\n(.*?)```", text)[1])
+    sh("python -m eigenseis && python use.py")
+    truth = np.concatenate(reflections()[0])
+    assert (eigenseis.read("eigenseis-example/clean.sgy")[0] - truth).std() < 0.3 * truth.std()
+    truth = eigenseis.example("shot", clean=True)[0]
+    assert (eigenseis.read("clean.sgy")[0] - truth).std() < 0.3 * truth.std()
+    assert "Brute stacks" in Path("eigenseis-example/report.html").read_text()

@@ -1,0 +1,168 @@
+"""Ground roll as a processor meets it: on any record, with a given cone, and truly reported."""
+
+import re
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import earth
+import eigenseis
+import field
+import roll_removal
+from eigenseis.errors import InputError
+from eigenseis.methods.shot_noise.gather import Gather
+from eigenseis.methods.shot_noise.groundroll.judgement import judge
+from eigenseis.methods.shot_noise.groundroll.search import Overrides, RollSearch
+from eigenseis.methods.traces.first_breaks import first_breaks
+from eigenseis.qc.measures import HIGH_LEAKAGE, MUCH_LEFT
+from eigenseis.qc.pictures.dispersion import phase_shift_image
+from scores import band_change, decibels, share_lost
+from shots import Mode, dense_shot, ground_roll
+
+METHODS = [eigenseis.ftx, partial(eigenseis.svdfd, steer=True)]
+
+
+@pytest.mark.parametrize("name", ["30 m, aliased", "hammer, filled"])
+def test_everyday_conditions_hide_no_ground_roll(name):
+    gains = roll_removal.under_conditions(name, 21)
+    assert min(gains.values()) > 9, gains
+    assert gains["hum"] > min(gains["as it is"] - 3, 22)
+
+
+@pytest.mark.parametrize("name", field.without_roll())
+def test_field_shots_with_none_keep_their_reflections(name):
+    lost = roll_removal.losses(name, 21)
+    assert max(lost) < 10
+    # These have scatter, or noisy channels, which may go.
+    assert lost[0] < {"oz04": 10, "oz13": 0.3, "oz36": 10}.get(name, 0.1)
+
+
+def test_a_given_cone_is_safe_on_field_shots(shared):
+    for name in ("oz01", "oz13", "oz17", "viking"):
+        shot = field.record(name)
+        out = eigenseis.ftx(shot.noisy, dt=shot.dt, offset=shot.offsets, vroll=1000)
+        assert 0 < abs(share_lost(shot.clean, out)) < 0.05, name
+
+
+def test_every_shot_of_a_real_line_is_cleaned_and_its_stack_gains(shared):
+    shots, header = field.east_texas()
+    out = eigenseis.ftx(shots, dt=header["d1"], offset=header["offset"])
+    distances, times = np.abs(header["offset"]).reshape(18, 33, 1), header["d1"] * np.arange(1501)
+    for before, after, in_cone in zip(shots, out, times > distances / 600, strict=True):
+        assert decibels(before[in_cone], after[in_cone]) > 0.7
+    raw, cleaned = (roll_removal.stacked(steps)["mean"] for steps in ((), ("ftx",)))
+    assert cleaned > raw + 1.5
+
+
+@pytest.mark.parametrize("name", ["hammer-end", "hammer-split", "hammer-cross"])
+def test_hammer_shots_lose_their_ground_roll_and_keep_their_first_breaks(shared, name):
+    before, header = eigenseis.read(shared / f"shots/{name}.su")
+    after, distances = eigenseis.ftx(shared / f"shots/{name}.su")[0], np.abs(header["offset"])
+    in_cone = header["d1"] * np.arange(1000) > distances[:, None] / 200
+    is_far = (distances > np.median(distances))[:, None]
+    assert decibels(before[in_cone & is_far], after[in_cone & is_far]) > 5
+    with_air = eigenseis.ftx(shared / f"shots/{name}.su", air=False)[0]
+    for row, (distance, *traces) in enumerate(zip(distances, before, with_air, after, strict=True)):
+        window = slice(round((0.025 + distance / 800) / header["d1"]))
+        raw, *picks = header["d1"] * first_breaks(np.array(traces)[:, window])
+        if (name, row) == ("hammer-end", 53):
+            # Its samples are unchanged until well after the first break. The picker weighs later
+            # ones too, and jumps to another lobe.
+            onset = slice(round(1.3 * max(raw, *picks) / header["d1"]))
+            assert all(np.array_equal(traces[0][onset], each[onset]) for each in traces[1:])
+            continue
+        assert distance < 5 or abs(picks[0] - raw) <= 0.0011
+        # Where the picker had taken the air wave or its rise for the first break, it moves.
+        is_on_air = distance / 340 - 0.025 < raw < distance / 340 + 0.002
+        assert distance < 5 or is_on_air or abs(picks[1] - raw) <= 0.0011
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_given_cone_and_band_are_obeyed(method):
+    shot = dense_shot(21)
+    given = {"dt": shot.dt, "offset": shot.offsets, "chosen": True}
+    out, found = method(shot.noisy, vroll=300, fmax=10, **given)
+    removed = shot.noisy - out
+    assert (found[0]["fastest"], found[0]["fmax"]) == (300, 10)
+    assert band_change(shot.noisy, removed, shot.dt, 12, 250) < -30
+    is_ahead = shot.dt * np.arange(1000) < shot.offsets[:, None] / 300 - 0.6
+    assert decibels(removed[is_ahead], shot.noisy[is_ahead]) < -25
+    assert decibels(shot.clean, method(shot.noisy, vroll=900, **given)[0] - shot.clean) > 19
+    assert method(shot.clean, vroll=900, **given)[1][0]["ground_roll"]
+
+
+def test_a_speed_in_the_wrong_unit_is_no_silent_fault():
+    shot = dense_shot(21)
+    with pytest.raises(InputError, match="in traces/s"):
+        eigenseis.ftx(shot.noisy, dt=shot.dt, vroll=900)
+    with pytest.warns(UserWarning, match="covers all of the record"):
+        eigenseis.ftx(shot.noisy, dt=shot.dt, vroll=900, offset=shot.offsets / 1000)
+
+
+@pytest.mark.parametrize("command", ["sfftx", "sfsvdfd steer=y"])
+def test_a_run_ends_with_what_suits_the_survey(sh, command):
+    shots = [eigenseis.example("shot", seed, clean=seed == 2)[0] for seed in range(3)]
+    eigenseis.write("in.rsf", shots, eigenseis.example("shot")[1])
+    last = sh(f"< in.rsf {command} verb=y qc=qc.html > out.rsf").stderr.splitlines()[-1]
+    words, speed, top = re.search(r"2 of 3 shots.* (vroll=(\S+) fmax=(\S+))$", last).groups()
+    assert 600 < float(speed) < 1500 and 20 < float(top) < 45
+    page = Path("qc.html").read_text()
+    assert words in page.rpartition("</article>")[2]
+    assert page.count("Dispersion image of the input") == page.count("<article") == 3
+    sh(f"< in.rsf {command} {words} > alike.rsf")
+    truth = eigenseis.example("shot", 0, clean=True)[0]
+    assert decibels(truth, eigenseis.read("alike.rsf")[0][0] - truth) > 11
+
+
+def test_the_band_that_is_reported_is_the_band_that_was_changed():
+    shot, header = eigenseis.example("shot")
+    out, found = eigenseis.ftx(shot, dt=0.004, dx=header["d2"], x0=header["o2"], chosen=True)
+    top = found[0]["fmax"]
+    assert band_change(shot, shot - out, 0.004, 1.2 * top, 125) < -25
+    assert band_change(shot, shot - out, 0.004, 0.7 * top, top) > -20
+
+
+def test_a_given_vmax_mutes_whatever_the_shot_holds(shared):
+    shot = dense_shot(21)
+    assert not np.allclose(
+        eigenseis.ftx(shot.clean, dt=shot.dt, dx=10, x0=10, vmax=900), shot.clean
+    )
+    before = eigenseis.read(shared / "shots/oz19.su")[0]
+    assert decibels(before, eigenseis.ftx(shared / "shots/oz19.su", vmax=1200)[0]) > 3
+
+
+def checked(before, after, dt, places=None):
+    peak = np.abs(before).max()
+    before, after = (before / peak).astype("f"), (after / peak).astype("f")
+    return judge(RollSearch(Gather(before, dt, 0, places, (1.0,)), Overrides()), after)
+
+
+@pytest.mark.parametrize("name", ["10 m, below the band", "hammer, filled"])
+def test_the_report_sees_lost_reflections_and_left_ground_roll(name):
+    shot = earth.rolling(earth.SURVEYS[name], 21)
+    perfect, emptied, untouched = (
+        checked(shot.noisy, after, shot.dt, shot.offsets)
+        for after in (shot.clean, shot.noisy - shot.clean, shot.noisy)
+    )
+    assert perfect.leakage < HIGH_LEAKAGE < emptied.leakage
+    assert perfect.slow < MUCH_LEFT < untouched.slow
+
+
+def test_left_ground_roll_is_said_on_stderr(sh):
+    eigenseis.write("in.rsf", *eigenseis.example("shot"))
+    assert (
+        "slow, coherent energy is left on 1 of 1"
+        in sh("< in.rsf sfftx fmax=6 qc=qc.html > out.rsf").stderr
+    )
+
+
+def test_the_dispersion_image_peaks_at_the_phase_velocity():
+    mode, distances = Mode(5, 30, 700, 350), 5.0 * np.arange(4, 100)
+    bins, velocities = np.arange(20, 50), np.arange(250, 900, 5)
+    roll = ground_roll(distances, 1000, 0.002, [mode])
+    image = phase_shift_image(
+        np.fft.rfft(roll)[:, bins], 2 * np.pi * bins / roll.shape[1], distances, 500 / velocities
+    )
+    assert np.allclose(velocities[image.argmax(axis=0)], mode.velocity(bins / 2), 0.02)

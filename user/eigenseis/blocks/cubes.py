@@ -1,0 +1,149 @@
+"""A cube in tiles. Lines are read into a strip, cut across, and written once its tiles are in."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from eigenseis.arrays import Array
+from eigenseis.blocks.jobs import Arrays, BlockRecipe, Job, restored, used_rows
+from eigenseis.blocks.temporary import Rows, TemporaryStore
+from eigenseis.errors import InputError, require
+from eigenseis.formats.traces import Traces
+from eigenseis.threads import spans
+
+#: A crossline number is wild if it lies this many of the longest line's lengths from the middle.
+_SPARSEST = 20
+
+
+class CubeLine(NamedTuple):
+    #: Less its samples and headers.
+    run: Traces
+    samples: Rows
+    headers: Rows | None
+    #: Of the traces that the method sees: their rows in the run, and what a block needs of them.
+    rows: Array
+    inputs: dict[str, Rows]
+    is_on_disk: bool
+
+    def whole(self) -> Traces:
+        headers = None if self.headers is None else self.headers[:]
+        return self.run._replace(samples=self.samples[:], headers=headers)
+
+
+def held_lines(runs: Iterator[Traces], recipe: BlockRecipe, widest: int) -> Iterator[CubeLine]:
+    """Yield the lines of a cube.
+
+    A line of over `widest` traces, which no block would hold whole, waits on disk.
+    """
+    stores = TemporaryStore(is_on_disk=False), TemporaryStore(is_on_disk=True)
+    for run in runs:
+        store = stores[len(run.samples) > widest]
+        rows, inputs = used_rows(run), recipe.inputs(run)
+        if 0 < len(rows) < len(run.samples):
+            inputs = {name: each[rows] for name, each in inputs.items()}
+        else:
+            rows = np.arange(len(run.samples))
+        held = {name: store.put(each) for name, each in inputs.items()}
+        samples = held["samples"] if run.kinds is None else store.put(run.samples)
+        headers = None if run.headers is None else store.put(run.headers)
+        stripped = run._replace(
+            samples=np.empty((len(run.samples), 0)),
+            headers=None,
+            offsets=None,
+            places=None,
+            delays=None,
+            components=None,
+        )
+        yield CubeLine(stripped, samples, headers, rows, held, store is stores[1])
+
+
+class Strip:
+    def __init__(self, lines: list[CubeLine], core: slice, recipe: BlockRecipe) -> None:
+        self.lines, self.core, self.recipe = lines, core, recipe
+        #: For each line, the column of the grid that each of its traces lies in.
+        self.columns = _columns_of(lines)
+        self._store = TemporaryStore(any(line.is_on_disk for line in lines))
+        #: For each line of the core, the results so far from left to right.
+        self._results: list[dict[str, list[Rows]]] = [{} for _ in lines[core]]
+
+    def jobs(self, traces: int, halo: int) -> Iterator[Job]:
+        """Yield tiles of about this many `traces`, with their halo."""
+        width, most = 1 + max(int(each[-1]) for each in self.columns), traces // len(self.lines)
+        most = width if width <= most else max(most - 2 * halo, halo, 1)
+        # A ragged survey may leave a tile with no trace of its own.
+        used = np.unique(np.concatenate(self.columns[self.core]))
+        cores = [c for c in spans(width, most) if np.diff(np.searchsorted(used, (c.start, c.stop)))]
+        for core in cores:
+            span = slice(max(core.start - halo, 0), min(core.stop + halo, width))
+            yield Tile(self, span, core, is_last=core is cores[-1])
+
+    def collect(self, arrays: Arrays, is_present: Array) -> None:
+        for name, values in arrays.items():
+            for results, line, present in zip(self._results, values, is_present, strict=True):
+                part = line if present.all() else line[present]
+                results.setdefault(name, []).append(self._store.put(part))
+
+    def finished(self) -> Iterator[tuple[Sequence[Traces], Arrays]]:
+        for line in self.lines[self.core]:
+            results, runs = self._results.pop(0), [line.whole()]
+            arrays = {
+                n: np.concatenate([part[:] for part in parts]) for n, parts in results.items()
+            }
+            yield runs, restored(arrays, runs, line.rows, self.recipe.gives_traces)
+
+
+class Tile(Job):
+    def __init__(self, strip: Strip, span: slice, core: slice, is_last: bool) -> None:
+        self._strip, self._is_last = strip, is_last
+        inputs: dict[str, Array] = {}
+        for place, (line, columns) in enumerate(zip(strip.lines, strip.columns, strict=True)):
+            rows = slice(*np.searchsorted(columns, (span.start, span.stop)))
+            for name, held in line.inputs.items():
+                values = held[rows]
+                if name not in inputs:
+                    shape = (len(strip.lines), span.stop - span.start, *values.shape[1:])
+                    inputs[name] = np.full(shape, -1 if name == "numbers" else 0, values.dtype)
+                inputs[name][place, columns[rows] - span.start] = values
+        kept = slice(core.start - span.start, core.stop - span.start)
+        self.block = strip.recipe.block(inputs, strip.core)._replace(columns=kept)
+        self._is_present = self.block.numbers[strip.core, kept] >= 0
+        first, last = (strip.lines[at].run.gather for at in (strip.core.start, strip.core.stop - 1))
+        self.gather, self.done = first, int(self._is_present.sum())
+        self.place = f"lines {first + 1} to {last + 1}, traces {core.start + 1} to {core.stop}"
+
+    def deliver(self, arrays: Arrays) -> Iterator[tuple[Sequence[Traces], Arrays]]:
+        self._strip.collect(arrays, self._is_present)
+        if self._is_last:
+            yield from self._strip.finished()
+
+
+def _columns_of(lines: Sequence[CubeLine]) -> list[Array]:
+    """Return each trace's column on the smallest grid around these lines."""
+    numbers = [line.run.crosslines[line.rows] for line in lines if line.run.crosslines is not None]
+    if not numbers or all(np.array_equal(each, numbers[0]) for each in numbers):
+        require(
+            len({len(line.rows) for line in lines}) == 1,
+            "dim=3 needs lines of one length, or their numbers: give iline= and xline=",
+        )
+        return [np.arange(len(line.rows)) for line in lines]
+    direction = -1 if sum(np.sign(np.diff(each)).sum() for each in numbers) < 0 else 1
+    middle, longest = np.median(np.concatenate(numbers)), max(map(len, numbers))
+    step = np.median(np.abs(np.concatenate([np.diff(each) for each in numbers] + [[1]])))
+    for line, each in zip(lines, numbers, strict=True):
+        is_wild = np.abs(each - middle) > step * (_SPARSEST * longest + len(lines))
+        is_back = np.append(False, np.diff(direction * each) <= 0)
+        for at in np.flatnonzero(is_wild if is_wild.any() else is_back)[:1]:
+            raise InputError(
+                f"dim=3 needs crosslines that lie together and in one order, and trace "
+                f"{line.run.start + line.rows[at] + 1} has the `xline` {each[at]}"
+            )
+    require(
+        any(len(np.intersect1d(*pair)) for pair in itertools.pairwise(numbers)),
+        "dim=3 needs lines that share crossline numbers, and no two do: give another xline=",
+    )
+    every = direction * np.concatenate(numbers)
+    origin = every.min()
+    step = int(np.gcd.reduce(every - origin)) or 1
+    return [(direction * each - origin) // step for each in numbers]

@@ -1,0 +1,84 @@
+"""Cutting a stream into blocks that can be computed apart."""
+
+import itertools
+import math
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple, TypeVar
+
+from eigenseis.blocks.jobs import BlockRecipe, Job, TraceJob
+from eigenseis.formats.traces import Source, check_held
+
+Item = TypeVar("Item")
+
+#: A block with its halo holds up to this many times `Cutting.samples`.
+_WITH_HALO = 2
+#: A core is at least this many halos long, or the halos would be most of the work.
+_LEAST_HALOS = 3
+
+
+class Cutting(NamedTuple):
+    """How a program's input may be cut into blocks."""
+
+    dim: int = 2
+    #: Traces or lines needed on each side; None for the whole gather.
+    halo: int | None = None
+    #: The size to aim for. It never depends on the machine, so neither does a result.
+    samples: int = 1 << 21
+    #: Whether a cube's lines stay whole as long as they fit, which is quicker with a thin halo.
+    keeps_lines: bool = False
+
+
+def cut(source: Source, cutting: Cutting, recipe: BlockRecipe) -> Iterator[Job]:
+    if cutting.dim == 3:
+        return _cube_jobs(source, cutting, recipe)
+    if cutting.halo is None:
+        return (TraceJob([run], slice(0, 1), recipe) for run in recipe.runs(source, None))
+    return _stack_jobs(source, cutting, recipe)
+
+
+def _stack_jobs(source: Source, cutting: Cutting, recipe: BlockRecipe) -> Iterator[Job]:
+    """Yield the blocks of a stack, which is read in runs that are at least a halo long."""
+    length, traces = source.axis(1).n, cutting.halo or 0
+    halo, size = min(traces, 1), max(traces, min(32, cutting.samples // length), 1)
+    core = max(cutting.samples // (size * length), _LEAST_HALOS * halo, 1)
+    most = (core + 2 * halo) * size
+    check_held(min(most, source.trace_count() or most), length)
+    for _, runs in itertools.groupby(recipe.runs(source, size), lambda run: run.gather):
+        for held, kept in overlapping(runs, core, halo, core // 2):
+            yield TraceJob(held, kept, recipe)
+
+
+def _cube_jobs(source: Source, cutting: Cutting, recipe: BlockRecipe) -> Iterator[Job]:
+    from eigenseis.blocks.cubes import Strip, held_lines
+
+    length, width, halo = source.axis(1).n, source.axis(2).n, cutting.halo or 0
+    # Of a block with its halo. A very long trace may call for more than was aimed for.
+    traces = max(_WITH_HALO * cutting.samples // length, (3 * halo + 1) ** 2)
+    least = max(_LEAST_HALOS * halo, 1)
+    if cutting.keeps_lines and (least + 2 * halo) * width <= traces:
+        lines = max(cutting.samples // (width * length), least)
+        traces, spare = 2 * traces, lines // 2
+    else:
+        lines, spare = traces // min(width, math.isqrt(traces)) - 2 * halo, 0
+    check_held(min(traces, source.trace_count() or traces), length)
+    widest = traces // (lines + 2 * halo)
+    for _, runs in itertools.groupby(recipe.runs(source, None), lambda run: run.cube):
+        for held, kept in overlapping(held_lines(runs, recipe, widest), lines, halo, spare):
+            yield from Strip(held, kept, recipe).jobs(traces, halo)
+
+
+def overlapping(
+    items: Iterable[Item], core: int, halo: int, spare: int
+) -> Iterator[tuple[list[Item], slice]]:
+    """Yield lists of items, each with the slice that is its core.
+
+    The last core may be `spare` longer.
+    """
+    held: list[Item] = []
+    first = 0
+    for item in items:
+        held.append(item)
+        if len(held) > first + core + max(halo, spare):
+            yield held[: first + core + halo], slice(first, first + core)
+            held, first = held[first + core - halo :], halo
+    yield held, slice(first, len(held))

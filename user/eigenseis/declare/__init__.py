@@ -1,0 +1,1 @@
+"""What a program is: its parameters, its plan, its result and its manual."""

@@ -1,0 +1,50 @@
+"""How the loop is to cut, prepare and write the data for one program and one input."""
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from eigenseis.blocks.cutting import Cutting
+from eigenseis.formats.traces import Axis, Traces
+from eigenseis.survey.side_inputs import SideInput
+
+Reshape = Callable[[list[Axis]], list[Axis]]
+
+
+class Plan(NamedTuple):
+    cutting: Cutting = Cutting()
+    #: For each output that is not shaped like the input ("out" is the main one), its axes.
+    shapes: Mapping[str, Reshape] = {}
+    side_inputs: Mapping[str, SideInput] = {}
+    #: The output scales as this power of the input.
+    degree: int = 1
+    takes_complex: bool = False
+    gives_complex: bool = False
+    #: False if the output is an attribute, and not seismic traces.
+    gives_traces: bool = True
+    #: Whether the input less the output should hold no signal.
+    removes_noise: bool = True
+    #: False if the method heeds each trace's own start time, or none.
+    needs_alignment: bool = True
+    #: True for a default, which takes its choices from the record without the zeros after its end.
+    trims_zeros: bool = False
+    #: False if wild values are to pass like any others.
+    screens: bool = True
+    #: Keys for the main output's header.
+    keys: Mapping[str, object] = {}
+    #: Files that the program has read, apart from its side inputs.
+    files: tuple[str, ...] = ()
+    #: What each run of traces goes through as it is read.
+    amendments: tuple[Callable[[Traces], Traces], ...] = ()
+
+    @property
+    def keeps_shape(self) -> bool:
+        return "out" not in self.shapes
+
+    @property
+    def looks_across(self) -> bool:
+        """Whether a trace's result depends on its neighbours."""
+        return self.cutting.halo != 0 and self.keeps_shape
+
+    def for_workers(self) -> "Plan":
+        """Return the plan without the functions that read and write, which cannot be pickled."""
+        return self._replace(shapes=dict.fromkeys(self.shapes, list), side_inputs={}, amendments=())

@@ -1,0 +1,1 @@
+"""Arrays in memory, plain or labelled, as sources and as sinks."""

@@ -1,0 +1,201 @@
+"""Arrays with labels: xarray's DataArray, ObsPy's Stream and Trace, and DASCore's Patch.
+
+Each is known by its class's name, so that none of those packages is imported.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from eigenseis.arrays import Array
+from eigenseis.errors import require, warn
+from eigenseis.formats.arrays.plain import ArraySource, plain_array
+from eigenseis.formats.traces import Axis, Traces
+
+_TIME_NAMES = ("time", "t", "twt", "sample", "samples")
+_OFFSET_NAMES = ("offset", "offsets", "distance")
+#: In seconds. A step with no unit that is longer counts samples or milliseconds.
+_LONGEST_INTERVAL = 0.1
+#: Steps are even if they differ by less than this share, which allows for single precision.
+_EVEN = 0.02
+_OBSPY_OFFSET = "distance_from_center_of_the_source_point_to_the_center_of_the_receiver_group"
+
+
+class _Coordinate(NamedTuple):
+    dims: tuple[str, ...]
+    values: Array
+    unit: str
+
+
+class LabelledSource(ArraySource):
+    """`time_place` is the time axis's place in `data`, and `offsets` has one for each trace."""
+
+    def __init__(self, data: Array, time_place: int = -1, offsets: Array | None = None) -> None:
+        self.samples = np.moveaxis(data, time_place, -1) if data.ndim else data
+        super().__init__(self.samples)
+        self._shape, self._time_place = data.shape, time_place
+        self.offsets, self.has_offsets = offsets, offsets is not None
+
+    def runs(self, most: int | None) -> Iterator[Traces]:
+        for run in super().runs(most):
+            if self.offsets is not None:
+                run = run._replace(offsets=self.offsets[run.start :][: len(run.samples)])
+            yield run
+
+    def as_given(self, result: Array) -> Array:
+        """Return a result of the data's size with its axes in the order of the data's own."""
+        if result.shape != tuple(axis.n for axis in reversed(self.axes)):
+            return result
+        return np.moveaxis(result.reshape(self.samples.shape), -1, self._time_place)
+
+
+def _kind(data: object) -> str:
+    """Return the package and the class of a labelled array, or nothing."""
+    known = ("xarray.DataArray", "dascore.Patch", "obspy.Stream", "obspy.Trace")
+    names = (f"{kind.__module__.partition('.')[0]}.{kind.__name__}" for kind in type(data).__mro__)
+    return next((name for name in names if name in known), "")
+
+
+def source_of(data: Any, name: str = "the data") -> LabelledSource:
+    """Return any array as a source, with the axes and the offsets that its labels give."""
+    kind = _kind(data)
+    if kind.startswith("obspy"):
+        return _from_obspy(data, kind == "obspy.Trace")
+    if kind == "xarray.DataArray":
+        coordinates = {
+            str(key): _Coordinate(each.dims, each.values, str(each.attrs.get("units", "")))
+            for key, each in data.coords.items()
+        }
+    elif kind == "dascore.Patch":
+        coordinates = {
+            key: _Coordinate(
+                data.coords.dim_map[key], each.values, str(each.units or "").removeprefix("1 ")
+            )
+            for key, each in data.coords.coord_map.items()
+        }
+    else:
+        return LabelledSource(plain_array(data, name))
+    return _from_dimensions(plain_array(data.data, name), data.dims, coordinates, name)
+
+
+def time_last(given: Any, name: str) -> Array:
+    """Return a parameter's array, which may or may not have a time axis."""
+    dims = getattr(given, "dims", ()) if _kind(given) else ()
+    has_time = any(str(dim).lower() in _TIME_NAMES for dim in dims)
+    return source_of(given, name).samples if has_time else plain_array(given, name)
+
+
+def holding(data: Any, samples: Array) -> Any:
+    """Return a copy of a labelled array that holds these samples, or else the samples."""
+    kind = _kind(data)
+    if kind == "xarray.DataArray":
+        return data.copy(data=samples)
+    if kind == "dascore.Patch":
+        return data.new(data=samples)
+    if not kind:
+        return samples
+    copy = data.copy()
+    traces = [copy] if kind == "obspy.Trace" else copy
+    for trace, row in zip(traces, np.atleast_2d(samples), strict=True):
+        trace.data = row.copy()
+    return copy
+
+
+def _from_dimensions(
+    data: Array, dims: Sequence[str], coordinates: Mapping[str, _Coordinate], name: str
+) -> LabelledSource:
+    time = _time_dimension(dims, coordinates, name)
+    others = [dim for dim in dims if dim != time]
+    sizes = dict(zip(dims, data.shape, strict=True))
+    named = {key.lower(): each for key, each in coordinates.items() if time not in each.dims}
+    offset = next((named[key] for key in _OFFSET_NAMES if key in named), None)
+    offsets = None
+    if offset:
+        ordered = offset.values.transpose(
+            [offset.dims.index(d) for d in others if d in offset.dims]
+        )
+        spread = ordered.reshape([sizes[dim] if dim in offset.dims else 1 for dim in others])
+        offsets = np.broadcast_to(spread, [sizes[dim] for dim in others]).astype(float).ravel()
+        require(np.isfinite(offsets).all(), f"the offsets of {name} are not all finite")
+    source = LabelledSource(data, list(dims).index(time), offsets)
+    source.axes = [
+        _time_axis(sizes[time], coordinates.get(time), name),
+        *(Axis(sizes[dim], label=str(dim)) for dim in reversed(others)),
+    ]
+    if offset and others and offset.dims == (others[-1],):
+        step = _even_step(offset.values.astype(float))
+        origin = float(offset.values[0]) if step else None
+        source.axes[1] = source.axes[1]._replace(o=origin, d=step, unit=offset.unit or None)
+    return source
+
+
+def _time_dimension(dims: Sequence[str], coordinates: Mapping[str, _Coordinate], name: str) -> str:
+    by_name = [dim for dim in dims if str(dim).lower() in _TIME_NAMES]
+    by_type = [d for d in dims if d in coordinates and coordinates[d].values.dtype.kind in "mM"]
+    found = by_name or by_type or list(dims)
+    if len(found) > 1 and all(str(dim).startswith("dim_") for dim in dims):
+        warn(f"the dimensions of {name} have no names, so the last is taken as time")
+        return dims[-1]
+    require(
+        len(found) == 1,
+        f"which of the dimensions {tuple(dims)} of {name} is time? Name one of them 'time'",
+    )
+    return found[0]
+
+
+def _even_step(values: Array) -> float | None:
+    step = float(values[-1] - values[0]) / max(len(values) - 1, 1)
+    return step if step and np.allclose(np.diff(values), step, rtol=_EVEN, atol=0) else None
+
+
+def _time_axis(count: int, time: _Coordinate | None, name: str) -> Axis:
+    if not time or count < 2 or time.values.dtype.kind not in "mMiuf":
+        return Axis(count, label="Time")
+    values, unit = time.values, time.unit
+    if values.dtype.kind in "mM":
+        # A date says nothing of the time since the shot.
+        elapsed = values - values[0] if values.dtype.kind == "M" else values
+        values, unit = elapsed / np.timedelta64(1, "s"), "s"
+    step = _even_step(values.astype(float)) or 0.0
+    require(step > 0, f"the times of {name} do not rise in even steps")
+    if not unit and step > _LONGEST_INTERVAL:
+        warn(f"the times of {name} step by {step:g} with no unit, and are not taken as seconds")
+        return Axis(count, label="Time")
+    return Axis(count, float(values[0]), float(f"{step:.7g}"), "Time", unit or "s").in_seconds()
+
+
+def _from_obspy(data: Any, is_one_trace: bool) -> LabelledSource:
+    traces = [data] if is_one_trace else list(data)
+    samplings = {(trace.stats.npts, float(f"{trace.stats.delta:.7g}")) for trace in traces}
+    require(len(samplings) == 1, "the stream needs traces of one length and one interval")
+    ((count, interval),) = samplings
+    records, offsets, delays = zip(*(_obspy_header(trace.stats) for trace in traces), strict=True)
+    rows = np.array([plain_array(trace.data, "a trace") for trace in traces])
+    known = np.array(offsets, float) if any(offsets) else None
+    source = LabelledSource(rows[0] if is_one_trace else rows, offsets=known)
+    source.axes[0] = Axis(count, delays[0], interval, "Time", "s")
+    starts = np.flatnonzero(np.diff(records)) + 1
+    sizes = np.diff([0, *starts, len(traces)])
+    if 1 < len(sizes) < len(traces):
+        if np.ptp(sizes):
+            warn(
+                "the stream's shots differ in size, and are taken as one gather: filter each alone"
+            )
+        else:
+            source.axes[1:] = [Axis(int(sizes[0])), Axis(len(sizes), label="Shot")]
+    return source
+
+
+def _obspy_header(stats: Any) -> tuple[int, float, float]:
+    """Return a trace's record number, its offset and its delay in seconds; 0 for one unknown."""
+    record, offset, delay = 0, 0.0, 0.0
+    if header := (stats.get("segy") or stats.get("su") or {}).get("trace_header"):
+        record = getattr(header, "original_field_record_number", 0)
+        offset = getattr(header, _OBSPY_OFFSET, 0)
+        delay = getattr(header, "delay_recording_time", 0) / 1000
+    elif strings := stats.get("seg2"):
+        keys = "RECEIVER_LOCATION", "SOURCE_LOCATION", "DELAY"
+        receiver, source, delay = (float(str(strings.get(key) or 0).split()[0]) for key in keys)
+        offset = receiver - source
+    return record, stats.get("distance", offset), delay

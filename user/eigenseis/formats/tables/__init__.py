@@ -1,0 +1,1 @@
+"""Text tables: observers' logs, stations and picks."""

@@ -1,0 +1,101 @@
+"""The noise of a shot, stage by stage: hum, the air wave, and ground roll.
+
+Each stage gets what the one before has left. Units are seconds, Hz and those of the offsets.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from eigenseis.arrays import Array
+from eigenseis.dsp.mutes import spare_quiet
+from eigenseis.dsp.resampling import low_passed
+from eigenseis.dsp.windows import rounded, smooth
+from eigenseis.methods.shot_noise.air_wave import find_air_wave
+from eigenseis.methods.shot_noise.gather import Gather
+from eigenseis.methods.shot_noise.groundroll.search import (
+    Estimate,
+    GroundRoll,
+    Overrides,
+    RollSearch,
+    described,
+)
+from eigenseis.methods.shot_noise.groundroll.separation import ground_roll
+from eigenseis.methods.shot_noise.groundroll.spread import misplaced_source
+from eigenseis.methods.ssatx.hum import find_hum
+from eigenseis.methods.traces.onsets import SMOOTHING, Onsets
+
+
+class ShotNoise(NamedTuple):
+    #: All that goes: the ground roll, the air wave, and the hum that would have hidden them.
+    waves: Array
+    #: The live traces.
+    rows: Array
+    vsignal: float
+    #: A faster guess of it that the data could not confirm, or 0.
+    doubted: float
+    #: The trace at which the data put the source, if the offsets put it far from there.
+    misplaced_source: int | None
+    #: For `judge`, which it spares a second search.
+    search: RollSearch
+    #: The top of the band that was changed, or 0.
+    top: float = 0.0
+    roll: GroundRoll | None = None
+    air_speed: float = 0.0
+    hum_lines: tuple[float, ...] = ()
+    #: The share of the far first breaks that were taken for ground roll.
+    spoilt: float = 0.0
+    #: If no ground roll was found: whether it shows without the offsets, or at the doubted
+    #: velocity.
+    shows_blind: bool = False
+    shows_if_faster: bool = False
+
+
+def find_noise(
+    whole: Gather, overrides: Overrides, estimate: Estimate = ground_roll
+) -> ShotNoise | None:
+    """Return what is to be removed from a shot, or None if the gather is too small to judge."""
+    gather, dt = whole.live_part(), whole.dt
+    if not gather:
+        return None
+    hum = find_hum(gather.samples, dt)
+    traces = gather.samples - hum.waves
+    air = find_air_wave(gather._replace(samples=traces))
+    search = RollSearch(gather._replace(samples=traces - air.waves if air else traces), overrides)
+    shot, cone, air = search.shot, search.cone, air if overrides.takes_air else None
+
+    source = None if gather.places is None else misplaced_source(shot.traces, gather.places)
+    velocity, doubted = (rounded(speed / dt) for speed in search.velocity)
+    noise = ShotNoise(np.zeros_like(whole.samples), gather.rows, velocity, doubted, source, search)
+    if not (cone or overrides.vsignal) and gather.places is not None:
+        blind = RollSearch(
+            gather._replace(samples=shot.traces, places=None, metres=()), Overrides()
+        )
+        noise = noise._replace(shows_blind=bool(blind.cone and blind.cone.coherent == 1))
+    if not cone and doubted:
+        faster = RollSearch(gather._replace(samples=shot.traces), Overrides(vsignal=doubted))
+        noise = noise._replace(shows_if_faster=bool(faster.cone))
+    if not (cone or air):
+        return noise
+
+    roll, top = search.waves(cone, estimate) if cone else (np.zeros_like(traces), 0.0)
+    onsets, others = Onsets.of(traces, shot.start, shot.period), np.zeros_like(traces)
+    after = onsets.after(shot.distances, search.velocity.value, roll, dt)
+    waves = roll
+    if cone:
+        waves = low_passed(after * roll, top * dt)
+        # The low-pass spreads a little into the quiet before the first breaks.
+        waves = shot.traces - spare_quiet(shot.traces, shot.traces - waves, shot.period)
+        noise = noise._replace(
+            roll=described(shot, cone, roll, top),
+            hum_lines=tuple(line / dt for line in hum.frequencies),
+            spoilt=onsets.spoilt_share(shot.distances, shot.traces, roll),
+        )
+        others += hum.waves
+    if air:
+        # Where it crosses the first breaks, their own lower band stays.
+        others += air.waves - (1 - after) * smooth(air.waves, int(SMOOTHING * shot.period))
+        top = overrides.top or max(top, rounded(air.top / dt))
+        noise = noise._replace(air_speed=rounded(air.speed / dt))
+    noise.waves[gather.rows] = waves + low_passed(others, (overrides.top or np.inf) * dt)
+    return noise._replace(top=top)

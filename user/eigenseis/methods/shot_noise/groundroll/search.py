@@ -1,0 +1,129 @@
+"""From a gather to its ground roll, in seconds, Hz and the units of the offsets."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from eigenseis.arrays import Array
+from eigenseis.dsp import fourier
+from eigenseis.dsp.windows import TINY, local_power, power_of, rounded
+from eigenseis.errors import require
+from eigenseis.methods.shot_noise.gather import Gather
+from eigenseis.methods.shot_noise.groundroll.band import Band, find_band
+from eigenseis.methods.shot_noise.groundroll.detection import (
+    Cone,
+    Evidence,
+    find_cone,
+    weigh_evidence,
+)
+from eigenseis.methods.shot_noise.groundroll.reflections import Reflections, track_reflections
+from eigenseis.methods.shot_noise.groundroll.shot import Shot, make_shot
+from eigenseis.methods.shot_noise.groundroll.velocity import (
+    INNER,
+    NEXT_SLOWER,
+    Velocity,
+    signal_velocity,
+)
+
+#: A given cone skips the search for evidence, so the velocity is taken this much lower. Tuned.
+_GIVEN_CONE = 0.9
+
+Estimate = Callable[[Shot, Reflections, Cone, Band], Array]
+
+
+class Overrides(NamedTuple):
+    """What the user gave. Speeds are in traces a second if there are no places."""
+
+    vroll: float | None = None
+    vsignal: float | None = None
+    #: The highest frequency to change, in Hz.
+    top: float | None = None
+    #: A factor on the usual Gabor window.
+    width: float = 1.0
+    takes_air: bool = True
+
+
+class GroundRoll(NamedTuple):
+    slowest: float
+    fastest: float
+    #: The distances of the live traces, as given or as found.
+    distances: Array
+    #: The frequency up to which it outweighs the rest, so that a mute would pay.
+    dominant_top: float
+
+
+class RollSearch:
+    """The search for ground roll on the live traces of a gather."""
+
+    def __init__(self, gather: Gather, overrides: Overrides) -> None:
+        self.shot, self._overrides = make_shot(gather, overrides.width), overrides
+        self.velocity = _velocity_of(gather, self.shot, overrides)
+        self.reflections = track_reflections(self.shot, self.velocity.value)
+        self.evidence: Evidence = weigh_evidence(self.shot, self.reflections)
+        self.cone = find_cone(self.evidence, self.velocity.value)
+        if overrides.vroll:
+            self.cone = Cone(overrides.vroll * gather.dt)
+
+    def waves(self, cone: Cone, estimate: Estimate) -> tuple[Array, float]:
+        """Return the ground roll in this cone, and the top of its band."""
+        shot, top, radians = self.shot, self._overrides.top, 2 * np.pi * self.shot.dt
+        band = find_band(shot, self.reflections, self.evidence, cone, top and top * radians)
+        top = top or min(rounded(band.top / radians), 0.5 / shot.dt)
+        return estimate(shot, self.reflections, cone, band), top
+
+
+def _velocity_of(gather: Gather, shot: Shot, overrides: Overrides) -> Velocity:
+    """Return the signal's velocity: as given, or as found, within what a given cone allows."""
+    dt = gather.dt
+    if overrides.vsignal and gather.places is not None:
+        return Velocity(overrides.vsignal * dt)
+    found = signal_velocity(shot, gather.metres)
+    speed = max(found) / dt
+    for name, given in (("vroll", overrides.vroll), ("vsignal", overrides.vsignal)):
+        require(
+            gather.places is not None or not given or given < 2 * speed,
+            f"the input has no offsets, so {name}= is in traces/s, and {given or 0:g} is faster "
+            f"than its first breaks, at about {rounded(speed):g}: give offset=, or dx= and x0=",
+        )
+    if overrides.vsignal:
+        return Velocity(overrides.vsignal * dt)
+    if overrides.vroll:
+        least = overrides.vroll / NEXT_SLOWER
+        return Velocity(rounded(float(np.clip(_GIVEN_CONE * speed, least, least / INNER))) * dt)
+    return Velocity(rounded(found.value / dt) * dt, found.doubted)
+
+
+def described(shot: Shot, cone: Cone, roll: Array, top: float) -> GroundRoll:
+    """Return the speeds and the band of the ground roll."""
+    # All that ground roll covers counts alike.
+    of_roll, of_all = (local_power(each, 4 * shot.period) for each in (roll, shot.traces))
+    weights = np.sqrt(of_roll) / (of_all + 1e-6 * of_all.mean() + TINY)
+    taken, kept = roll * weights, (shot.traces - roll) * weights
+    fastest = rounded(cone.fastest / shot.dt)
+    slowest = min(rounded(_slowest(shot, taken) / shot.dt), fastest)
+    dominant = rounded((_dominant_top(taken, kept) or 0.5 / shot.period) / shot.dt)
+    return GroundRoll(slowest, fastest, shot.distances, min(dominant, top))
+
+
+def _dominant_top(roll: Array, rest: Array) -> float:
+    """Return the top of the band in which ground roll has twice the rest's power, in cycles a
+    sample.
+    """
+    taken, kept = (
+        np.cumsum(power_of(fourier.rfft(each)).sum(axis=0), dtype=float) for each in (roll, rest)
+    )
+    # Weak ground roll outweighs nothing, and its band is then the lower half of its energy.
+    top = max(np.argmax(taken - 2 * kept), np.searchsorted(taken, taken[-1] / 2))
+    return float(top / roll.shape[1])
+
+
+def _slowest(shot: Shot, roll: Array) -> float:
+    """Return the speed of the ray that nine tenths of the ground roll lie ahead of, on a usual
+    trace.
+    """
+    energy = np.cumsum(np.square(roll), axis=1)
+    ends = shot.start + (energy < 0.9 * energy[:, -1:]).sum(axis=1)
+    # On far traces, the record ends before the ground roll does.
+    is_near = shot.distances <= np.median(shot.distances)
+    return float(np.median((shot.distances / np.maximum(ends, 1))[is_near]))

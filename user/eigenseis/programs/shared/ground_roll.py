@@ -1,0 +1,292 @@
+"""What sfftx and sfsvdfd share: handing over a shot, and saying what was found in it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from eigenseis.arrays import Array
+from eigenseis.blocks.block import Block
+from eigenseis.declare import parameters as par
+from eigenseis.declare.filter import ShotFilter
+from eigenseis.declare.result import Result
+from eigenseis.dsp.windows import rounded
+from eigenseis.errors import require
+from eigenseis.formats.traces import Source
+from eigenseis.methods.shot_noise.gather import FEWEST_SAMPLES, FEWEST_TRACES, Gather
+
+if TYPE_CHECKING:
+    from eigenseis.declare.result import Measures
+    from eigenseis.methods.shot_noise.chain import ShotNoise
+    from eigenseis.methods.shot_noise.groundroll.search import GroundRoll, Overrides
+
+#: The cone and the band that are advised for a survey hold those of this share of its shots.
+_SHOTS_COVERED = 0.9
+#: In m/s. No first break is slower than the air wave.
+_SOUND = 330
+#: A metre in each unit. Offsets with no unit may be in metres or in feet.
+_METRES = {"m": (1.0,), "ft": (1 / 0.3048,), "km": (0.001,), "": (1.0, 1 / 0.3048)}
+#: In m/s: Rayleigh waves on fresh granite, with the margin that a cone has.
+_FASTEST_CONE = 4500
+#: From this share of spoilt first arrivals on, a processor sees them in the removed part.
+_MANY_SPOILT = 1 / 3
+_GIVE_OFFSETS = "give geometry=, or dx= and x0="
+
+
+@dataclass(kw_only=True, repr=False, eq=False)
+class GroundRollFilter(ShotFilter):
+    vroll: float | None = par.positive(
+        None,
+        "fastest speed of the ground roll: separate inside that cone on every shot (default: "
+        "found on each shot, if it has any); with no offsets, in traces/s",
+    )
+    vsignal: float | None = par.positive(
+        None,
+        "velocity of the slowest reflection or refraction to keep (default: found on each shot, "
+        "from its first arrivals and its moveout); with no offsets, in traces/s",
+    )
+    air: bool = par.switch(True, "take the air wave out with the ground roll, where there is one")
+
+    def separates(self) -> bool:
+        """Return whether this is our own separation, and none of the paper's forms."""
+        raise NotImplementedError
+
+    def check_delays(self, source: Source) -> None:
+        require(self.t0 is not None or not source.delay_fault, f"{source.delay_fault}: give t0=")
+
+    def checked(self, block: Block, out: Array, measures: "Measures", analysis: Any) -> "Measures":
+        from eigenseis.methods.shot_noise.groundroll.judgement import judge
+        from eigenseis.methods.shot_noise.groundroll.search import Overrides, RollSearch
+
+        # Traces that were aligned for the filter were longer then.
+        if analysis and analysis.waves.shape == out.shape:
+            judged = judge(analysis.search, out[analysis.rows])
+        elif gather := gather_of(block).live_part():
+            judged = judge(RollSearch(gather, Overrides(vsignal=self.vsignal)), out[gather.rows])
+        else:
+            return measures
+        # The measure for any data copes better with statics, but takes gentle ground roll for
+        # signal.
+        general = measures.leakage * (1 - judged.has_roll)
+        return measures._replace(
+            leakage=float(np.clip(judged.leakage, general, 1)), slow=judged.slow
+        )
+
+    def gentler(self) -> str:
+        if self.separates():
+            return "give a lower vsignal=, or check the offsets and give geometry="
+        return "try a narrower band or cone, or sfftx with no parameters"
+
+    def overrides(self, top: float | None, width: float = 1.0) -> "Overrides":
+        from eigenseis.methods.shot_noise.groundroll.search import Overrides
+
+        return Overrides(self.vroll, self.vsignal, top, width, self.air)
+
+    def advice(self, findings: Mapping[str, Sequence[float]]) -> str:
+        from eigenseis.methods.shot_noise.groundroll.detection import WIDEST
+
+        if not (self.separates() and findings.get("vsignal")):
+            return ""
+        vsignal = np.quantile(findings["vsignal"], 0.5, method="lower")
+        parts = []
+        if "has_offsets" in findings:
+            parts.append(
+                f"the input has no offsets, and the result is weaker without them: {_GIVE_OFFSETS}"
+            )
+        if "fastest" not in findings:
+            parts.append(
+                f"no shot shows ground roll slower than the signal, at vsignal={vsignal:g}; if the "
+                "reflections are faster, give their velocity, or give the cone as vroll="
+            )
+            return "; ".join(parts)
+        vroll, top = (
+            np.quantile(findings[name], _SHOTS_COVERED, method="higher")
+            for name in ("fastest", "fmax")
+        )
+        cone = self.vroll or min(vroll, rounded(WIDEST * vsignal))
+        done = "the given cone was used" if self.vroll else "ground roll was found"
+        shots = findings["ground_roll"]
+        parts.append(f"{done} on {int(sum(shots))} of {len(shots)} shots")
+        parts.append(f"to treat all alike, give vsignal={vsignal:g} vroll={cone:g} fmax={top:g}")
+        return "; ".join(parts)
+
+    def doubt(self, findings: Mapping[str, Sequence[float]]) -> str:
+        if "has_offsets" not in findings or np.mean(findings["ground_roll"]) > 1 - _SHOTS_COVERED:
+            return ""
+        return (
+            "next to nothing was removed, and the input has no offsets, which ground roll may need "
+            f"to be found: {_GIVE_OFFSETS}"
+        )
+
+    def speed_warnings(self, block: Block, **speeds: float | None) -> tuple[str, ...]:
+        """Return a warning for each given speed whose ray the record cannot hold."""
+        places = gather_of(block).places
+        end = block.t0.max() + block.dt * block.samples.shape[1]
+        if places is None or end <= 0:
+            return ()
+        near, far = np.quantile(np.abs(places)[places != 0], (1 - _SHOTS_COVERED, 1))
+        return tuple(
+            f"{name}={speed:g} is too {'slow' if near > speed * end else 'fast'} for the record: "
+            f"it takes {near / speed:.3g} s to the near traces, and {far / speed:.3g} s to the "
+            f"farthest; it must be in {_speed_unit(block)}"
+            for name, speed in speeds.items()
+            if speed and not far / block.dt > speed > near / end
+        )
+
+
+def gather_of(block: Block) -> Gather:
+    places, t0 = block.extras.get("place", block.extras.get("offset")), float(np.median(block.t0))
+    step = 0 if places is None else np.median(np.abs(np.diff(places, append=places[-1])))
+    if places is None or not step:
+        return Gather(block.samples, block.dt, t0)
+    # With no unit, a step below a tenth is taken to be in kilometres.
+    metres = _METRES.get(block.unit.lower() or ("km" if step <= 0.1 else ""), ())
+    return Gather(block.samples, block.dt, t0, places, metres)
+
+
+def delay_warnings(block: Block) -> tuple[str, ...]:
+    """Return a warning if the start time looks wrong.
+
+    Cones start at the shot, so a wrong start time moves them.
+    """
+    gather = gather_of(block)
+    t0, live = gather.t0, block.samples.any(axis=1)
+    if not (t0 and live.any()):
+        return ()
+    # The strongest traces are the nearest, and their peaks follow the shot closely.
+    sizes = np.abs(block.samples - block.samples.mean(axis=1, keepdims=True))
+    strongest = np.argsort(sizes.max(axis=1))[-max(live.sum() // 8, 1) :]
+    peak = block.dt * float(np.median(sizes[strongest].argmax(axis=1)))
+    farthest = np.inf
+    if gather.places is not None and gather.metres:
+        farthest = np.abs(gather.places).max() / min(gather.metres)
+    if t0 + block.dt * block.samples.shape[1] <= 0:
+        fault = "ends the record before the shot"
+    elif t0 + peak < 0:
+        fault = "puts the first breaks before the shot"
+    elif t0 > farthest / _SOUND and peak > t0 / 2:
+        fault = "puts the first breaks before the record"
+    else:
+        return ()
+    cure = (
+        f"if recording began that long before the shot, give t0={-t0:g}"
+        if t0 > 0
+        else "give the first sample's time as t0="
+    )
+    return (f"the delay (`delrt`, DELAY or o1) {fault}: it is {t0:g} s; {cure}",)
+
+
+def separated(block: Block, noise: "ShotNoise | None", curve: Array | None = None) -> Result:
+    """Return the gather less its noise. `curve` has rows of frequency and phase velocity."""
+    if noise is None:
+        return reported(Result(block.samples.copy()), block, None)
+    unit, findings, remarks = _speed_unit(block), dict[str, object](), []
+    if curve is not None and len(curve):
+        findings["dispersion"] = points = [
+            (rounded(hertz), rounded(speed)) for hertz, speed in curve
+        ]
+        speeds = ", ".join(f"{speed:g} at {hertz:g} Hz" for hertz, speed in points)
+        remarks.append(f"its strongest mode has a phase velocity of {speeds}")
+    if noise.air_speed:
+        findings["air_wave"] = noise.air_speed
+        remarks.append(f"an air wave at {noise.air_speed:g} {unit} was removed")
+    if noise.hum_lines:
+        findings["hum"] = lines = [rounded(line) for line in noise.hum_lines]
+        remarks.append(f"hum at {', '.join(f'{line:g}' for line in lines)} Hz went with it")
+    if gather_of(block).places is None:
+        findings["has_offsets"] = False
+    if noise.doubted:
+        remarks.append("the signal's velocity is unclear, so a low one was used")
+    chosen = {"vsignal": noise.vsignal} | ({"fmax": noise.top} if noise.top else {})
+    result = Result(
+        block.samples - noise.waves, chosen, findings=findings, remark="; ".join(remarks)
+    )
+    warnings = (*_source_warnings(block, noise), *_harm_warnings(block, noise))
+    return reported(result._replace(warnings=warnings, analysis=noise), block, noise)
+
+
+def reported(result: Result, block: Block, noise: "ShotNoise | None") -> Result:
+    """Return the result, with what was found of the ground roll ahead of what it says already."""
+    if noise is None and block.samples.any():
+        warning = (
+            f"a gather is returned as it is: finding ground roll needs {FEWEST_TRACES} live traces "
+            f"of {FEWEST_SAMPLES} samples; if the gathers are wrong, give key="
+        )
+        findings = findings_of(None)
+        return result._replace(findings=findings, remark="too small to judge", warnings=(warning,))
+    roll, remark = noise and noise.roll, "no ground roll"
+    if noise and roll:
+        remark = (
+            f"ground roll from {roll.slowest:g} to {roll.fastest:g} {_speed_unit(block)}, "
+            f"strongest below {roll.dominant_top:g} Hz"
+        )
+        edge = np.full(len(block.samples), np.nan)
+        edge[noise.rows] = roll.distances / roll.fastest
+        warnings = (*_cone_warnings(block, roll), *result.warnings)
+        result = result._replace(mark=edge, warnings=warnings)
+    remark = "; ".join(filter(None, [remark, result.remark]))
+    return result._replace(findings=findings_of(roll) | dict(result.findings), remark=remark)
+
+
+def findings_of(roll: "GroundRoll | None") -> dict[str, object]:
+    if not roll:
+        return {"ground_roll": False}
+    speeds = {"slowest": roll.slowest, "fastest": roll.fastest}
+    return {"ground_roll": True, **speeds, "band_top": roll.dominant_top}
+
+
+def _speed_unit(block: Block) -> str:
+    return f"{'traces' if gather_of(block).places is None else block.unit or 'offset units'}/s"
+
+
+def _source_warnings(block: Block, noise: "ShotNoise") -> tuple[str, ...]:
+    places, at = gather_of(block).places, noise.misplaced_source
+    if places is None or at is None:
+        return ()
+    row = noise.rows[at]
+    return (
+        f"the offsets seem to be wrong: the data put the source at trace {row + 1}, "
+        f"whose offset is {abs(places[row]):.4g}; give the true positions as geometry=",
+    )
+
+
+def _harm_warnings(block: Block, noise: "ShotNoise") -> tuple[str, ...]:
+    used = f"{noise.vsignal:g} {_speed_unit(block)}"
+    if noise.spoilt > _MANY_SPOILT:
+        return (
+            f"first arrivals went into the removed part, and so may reflections: on "
+            f"{100 * noise.spoilt:.0f} % of the far traces, with the signal taken to travel at "
+            f"{used}; give a lower vsignal=, or check the geometry",
+        )
+    if noise.shows_blind:
+        return (
+            "nothing was removed, because the offsets do not fit the record: ground roll shows "
+            "only "
+            f"without them; {_GIVE_OFFSETS}",
+        )
+    if noise.shows_if_faster:
+        return (
+            "ground roll may be left, because neither the first arrivals nor the moveout show the "
+            f"signal's velocity: {used} was used, and it may be {noise.doubted:g}; give vsignal=",
+        )
+    return ()
+
+
+def _cone_warnings(block: Block, roll: "GroundRoll") -> tuple[str, ...]:
+    length = block.dt * block.samples.shape[1]
+    first, last = roll.distances.min() / roll.fastest, roll.distances.max() / roll.fastest
+    end, metres = block.t0.max() + length, gather_of(block).metres
+    if end > 0 and not (first < end and last > length / 200):
+        return (
+            f"the cone {'misses' if last > length else 'covers all of'} the record: its edge runs "
+            f"from {first:.3g} to {last:.3g} s; check the geometry: are offsets and speeds in one "
+            "unit?",
+        )
+    # Where the unit may be feet, the limit lies between those of the two units.
+    if metres and roll.fastest > _FASTEST_CONE * np.sqrt(min(metres) * max(metres)):
+        return (
+            f"the cone is faster than any surface wave: {roll.fastest:g} {_speed_unit(block)}; "
+            "check the geometry, or give a lower vsignal= or vroll=",
+        )
+    return ()

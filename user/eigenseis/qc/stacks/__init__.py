@@ -1,0 +1,1 @@
+"""The brute stacks of a line, and the verdict that they give."""

@@ -1,0 +1,68 @@
+"""One input of a run with its outputs. A run has one, or one for each file of a folder."""
+
+import contextlib
+
+from eigenseis.declare.plan import Plan
+from eigenseis.declare.program import Program
+from eigenseis.errors import require
+from eigenseis.formats.traces import Source
+from eigenseis.run.outputs import Destination, Outputs
+
+
+class Input:
+    program: Program
+    source: Source
+    plan: Plan
+    outputs: Outputs | None = None
+    #: What ended this input, if the run goes on without it.
+    fault: Exception | None = None
+
+    def open(self) -> None:
+        """Set the `program` and the `source`, if they are not set."""
+
+    def destination(self, plan: Plan) -> Destination:
+        raise NotImplementedError
+
+    def prepare(self) -> Outputs:
+        """Open the input, plan its run, and return its outputs, which are yet to be opened."""
+        self.open()
+        self.plan = plan = self.program.with_geometry(self.source, self.program.plan(self.source))
+        require(
+            self.source.is_complex == plan.takes_complex,
+            "the input is complex, and must be real"
+            if self.source.is_complex
+            else "the input is real, and must be complex",
+        )
+        destination = self.destination(plan)
+        try:
+            self.outputs = Outputs(self.program, self.source, plan, destination)
+        except BaseException:
+            if destination.target:
+                destination.target.discard()
+            raise
+        return self.outputs
+
+    def release(self) -> None:
+        """Follows the last of its reading."""
+
+    def blaming(self) -> contextlib.AbstractContextManager[None]:
+        """Return a context for all work on this input."""
+        return contextlib.nullcontext()
+
+    def placed(self, place: str) -> str:
+        return place
+
+    def close(self) -> None:
+        if self.outputs and not self.fault:
+            with self.blaming():
+                self.outputs.commit()
+        if self.outputs and self.fault:
+            self.outputs.discard()
+
+
+class OnlyInput(Input):
+    def __init__(self, program: Program, source: Source, destination: Destination) -> None:
+        self.program, self.source, self._destination = program, source, destination
+
+    def destination(self, plan: Plan) -> Destination:
+        return self._destination
