@@ -15,7 +15,7 @@ from eigenseis.methods.shot_noise.groundroll.band import find_band
 from eigenseis.methods.shot_noise.groundroll.detection import RAYS, Cone, find_cone, weigh_evidence
 from eigenseis.methods.shot_noise.groundroll.reflections import track_reflections
 from eigenseis.methods.shot_noise.groundroll.shot import make_shot
-from eigenseis.methods.shot_noise.groundroll.velocity import INNER, signal_velocity
+from eigenseis.methods.shot_noise.velocity.choice import INNER, signal_velocity
 from eigenseis.methods.svdfd.steered import peel, ridge
 from eigenseis.methods.traces.first_breaks import first_breaks
 from eigenseis.methods.traces.period import dominant_period, energy_period

@@ -1,6 +1,6 @@
 """What a method gets: a gather, or a part of a stack or of a cube."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from eigenseis.arrays import Array
 
@@ -22,6 +22,9 @@ class Block(NamedTuple):
     scale: float = 1.0
     #: Of the offsets, if it is known.
     unit: str = ""
+    #: What the program made of this gather's evidence and its neighbours'. Until the components
+    #: are parted, there is one for each.
+    pooled: Any = None
 
     def kept(self, of_core: Array) -> Array:
         return of_core[:, self.columns] if self.samples.ndim == 3 else of_core

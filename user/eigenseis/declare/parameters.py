@@ -93,6 +93,18 @@ def integer(default: int | None, help: str, low: int, high: float = math.inf) ->
     return _field("int", default, help, "a whole number" + _bounds(low, high), convert)
 
 
+#: On a line, the ground is much the same over so many shots to each side.
+NEIGHBOURS = 10
+
+
+def neighbours(purpose: str) -> Any:
+    help = (
+        f"gathers on each side whose evidence helps to {purpose}; 0 treats each alone (default: "
+        f"{NEIGHBOURS}, or fewer for very large gathers)"
+    )
+    return integer(None, help, 0, 1000)
+
+
 def real(default: float | None, help: str, low: float = -math.inf, high: float = math.inf) -> Any:
     def convert(value: Any) -> float:
         return float(_accept(number(value), low <= number(value) <= high))

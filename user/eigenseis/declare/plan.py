@@ -29,6 +29,8 @@ class Plan(NamedTuple):
     trims_zeros: bool = False
     #: False if wild values are to pass like any others.
     screens: bool = True
+    #: Whether each gather is measured first, so that its neighbours' evidence can be pooled.
+    pools: bool = False
     #: Keys for the main output's header.
     keys: Mapping[str, object] = {}
     #: Files that the program has read, apart from its side inputs.

@@ -93,6 +93,14 @@ class Program(ABC):
     def compute(self, block: Block) -> Result:
         """Apply the method. Called on several threads at once."""
 
+    def measure(self, block: Block) -> Any:
+        """Return a gather's evidence, or None, if the plan `pools`. It should be small."""
+        return None
+
+    def pool(self, own: Any, neighbours: Sequence[Any]) -> Any:
+        """Return what `compute` gets as `block.pooled`. It should be quick."""
+        return None
+
     def with_geometry(self, source: Source, plan: Plan) -> Plan:
         """Return the plan, with any offsets and midpoints that the trace headers do not give."""
         return plan

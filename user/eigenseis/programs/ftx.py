@@ -183,7 +183,11 @@ class Ftx(GroundRollFilter):
         files = (path,) if path else ()
         is_own = self.separates()
         return Plan(
-            side_inputs=side_inputs, needs_alignment=is_own, trims_zeros=is_own, files=files
+            side_inputs=side_inputs,
+            needs_alignment=is_own,
+            trims_zeros=is_own,
+            pools=is_own and not self.vsignal,
+            files=files,
         )
 
     def _load_picks(self) -> MuteVelocities:
@@ -258,7 +262,7 @@ class Ftx(GroundRollFilter):
             from eigenseis.methods.shot_noise.chain import find_noise
 
             overrides = self.overrides(self.fmax, width or 1.0)
-            return separated(block, find_noise(gather_of(block), overrides))
+            return separated(block, find_noise(gather_of(block), overrides, block.pooled))
         if "offset" not in block.extras:
             raise InputError(
                 "a mute by velocity needs offsets, and the input has none: give tfile= (after "

@@ -1,7 +1,8 @@
 """sflpdecon."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -22,10 +23,27 @@ from eigenseis.methods.lpdecon.paper import (
     apply_filters,
     design_filters,
 )
-from eigenseis.methods.lpdecon.wiener import WienerFilter, design_wiener, side_of
+from eigenseis.methods.lpdecon.wiener import WienerFilter, design_wiener, shared_dispersion, side_of
+from eigenseis.methods.traces.period import dominant_period
 
 _SIDES = {"both": (CAUSAL, ANTICAUSAL), "causal": (CAUSAL,), "anticausal": (ANTICAUSAL,)}
 _USUAL_NF, _USUAL_PNOISE = 10, 0.001
+#: Gathers of one line have dominant periods within this factor.
+_LIKE_PERIODS = 1.5
+
+
+class _Tried(NamedTuple):
+    """A gather's own filter, and what tells the gathers of one line from others."""
+
+    made: WienerFilter
+    design: Design
+    dt: float
+    length: int
+    period: float
+
+    def is_like(self, other: "_Tried") -> bool:
+        is_near = abs(np.log(self.period / other.period)) < np.log(_LIKE_PERIODS)
+        return bool(is_near and (self.dt, self.length) == (other.dt, other.length))
 
 
 @dataclass(kw_only=True, repr=False, eq=False)
@@ -69,7 +87,8 @@ class Lpdecon(Filter):
 
     If the fit shows that the band narrows with time, H follows this model smoothly. The dispersion
     that goes with Q (Futterman 1962) is undone too, but only if that makes the traces sparser.
-    verb=y gives Q, and the band at the start and at the end of the record.
+    Neighbouring shots or lines decide that together, and undo their mean Q, so that none is shifted
+    against the next. verb=y gives Q, and the band at the start and at the end of the record.
 
     Limits
     ------
@@ -112,6 +131,7 @@ class Lpdecon(Filter):
     slack: float = par.real(
         0.0, "more lets the guard whiten further into the noise; 1 ignores the noise", 0, 1
     )
+    neighbours: int | None = par.neighbours("decide whether to undo dispersion")
     flip: bool = par.switch(False, "reverse the output's polarity")
     tmin: float | None = par.real(None, "start of the design gate, in s (default: the trace's)")
     tmax: float | None = par.real(None, "end of the design gate, in s (default: the trace's)")
@@ -146,23 +166,41 @@ class Lpdecon(Filter):
             removes_noise=False,
             needs_alignment=False,
             trims_zeros=self._is_guarded(),
+            pools=self._is_guarded() and self.tmin is None and self.tmax is None,
         )
 
     def _plain_nf(self, length: int) -> int:
         return self.nf or min(_USUAL_NF, (length - 1) // 2)
 
-    def compute(self, block: Block) -> Result:
-        gated = self._gated(block)
+    def _design(self, length: int) -> Design:
         pnoise = _USUAL_PNOISE if self.pnoise is None else self.pnoise
-        nf = self._plain_nf(gated.shape[1])
-        design = Design(self.p, nf, self.niter, pnoise, _SIDES[self.side])
+        return Design(self.p, self._plain_nf(length), self.niter, pnoise, _SIDES[self.side])
+
+    def _designed(self, block: Block, dispersion: float = 0) -> tuple[WienerFilter, Design]:
+        gated, is_whole = self._gated(block), self.tmin is None and self.tmax is None
+        design = self._design(gated.shape[1])
+        return design_wiener(gated, design, self.nf is None, self.slack, is_whole, dispersion)
+
+    def measure(self, block: Block) -> _Tried:
+        period = dominant_period(block.samples)
+        return _Tried(*self._designed(block), block.dt, block.samples.shape[1], period)
+
+    def pool(self, own: _Tried, neighbours: Sequence[_Tried]) -> tuple[_Tried, float]:
+        alike = [each.made for each in neighbours if each.is_like(own)]
+        return own, shared_dispersion([own.made, *alike])
+
+    def compute(self, block: Block) -> Result:
         if self._is_guarded():
-            is_whole = self.tmin is None and self.tmax is None
-            made, design = design_wiener(gated, design, self.nf is None, self.slack, is_whole)
+            (made, design, *_), dispersion = block.pooled or self.pool(self.measure(block), ())
+            if made.undoing and dispersion == made.inverse_q:
+                made = made.undoing
+            elif dispersion:
+                made = self._designed(block, dispersion)[0]
             filters = made.taps[[len(made.taps) // 2]]
             result = _described(made, block.dt)._replace(out=made.applied(block.samples))
         else:
-            filters = design_filters(gated, design, bool(self.shared))
+            design = self._design(block.samples.shape[1])
+            filters = design_filters(self._gated(block), design, bool(self.shared))
             # The gaps between the wavelets of a sparse synthetic are no mutes.
             tops = np.logical_or.accumulate(block.samples != 0, axis=1)
             result = Result(apply_filters(block.samples, filters), muted_like=tops)
@@ -173,8 +211,10 @@ class Lpdecon(Filter):
             # The filter of a record that ends in zeros is shorter.
             margin = self._side - filters.shape[1] // 2
             filters = np.pad(filters, ((0, 0), (margin, margin)))
-            sides["filt"] = np.broadcast_to(filters, (len(gated), filters.shape[1])).astype("f4")
-        chosen = {"nf": design.nf, "pnoise": pnoise, "guard": self._is_guarded()}
+            sides["filt"] = np.broadcast_to(filters, (len(block.samples), filters.shape[1])).astype(
+                "f4"
+            )
+        chosen = {"nf": design.nf, "pnoise": design.pnoise, "guard": self._is_guarded()}
         return result._replace(chosen=chosen, sides=sides)
 
     def _gated(self, block: Block) -> Array:
@@ -192,10 +232,11 @@ def _described(made: WienerFilter, dt: float) -> Result:
     """Return a result that says what was found, and has no samples yet."""
     findings: dict[str, object] = {"phase": made.phase}
     remarks = [f"phase {made.phase}"]
+    if made.undoes_dispersion:
+        remarks.insert(0, "dispersion undone")
     if made.inverse_q:
         findings["q"] = rounded(1 / made.inverse_q)
-        undone = " and its dispersion undone" if made.undoes_dispersion else ""
-        remarks.insert(0, f"Q about {findings['q']:.0f}{undone}")
+        remarks.insert(0, f"Q about {findings['q']:.0f}")
     if len(made.bands) and dt:
         first, middle, last = (
             [rounded(edge / dt) for edge in made.bands[at]] for at in (0, len(made.bands) // 2, -1)

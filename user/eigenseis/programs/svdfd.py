@@ -105,7 +105,11 @@ class Svdfd(GroundRollFilter):
         )
         if self.steer or not (self.fhi or self.fmax):
             self.check_delays(source)
-        return Plan(side_inputs=self.offset_input(source), trims_zeros=self.steer)
+        return Plan(
+            side_inputs=self.offset_input(source),
+            trims_zeros=self.steer,
+            pools=self.steer and not self.vsignal,
+        )
 
     def separates(self) -> bool:
         return self.steer
@@ -144,7 +148,7 @@ class Svdfd(GroundRollFilter):
 
         window, top = min(self.window or _PAPER_WINDOW, len(block.samples)), self.fhi or self.fmax
         modes = ModeSubtraction(window, self.niter)
-        noise = find_noise(gather_of(block), self.overrides(top), modes)
+        noise = find_noise(gather_of(block), self.overrides(top), block.pooled, modes)
         if noise and (self.flo or top):
             band = self._band(top or 0.5 / block.dt, block.dt)
             noise = noise._replace(waves=band_passed(noise.waves, block.dt, band))

@@ -4,7 +4,7 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.dsp.bias import without_bias
-from eigenseis.methods.traces.onsets import Onsets
+from eigenseis.methods.traces.first_breaks import first_breaks
 from eigenseis.methods.traces.period import energy_period
 
 #: The first breaks are kept at this many offsets, which are those of the first shot.
@@ -29,7 +29,7 @@ class Triggers:
             return
         traces = without_bias((samples[is_live] / np.abs(samples).max()).astype("f"))
         distances = distances[is_live]
-        picks = t0[is_live] + dt * Onsets.of(traces, 0, energy_period(traces)).times
+        picks = t0[is_live] + dt * first_breaks(traces, energy_period(traces))
         if self._offsets is None:
             self._offsets = np.quantile(distances, np.linspace(0, 1, _OFFSETS + 1))
         bins = np.digitize(distances, self._offsets) - 1

@@ -23,9 +23,12 @@ def by_component(compute: Compute, block: Block) -> Result:
     What was chosen and found is that of the first.
     """
     groups = component_rows(block)
-    if len(groups) == 1:
-        return compute(block)
-    parts = [part_of(block, rows) for rows in groups]
+    pooled = block.pooled or [None] * len(groups)
+    parts = [
+        part_of(block, rows)._replace(pooled=own) for rows, own in zip(groups, pooled, strict=True)
+    ]
+    if len(parts) == 1:
+        return compute(parts[0])
     results = [compute(part) for part in parts]
 
     def joined(arrays: list[Array], of_core: bool) -> Array:

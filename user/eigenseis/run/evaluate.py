@@ -2,12 +2,13 @@
 
 import math
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.blocks.block import Block
-from eigenseis.blocks.components import first_component
+from eigenseis.blocks.components import component_rows, first_component, part_of
 from eigenseis.declare.plan import Plan
 from eigenseis.declare.program import Program
 from eigenseis.declare.result import Measures, Result
@@ -23,9 +24,7 @@ def evaluate(
 ) -> Result:
     """Return the program's result for the block's core, as it is to be written."""
     block, exponent, wild = _prepared(plan, given)
-    compute: Compute = program.compute
-    compute = partial(aligned, compute) if plan.looks_across and plan.needs_alignment else compute
-    compute = partial(trimmed, compute) if plan.trims_zeros else compute
+    compute = _arranged(plan, program.compute)
     result = by_component(compute, block) if plan.looks_across else compute(block)
     out = block.kept(result.out)
     if plan.keeps_shape:
@@ -47,6 +46,18 @@ def evaluate(
         muted_like=None,
         analysis=None,
     )
+
+
+def evidence(program: Program, plan: Plan, given: Block) -> list[Any]:
+    """Return the evidence of each component, from the block as `compute` will get it."""
+    block = _prepared(plan, given)[0]
+    measure = _arranged(plan, lambda part: Result(part.samples, analysis=program.measure(part)))
+    return [measure(part_of(block, rows)).analysis for rows in component_rows(block)]
+
+
+def _arranged(plan: Plan, compute: Compute) -> Compute:
+    compute = partial(aligned, compute) if plan.looks_across and plan.needs_alignment else compute
+    return partial(trimmed, compute) if plan.trims_zeros else compute
 
 
 def _prepared(plan: Plan, given: Block) -> tuple[Block, int, tuple[str, ...]]:

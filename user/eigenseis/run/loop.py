@@ -2,12 +2,13 @@
 
 It is a chain of streams, each of which holds only a few gathers:
 
-    inputs -> jobs -> results -> outputs, log and review
+    inputs -> jobs -> evidence, pooled along the line -> results -> outputs, log and review
 
 A `Job` is a `Block` with its place in the input, and a `Result` is what the program makes of the
 block. The executor may serve several links of the chain at once.
 """
 
+import itertools
 import os
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -21,13 +22,14 @@ from eigenseis.declare.result import Result
 from eigenseis.errors import FAULTS
 from eigenseis.formats.traces import Sink, Source
 from eigenseis.qc.review import Review
-from eigenseis.run.evaluate import evaluate
+from eigenseis.run.evaluate import evaluate, evidence
 from eigenseis.run.executors.executor import Executor, Task
 from eigenseis.run.executors.local import ThisMachine
 from eigenseis.run.executors.processors import default_threads
 from eigenseis.run.inputs import Input, OnlyInput
 from eigenseis.run.log import Log
 from eigenseis.run.outputs import Destination
+from eigenseis.run.pooling import with_neighbours
 
 Advance = Callable[[int], object]
 
@@ -58,7 +60,8 @@ class Loop:
         """Write all outputs, and return what was chosen and found in each block."""
         try:
             with self._executor() as executor:
-                still_open = self._write(executor.map(self._evaluation, self._jobs()), advance)
+                results = executor.map(self._evaluation, self._pooled(executor, self._jobs()))
+                still_open = self._write(results, advance)
             self.review.finish(self._log.conclude(), [e.fault for e in self._inputs if e.fault])
             for each in still_open:
                 each.close()
@@ -106,6 +109,21 @@ class Loop:
             return
         self._log.introduce(given.source, given.plan)
         yield from given.program.jobs(given.source, given.plan)
+
+    def _pooled(self, executor: Executor, jobs: Iterator[Job]) -> Iterator[Job]:
+        def input_of(job: Job) -> Input:
+            return self._inputs[job.input_number]
+
+        def measuring(job: Job) -> Task:
+            own = input_of(job)
+            return partial(_attempted, evidence, own.program, own.plan.for_workers(), job.block)
+
+        for pools, alike in itertools.groupby(jobs, lambda job: input_of(job).plan.pools):
+            if pools:
+                measured = executor.map(measuring, alike)
+                yield from with_neighbours(measured, lambda job: input_of(job).program)
+            else:
+                yield from alike
 
     def _evaluation(self, job: Job) -> Task:
         own = self._inputs[job.input_number]

@@ -61,10 +61,9 @@ def sparsest_phase(
     return (np.angle(paper), "mixed") if is_far_lower else (best, kind)
 
 
-def is_sparser(spectra: Array, others: Array, p: float) -> bool:
-    """Return whether these (trace, bin) spectra have the lower norm, by a standard error."""
-    change = np.subtract(*(_Norm(each, p).of(np.zeros(1)) for each in (spectra, others)))
-    return bool(change.mean() * np.sqrt(len(change)) < -change.std(ddof=1))
+def norm_changes(spectra: Array, others: Array, p: float) -> Array:
+    """Return by how much each trace's norm is higher in these (trace, bin) spectra."""
+    return np.subtract(*(_Norm(each, p).of(np.zeros(1)) for each in (spectra, others)))
 
 
 def advance(spectrum: Array) -> Array:

@@ -9,6 +9,7 @@ which whitens as far as the signal outweighs the noise. `absorption` gives c and
 `phase` finds the rest.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +25,7 @@ from eigenseis.dsp.windows import (
 )
 from eigenseis.methods.lpdecon import absorption
 from eigenseis.methods.lpdecon.paper import Design, apply_filters, design_filters
-from eigenseis.methods.lpdecon.phase import advance, is_sparser, sparsest_phase
+from eigenseis.methods.lpdecon.phase import advance, norm_changes, sparsest_phase
 from eigenseis.methods.traces.period import dominant_period
 
 #: Below this coherence at the strongest frequencies, neighbours say nothing of the noise.
@@ -56,6 +57,10 @@ class WienerFilter(NamedTuple):
     inverse_q: float = 0.0
     undoes_dispersion: bool = False
     doubts_polarity: bool = False
+    #: The dispersion of `inverse_q`, if it was tried: the filter that undoes it, and by how much
+    #: that changes each trace's norm.
+    undoing: "WienerFilter | None" = None
+    norm_changes: Array = np.empty(0)
 
     def applied(self, traces: Array) -> Array:
         if len(self.taps) == 1:
@@ -80,9 +85,17 @@ def side_of(length: int) -> int:
 
 
 def design_wiener(
-    gather: Array, design: Design, may_lengthen: bool, slack: float, may_vary: bool
+    gather: Array,
+    design: Design,
+    may_lengthen: bool,
+    slack: float,
+    may_vary: bool,
+    dispersion: float = 0,
 ) -> tuple[WienerFilter, Design]:
-    """Return the filter for a gather, and the design of the paper's filter that it started from."""
+    """Return the filter for a gather, and the design of the paper's filter that it started from.
+
+    It undoes the dispersion of 1 / Q = `dispersion`. If that is 0, it tries the gather's own.
+    """
     length, live = gather.shape[1], np.flatnonzero(gather.any(axis=1))
     if not len(live):
         return WienerFilter(np.eye(1, 2 * side_of(length) + 1, side_of(length))), design
@@ -97,7 +110,7 @@ def design_wiener(
         )
         design = design._replace(nf=min(nf, (length - 1) // 2))
     paper = design_filters(traces, design, shared=True)[0]
-    return wiener_filter(runs, paper, design.p, slack, may_vary), design
+    return wiener_filter(runs, paper, design.p, slack, may_vary, dispersion), design
 
 
 class _Spectra(NamedTuple):
@@ -118,7 +131,12 @@ class _Spectra(NamedTuple):
 
 
 def wiener_filter(
-    runs: list[Array], error_filter: Array, p: float, slack: float, may_vary: bool
+    runs: list[Array],
+    error_filter: Array,
+    p: float,
+    slack: float,
+    may_vary: bool,
+    dispersion: float = 0,
 ) -> WienerFilter:
     """Return the filter for `runs` of neighbouring traces. It keeps their RMS at each time.
 
@@ -133,16 +151,26 @@ def wiener_filter(
     transforms, paper = fourier.rfft(traces, size), response_of(error_filter, size)
     power = power_of(transforms).mean(axis=0) + TINY
     envelope, share = wavelet_power(power, side), np.zeros((1, len(power)))
+    times = np.linspace(-length, length, 2 * (length // absorption.FRAME // 2) + 3) / 2
     if frames := absorption.frames_of(runs):
         share = _shares(frames.signal.sum(axis=0)[None], frames.power.sum(axis=0)[None], size)
     if not frames or np.average(share[0], weights=envelope**2) < _LEAST_COHERENCE:
         response = _unmeasured(transforms, envelope, paper, p)
         phase = "mixed" if response is paper else "kept"
-        return WienerFilter(taps_of(response, side, power)[None], phase)
+        if not dispersion:
+            return WienerFilter(taps_of(response, side, power)[None], phase)
+        # The band is taken to end an octave above its middle.
+        top = 2 * np.average(np.fft.rfftfreq(size), weights=envelope)
+        shifts = np.exp(1j * dispersion * _delays(times, size, top))
+        shifts *= np.exp(
+            1j * advance(shifts[len(times) // 2] * np.abs(response) * np.sqrt(envelope))
+        )
+        taps = np.array([taps_of(response * shift, side, power) for shift in shifts])
+        return WienerFilter(taps, phase, undoes_dispersion=True)
 
     spectra = _Spectra(power[None], envelope[None], share)
-    if inverse_q := may_vary and absorption.inverse_quality(frames):
-        times = np.linspace(-length, length, 2 * (length // absorption.FRAME // 2) + 3) / 2
+    inverse_q = absorption.inverse_quality(frames) if may_vary else 0.0
+    if varies := bool(inverse_q or dispersion):
         spectra = _absorbed(spectra, frames, inverse_q, times)
     responses = np.array(
         list(map(wiener_amplitude, spectra.envelope, spectra.share ** (1 - slack)))
@@ -151,7 +179,7 @@ def wiener_filter(
     def phased(responses: Array, at: int) -> tuple[Array, WienerFilter]:
         """Return the results' spectra, and the filter with the best phase for the wavelet `at`."""
         whitened = transforms * responses[0]
-        if inverse_q:
+        if varies:
             whitened = fourier.rfft(
                 WienerFilter(spectra.taps(responses, side)).applied(traces), size
             )
@@ -160,7 +188,7 @@ def wiener_filter(
         responses = responses * np.exp(1j * shift)
         with_input = responses[middle] * np.sqrt(spectra.envelope[middle])
         lobes = fourier.irfft(with_input)
-        if inverse_q:
+        if varies:
             # The middle of the record keeps its time and its polarity.
             sign = 1 if phase == "minimum" else np.sign(max(lobes, key=abs))
             responses *= sign * np.exp(1j * advance(sign * with_input))
@@ -170,14 +198,35 @@ def wiener_filter(
         return whitened * np.exp(1j * shift), made._replace(doubts_polarity=bool(is_doubtful))
 
     middle = len(responses) // 2
+    if not varies:
+        return phased(responses, middle)[1]
+    delays = (dispersion or inverse_q) * _delays(times, size, spectra.bands().max())
+    undone, undoing = phased(responses * np.exp(1j * delays), 0)
+    undoing = undoing._replace(undoes_dispersion=True)
+    if dispersion:
+        return undoing
+    # Earlier processing may have corrected the phase and left the amplitude.
     plain, best = phased(responses, middle)
-    if inverse_q:
-        # Earlier processing may have corrected the phase and left the amplitude.
-        delays = absorption.dispersion(np.fft.rfftfreq(size), spectra.bands().max())
-        travel = (times - times[0])[:, None]
-        undone, other = phased(responses * np.exp(1j * inverse_q * travel * delays), 0)
-        return other._replace(undoes_dispersion=True) if is_sparser(undone, plain, p) else best
-    return best
+    return best._replace(undoing=undoing, norm_changes=norm_changes(undone, plain, p))
+
+
+def _delays(times: Array, size: int, top: float) -> Array:
+    """Return the (time, bin) phase shifts that undo dispersion at Q = 1."""
+    return (times - times[0])[:, None] * absorption.dispersion(np.fft.rfftfreq(size), top)
+
+
+def shared_dispersion(filters: Sequence[WienerFilter]) -> float:
+    """Return the 1 / Q whose dispersion all these gathers undo, or 0 if that makes them no sparser.
+
+    The norm must fall by a standard error. On a line, the correction then grows over one more, so
+    that no shot is shifted against the next.
+    """
+    changes = np.concatenate([each.norm_changes for each in filters])
+    if len(changes) < 2:
+        return 0.0
+    errors = -changes.mean() * np.sqrt(len(changes)) / (changes.std(ddof=1) + TINY)
+    share = ramp(errors - 1) if len(filters) > 1 else errors > 1
+    return float(share * np.mean([each.inverse_q for each in filters]))
 
 
 def _absorbed(

@@ -1,4 +1,5 @@
-"""The default of sfftx, and sfsvdfd steer=y: hum, the air wave and ground roll out of a shot.
+"""The default of sfftx, and sfsvdfd steer=y: the noise of a shot.
 
-`chain` runs the stages in turn.
+`chain` takes out hum, the air wave, ground roll and guided waves in turn. `velocity` finds the
+signal's velocity, which they all rest on.
 """

@@ -19,11 +19,11 @@ from eigenseis.dsp.mutes import spare_quiet
 from eigenseis.dsp.tiles import tile_starts
 from eigenseis.dsp.windows import TINY, hann, phasor, power_of, ramp, smooth
 from eigenseis.methods.shot_noise.gather import Gather
-from eigenseis.methods.traces.onsets import Onsets
+from eigenseis.methods.traces.first_breaks import first_breaks
 from eigenseis.methods.traces.period import energy_period
 
 #: The speed of sound from -40 to 50 degrees Celsius, with some wind, in m/s.
-_SOUND = 295, 380
+SOUND = 295, 380
 #: The scan is wider by this factor to each side, so that another wave's flank is no peak.
 _MARGIN = 1.05
 #: The search takes the traces nearest to the source: at least so many, and at most.
@@ -75,18 +75,23 @@ def find_air_wave(gather: Gather) -> AirWave | None:
     period = min(dominant / _PITCH, 1 / (_LEAST_HERTZ * dt))
     distances, waves = np.abs(places), np.zeros_like(traces)
     for metre in gather.metres:
-        slowest, fastest = metre * dt * np.array(_SOUND)
-        rows = np.flatnonzero(distances / fastest - start < traces.shape[1])
-        near = rows[np.argsort(distances[rows])[:_MOST_TRACES]]
-        line = _scan(traces[near], start, period, distances[near], slowest, fastest)
-        if not line:
-            continue
-        arrivals = distances[rows] / line.speed - start
-        # In dry soil, the direct wave itself may travel at the speed of sound.
-        if np.median(np.abs(Onsets.of(traces[rows], 0, dominant).times - arrivals)) > period:
-            rest = traces[rows] - _fitted(traces[rows], arrivals, line.period)
-            waves[rows] = traces[rows] - spare_quiet(traces[rows], rest, line.period)
-            return AirWave(waves, line.speed)
+        slowest, fastest = metre * dt * np.array(SOUND)
+        is_reached, speeds = distances / fastest - start < traces.shape[1], []
+        # The wind gives each side of the source its own speed, if both have traces to show it.
+        sides = [np.flatnonzero(is_reached & ((places.real < 0) == end)) for end in (True, False)]
+        for rows in sides if min(map(len, sides)) >= _TILE else [np.flatnonzero(is_reached)]:
+            near = rows[np.argsort(distances[rows])[:_MOST_TRACES]]
+            line = _scan(traces[near], start, period, distances[near], slowest, fastest)
+            if not line:
+                continue
+            arrivals = distances[rows] / line.speed - start
+            # In dry soil, the direct wave itself may travel at the speed of sound.
+            if np.median(np.abs(first_breaks(traces[rows], dominant) - arrivals)) > period:
+                rest = traces[rows] - _fitted(traces[rows], arrivals, line.period)
+                waves[rows] = traces[rows] - spare_quiet(traces[rows], rest, line.period)
+                speeds.append(line.speed)
+        if speeds:
+            return AirWave(waves, float(np.mean(speeds)))
     return None
 
 

@@ -1,4 +1,4 @@
-"""The noise of a shot, stage by stage: hum, the air wave, and ground roll.
+"""The noise of a shot, stage by stage: hum, the air wave, ground roll and guided waves.
 
 Each stage gets what the one before has left. Units are seconds, Hz and those of the offsets.
 """
@@ -21,9 +21,12 @@ from eigenseis.methods.shot_noise.groundroll.search import (
     described,
 )
 from eigenseis.methods.shot_noise.groundroll.separation import ground_roll
+from eigenseis.methods.shot_noise.groundroll.sparing import Onsets
 from eigenseis.methods.shot_noise.groundroll.spread import misplaced_source
+from eigenseis.methods.shot_noise.guided import guided_share, guided_waves
+from eigenseis.methods.shot_noise.velocity.choice import Velocity
 from eigenseis.methods.ssatx.hum import find_hum
-from eigenseis.methods.traces.onsets import SMOOTHING, Onsets
+from eigenseis.methods.traces.first_breaks import SMOOTHING
 
 
 class ShotNoise(NamedTuple):
@@ -31,9 +34,7 @@ class ShotNoise(NamedTuple):
     waves: Array
     #: The live traces.
     rows: Array
-    vsignal: float
-    #: A faster guess of it that the data could not confirm, or 0.
-    doubted: float
+    velocity: Velocity
     #: The trace at which the data put the source, if the offsets put it far from there.
     misplaced_source: int | None
     #: For `judge`, which it spares a second search.
@@ -45,14 +46,17 @@ class ShotNoise(NamedTuple):
     hum_lines: tuple[float, ...] = ()
     #: The share of the far first breaks that were taken for ground roll.
     spoilt: float = 0.0
-    #: If no ground roll was found: whether it shows without the offsets, or at the doubted
-    #: velocity.
+    #: If no ground roll was found: whether it shows without the offsets.
     shows_blind: bool = False
-    shows_if_faster: bool = False
+    #: How much of the zone behind the first breaks guided waves rule.
+    guided_share: float = 0.0
 
 
 def find_noise(
-    whole: Gather, overrides: Overrides, estimate: Estimate = ground_roll
+    whole: Gather,
+    overrides: Overrides,
+    found: Velocity | None = None,
+    estimate: Estimate = ground_roll,
 ) -> ShotNoise | None:
     """Return what is to be removed from a shot, or None if the gather is too small to judge."""
     gather, dt = whole.live_part(), whole.dt
@@ -61,26 +65,26 @@ def find_noise(
     hum = find_hum(gather.samples, dt)
     traces = gather.samples - hum.waves
     air = find_air_wave(gather._replace(samples=traces))
-    search = RollSearch(gather._replace(samples=traces - air.waves if air else traces), overrides)
+    search = RollSearch(
+        gather._replace(samples=traces - air.waves if air else traces), overrides, found
+    )
     shot, cone, air = search.shot, search.cone, air if overrides.takes_air else None
 
     source = None if gather.places is None else misplaced_source(shot.traces, gather.places)
-    velocity, doubted = (rounded(speed / dt) for speed in search.velocity)
-    noise = ShotNoise(np.zeros_like(whole.samples), gather.rows, velocity, doubted, source, search)
+    noise = ShotNoise(np.zeros_like(whole.samples), gather.rows, search.velocity, source, search)
     if not (cone or overrides.vsignal) and gather.places is not None:
         blind = RollSearch(
             gather._replace(samples=shot.traces, places=None, metres=()), Overrides()
         )
         noise = noise._replace(shows_blind=bool(blind.cone and blind.cone.coherent == 1))
-    if not cone and doubted:
-        faster = RollSearch(gather._replace(samples=shot.traces), Overrides(vsignal=doubted))
-        noise = noise._replace(shows_if_faster=bool(faster.cone))
-    if not (cone or air):
+    speed = search.velocity.value * dt
+    noise = noise._replace(guided_share=guided_share(shot, speed))
+    if not (cone or air or overrides.takes_guided):
         return noise
 
     roll, top = search.waves(cone, estimate) if cone else (np.zeros_like(traces), 0.0)
     onsets, others = Onsets.of(traces, shot.start, shot.period), np.zeros_like(traces)
-    after = onsets.after(shot.distances, search.velocity.value, roll, dt)
+    after = onsets.after(shot.distances, speed, roll, dt)
     waves = roll
     if cone:
         waves = low_passed(after * roll, top * dt)
@@ -91,7 +95,11 @@ def find_noise(
             hum_lines=tuple(line / dt for line in hum.frequencies),
             spoilt=onsets.spoilt_share(shot.distances, shot.traces, roll),
         )
-        others += hum.waves
+        # Beside a hammer source, the long tail of the ground roll passes for a bias.
+        others += hum.waves + (whole.samples[gather.rows] - gather.samples)
+    if overrides.takes_guided:
+        others += guided_waves(shot.traces - waves, shot, speed, noise.guided_share)
+        top = overrides.top or 0.5 / dt
     if air:
         # Where it crosses the first breaks, their own lower band stays.
         others += air.waves - (1 - after) * smooth(air.waves, int(SMOOTHING * shot.period))

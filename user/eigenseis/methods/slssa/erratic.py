@@ -15,6 +15,8 @@ import numpy as np
 from eigenseis.arrays import Array
 from eigenseis.dsp.mutes import muted, spare_quiet
 from eigenseis.dsp.windows import TINY, moving_quantile, smooth
+from eigenseis.methods.traces.first_breaks import first_breaks
+from eigenseis.methods.traces.period import dominant_period
 
 #: Traces whose median a residual is judged by.
 _NEIGHBOURS = 11
@@ -34,6 +36,8 @@ _OWN_TIMES, _OWN_QUANTILE = 2, 0.3
 _FLANK = 3
 #: An event moves by at most this many steps from one trace to the next but two.
 _SLACK = 6
+#: First breaks and their flanks last this many periods.
+_RINGING = 5
 #: A trace and three on each side.
 _FEWEST_TRACES = 7
 #: Beside the source: this loud among the traces, and fading by this ratio of power a third.
@@ -84,7 +88,22 @@ def find_glaring(data: Array, live: Array, scale: int = 1) -> Array:
     if glaring.any():
         is_loud = smooth(power, 2) > _FLANK * beside(smooth(power, _STEP))
         glaring |= _widened(glaring, _STRETCH // 2) & is_loud
-    return glaring.repeat(step, axis=-1)[..., :length] & live
+    glaring = glaring.repeat(step, axis=-1)[..., :length] & live
+    if data.ndim == 2 and glaring.any():
+        glaring &= is_wild | ~_in_first_breaks(data)
+    return glaring
+
+
+def _in_first_breaks(gather: Array) -> Array:
+    """Return where a first break rings that is on time, which may be far louder than the next."""
+    period, times = dominant_period(gather), np.arange(gather.shape[1])
+    picks = first_breaks(gather, period)
+    # On time is between the neighbours' picks, or in line with them at an end of the spread.
+    known = np.pad(np.minimum(picks, len(times)), 1)
+    known[[0, -1]] = 3 * known[[2, -3]] - 2 * known[[3, -4]]
+    is_on_time = np.abs(picks - (known[2:] + known[:-2]) / 2) < period
+    since = times - np.where(is_on_time, picks, np.inf)[:, None]
+    return (since > -_RINGING * period) & (since < _RINGING * period)
 
 
 def _own_level(power: Array) -> Array:

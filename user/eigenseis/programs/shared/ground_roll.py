@@ -20,9 +20,12 @@ if TYPE_CHECKING:
     from eigenseis.declare.result import Measures
     from eigenseis.methods.shot_noise.chain import ShotNoise
     from eigenseis.methods.shot_noise.groundroll.search import GroundRoll, Overrides
+    from eigenseis.methods.shot_noise.velocity.choice import ShotEvidence, Velocity
 
-#: The cone and the band that are advised for a survey hold those of this share of its shots.
-_SHOTS_COVERED = 0.9
+#: Nine in ten count as all, of shots or of traces.
+_NEARLY_ALL = 0.9
+#: Velocities within this factor give much the same result.
+_ALIKE = 1.2
 #: In m/s. No first break is slower than the air wave.
 _SOUND = 330
 #: A metre in each unit. Offsets with no unit may be in metres or in feet.
@@ -38,19 +41,41 @@ _GIVE_OFFSETS = "give geometry=, or dx= and x0="
 class GroundRollFilter(ShotFilter):
     vroll: float | None = par.positive(
         None,
-        "fastest speed of the ground roll: separate inside that cone on every shot (default: "
-        "found on each shot, if it has any); with no offsets, in traces/s",
+        "fastest speed of the ground roll: seek it inside that cone, on less evidence than usual "
+        "(default: found on each shot); with no offsets, in traces/s",
     )
     vsignal: float | None = par.positive(
         None,
-        "velocity of the slowest reflection or refraction to keep (default: found on each shot, "
-        "from its first arrivals and its moveout); with no offsets, in traces/s",
+        "velocity of the slowest reflection or refraction to keep (default: found along the "
+        "line, from first arrivals and reflections); with no offsets, in traces/s",
     )
+    neighbours: int | None = par.neighbours("find the signal's velocity")
     air: bool = par.switch(True, "take the air wave out with the ground roll, where there is one")
+    guided: bool = par.switch(
+        False,
+        "take guided waves out too, from just behind the first breaks; far flanks of reflections "
+        "and later refractions go with them",
+    )
+    confirm: bool = par.switch(
+        True,
+        "keep an event in the cone only where the input shows it; n keeps more of weak "
+        "reflections, and draws false ones from ground roll",
+    )
 
     def separates(self) -> bool:
         """Return whether this is our own separation, and none of the paper's forms."""
         raise NotImplementedError
+
+    def measure(self, block: Block) -> "ShotEvidence | None":
+        from eigenseis.methods.shot_noise.velocity.choice import measure
+
+        gather = gather_of(block).live_part()
+        return gather and measure(gather)
+
+    def pool(self, own: "ShotEvidence", neighbours: Sequence["ShotEvidence"]) -> "Velocity":
+        from eigenseis.methods.shot_noise.velocity.choice import pooled
+
+        return pooled(own, neighbours)
 
     def check_delays(self, source: Source) -> None:
         require(self.t0 is not None or not source.delay_fault, f"{source.delay_fault}: give t0=")
@@ -81,38 +106,45 @@ class GroundRollFilter(ShotFilter):
     def overrides(self, top: float | None, width: float = 1.0) -> "Overrides":
         from eigenseis.methods.shot_noise.groundroll.search import Overrides
 
-        return Overrides(self.vroll, self.vsignal, top, width, self.air)
+        return Overrides(self.vroll, self.vsignal, top, width, self.air, self.confirm, self.guided)
 
     def advice(self, findings: Mapping[str, Sequence[float]]) -> str:
-        from eigenseis.methods.shot_noise.groundroll.detection import WIDEST
+        from eigenseis.methods.shot_noise.guided import SEEN
 
         if not (self.separates() and findings.get("vsignal")):
             return ""
-        vsignal = np.quantile(findings["vsignal"], 0.5, method="lower")
-        parts = []
+        speeds, shots, parts = findings["vsignal"], findings["ground_roll"], []
         if "has_offsets" in findings:
             parts.append(
                 f"the input has no offsets, and the result is weaker without them: {_GIVE_OFFSETS}"
             )
-        if "fastest" not in findings:
+        if not self.guided and np.mean(findings.get("guided_share", 0)) > SEEN:
+            parts.append("guided waves follow the first breaks, and were left: guided=y takes them")
+        parts.append(f"ground roll was found on {int(sum(shots))} of {len(shots)} shots")
+        # A cone or a band that suits most shots would change the others, so neither is advised.
+        usual = np.quantile(speeds, 0.5, method="lower")
+        if max(speeds) > _ALIKE * min(speeds):
+            parts.append(f"the signal's velocity ran from {min(speeds):g} to {max(speeds):g}")
+        elif not self.vsignal:
+            nearly = "nearly " if max(speeds) > min(speeds) else ""
             parts.append(
-                f"no shot shows ground roll slower than the signal, at vsignal={vsignal:g}; if the "
-                "reflections are faster, give their velocity, or give the cone as vroll="
+                f"to {nearly}repeat this run on any part of the line, give vsignal={usual:g}"
             )
-            return "; ".join(parts)
-        vroll, top = (
-            np.quantile(findings[name], _SHOTS_COVERED, method="higher")
-            for name in ("fastest", "fmax")
-        )
-        cone = self.vroll or min(vroll, rounded(WIDEST * vsignal))
-        done = "the given cone was used" if self.vroll else "ground roll was found"
-        shots = findings["ground_roll"]
-        parts.append(f"{done} on {int(sum(shots))} of {len(shots)} shots")
-        parts.append(f"to treat all alike, give vsignal={vsignal:g} vroll={cone:g} fmax={top:g}")
         return "; ".join(parts)
 
     def doubt(self, findings: Mapping[str, Sequence[float]]) -> str:
-        if "has_offsets" not in findings or np.mean(findings["ground_roll"]) > 1 - _SHOTS_COVERED:
+        if "fastest" in findings and len(findings["fastest"]) > (1 - _NEARLY_ALL) * len(
+            findings["ground_roll"]
+        ):
+            return ""
+        if self.guided:
+            return ""
+        if self.vroll and "vsignal" in findings:
+            return (
+                f"next to nothing was removed, because the cone of vroll={self.vroll:g} shows no "
+                "waves that are slower than the signal; sfftx vmax= mutes a cone whatever it holds"
+            )
+        if "has_offsets" not in findings:
             return ""
         return (
             "next to nothing was removed, and the input has no offsets, which ground roll may need "
@@ -125,7 +157,7 @@ class GroundRollFilter(ShotFilter):
         end = block.t0.max() + block.dt * block.samples.shape[1]
         if places is None or end <= 0:
             return ()
-        near, far = np.quantile(np.abs(places)[places != 0], (1 - _SHOTS_COVERED, 1))
+        near, far = np.quantile(np.abs(places)[places != 0], (1 - _NEARLY_ALL, 1))
         return tuple(
             f"{name}={speed:g} is too {'slow' if near > speed * end else 'fast'} for the record: "
             f"it takes {near / speed:.3g} s to the near traces, and {far / speed:.3g} s to the "
@@ -196,9 +228,15 @@ def separated(block: Block, noise: "ShotNoise | None", curve: Array | None = Non
         remarks.append(f"hum at {', '.join(f'{line:g}' for line in lines)} Hz went with it")
     if gather_of(block).places is None:
         findings["has_offsets"] = False
-    if noise.doubted:
+    findings["guided_share"] = round(noise.guided_share, 2)
+    velocity, chosen = noise.velocity, {"vsignal": noise.velocity.value}
+    if velocity.shots and not (velocity.of_arrivals or velocity.of_reflections):
         remarks.append("the signal's velocity is unclear, so a low one was used")
-    chosen = {"vsignal": noise.vsignal} | ({"fmax": noise.top} if noise.top else {})
+    if velocity.is_borrowed:
+        remarks.append("the shot is unlike its neighbours, and got their velocity")
+    if noise.top:
+        # At the Nyquist frequency, no limit was chosen.
+        (chosen if noise.top * block.dt < 0.499 else findings)["fmax"] = noise.top
     result = Result(
         block.samples - noise.waves, chosen, findings=findings, remark="; ".join(remarks)
     )
@@ -220,6 +258,8 @@ def reported(result: Result, block: Block, noise: "ShotNoise | None") -> Result:
         remark = (
             f"ground roll from {roll.slowest:g} to {roll.fastest:g} {_speed_unit(block)}, "
             f"strongest below {roll.dominant_top:g} Hz"
+            if roll.has_waves
+            else "no coherent ground roll; scatter or ambient noise was weakened near the source"
         )
         edge = np.full(len(block.samples), np.nan)
         edge[noise.rows] = roll.distances / roll.fastest
@@ -233,7 +273,7 @@ def findings_of(roll: "GroundRoll | None") -> dict[str, object]:
     if not roll:
         return {"ground_roll": False}
     speeds = {"slowest": roll.slowest, "fastest": roll.fastest}
-    return {"ground_roll": True, **speeds, "band_top": roll.dominant_top}
+    return {"ground_roll": roll.has_waves, **speeds, "band_top": roll.dominant_top}
 
 
 def _speed_unit(block: Block) -> str:
@@ -252,7 +292,7 @@ def _source_warnings(block: Block, noise: "ShotNoise") -> tuple[str, ...]:
 
 
 def _harm_warnings(block: Block, noise: "ShotNoise") -> tuple[str, ...]:
-    used = f"{noise.vsignal:g} {_speed_unit(block)}"
+    used = f"{noise.velocity.value:g} {_speed_unit(block)}"
     if noise.spoilt > _MANY_SPOILT:
         return (
             f"first arrivals went into the removed part, and so may reflections: on "
@@ -265,10 +305,11 @@ def _harm_warnings(block: Block, noise: "ShotNoise") -> tuple[str, ...]:
             "only "
             f"without them; {_GIVE_OFFSETS}",
         )
-    if noise.shows_if_faster:
+    if noise.velocity.is_disputed:
         return (
-            "ground roll may be left, because neither the first arrivals nor the moveout show the "
-            f"signal's velocity: {used} was used, and it may be {noise.doubted:g}; give vsignal=",
+            "the first arrivals and the reflections disagree on the signal's velocity: they give "
+            f"{noise.velocity.of_arrivals:g} and {noise.velocity.of_reflections:g}, and {used} was "
+            "used; look at the removed part, and give the slowest signal's velocity as vsignal=",
         )
     return ()
 

@@ -16,10 +16,15 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.dsp.windows import TINY, blurred, moving_quantile, power_of, ramp, smooth
-from eigenseis.methods.shot_noise.groundroll.detection import ABOVE_NOISE, RAYS, Cone, Evidence
+from eigenseis.methods.shot_noise.groundroll.detection import (
+    ABOVE_NOISE,
+    INNERMOST,
+    RAYS,
+    Cone,
+    Evidence,
+)
 from eigenseis.methods.shot_noise.groundroll.reflections import Reflections
 from eigenseis.methods.shot_noise.groundroll.shot import NEAR, WIDE, Shot
-from eigenseis.methods.shot_noise.groundroll.velocity import INNERMOST
 
 #: A frequency begins to open at this share of slow power, and is open at three times that. Tuned.
 _OPENS = 0.15
@@ -32,7 +37,7 @@ _SCATTER = 2.5
 _NEGLIGIBLE = 0.001
 #: Ground roll spills at least this share of its power into the next bin up, through the window.
 #: That holds on to it at the frequency at which aliasing makes it look flat. Tuned.
-SPILL = 0.36
+SPILL = 0.22
 #: A trace is wild against this quantile of its neighbours. Tuned.
 _NEIGHBOURS = 0.7
 #: The reflections' level is at most this many times the quiet traces' power, and at least this

@@ -23,7 +23,7 @@ from eigenseis.arrays import Array
 from eigenseis.dsp.windows import TINY, onto_traces, phasor, ramp
 from eigenseis.methods.shot_noise.groundroll.reflections import Reflections
 from eigenseis.methods.shot_noise.groundroll.shot import WIDE, Shot
-from eigenseis.methods.shot_noise.groundroll.velocity import INNER, INNERMOST, NEXT_SLOWER
+from eigenseis.methods.shot_noise.velocity.choice import INNER, NEXT_SLOWER
 
 #: The rays' speeds as shares of the P velocity, a tenth apart and down to 1 in 50.
 RAYS = np.exp(-0.1 * (np.arange(40) + 0.5))
@@ -31,6 +31,8 @@ RAYS = np.exp(-0.1 * (np.arange(40) + 0.5))
 ABOVE_NOISE = 3.5
 #: It keeps a quotient finite at 0 Hz.
 _LEAST_MISFIT = 0.001
+#: Scatter lies behind the ray of this share of the signal's velocity. Tuned.
+INNERMOST = 0.3
 #: The cone of sure ground roll reaches this share. A wider one takes from the first breaks. Tuned.
 WIDEST = 0.62
 #: Each kind of evidence begins to count from this share, and counts fully from twice that. Tuned.
@@ -95,18 +97,22 @@ class Cone(NamedTuple):
     #: From 0 to 1: how freely slow waves may be removed, and incoherent scatter.
     coherent: float = 1.0
     scattered: float = 1.0
+    #: Whether an event is kept only where the input confirms it.
+    confirms: bool = True
 
 
-def find_cone(evidence: Evidence, velocity: float) -> Cone | None:
-    """Return the cone, or None if there is no ground roll."""
-    coherent = float(ramp(evidence.coherent[RAYS < INNER].max() / _COHERENT - 1))
-    scattered = max(
-        coherent,
-        float(ramp(evidence.scattered[RAYS < 1.1 * INNERMOST].max() / _SCATTERED - 1)),
-    )
+def find_cone(evidence: Evidence, velocity: float, given: float | None = None) -> Cone | None:
+    """Return the cone, or None if there is no ground roll.
+
+    In a `given` cone, all rays count, and half the evidence is enough.
+    """
+    is_inner, trust = RAYS * velocity < (given or INNER * velocity), 2 if given else 1
+    coherent = float(ramp(trust * evidence.coherent[is_inner].max(initial=0) / _COHERENT - 1))
+    scatter = evidence.scattered[is_inner & (RAYS < 1.1 * INNERMOST)].max(initial=0)
+    scattered = max(coherent, float(ramp(scatter / _SCATTERED - 1)))
     if not scattered:
         return None
-    return Cone(velocity * (INNER + coherent * (WIDEST - INNER)), coherent, scattered)
+    return Cone(given or velocity * (INNER + coherent * (WIDEST - INNER)), coherent, scattered)
 
 
 def step_misfit(phase: Array) -> Array:

@@ -20,7 +20,7 @@ from eigenseis.methods.shot_noise.groundroll.detection import RAYS, weigh_eviden
 from eigenseis.methods.shot_noise.groundroll.reflections import Reflections
 from eigenseis.methods.shot_noise.groundroll.search import RollSearch
 from eigenseis.methods.shot_noise.groundroll.shot import NEAR, Shot
-from eigenseis.methods.shot_noise.groundroll.velocity import INNER
+from eigenseis.methods.shot_noise.velocity.choice import INNER
 
 #: A cell is a reflection if under this share of it is slow, and is none from twice that.
 _SLOW_SHARE = 0.2

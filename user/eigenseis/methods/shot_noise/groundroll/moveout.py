@@ -12,7 +12,7 @@ from eigenseis.arrays import Array
 from eigenseis.dsp.dips import scaled_lag_correlations
 from eigenseis.dsp.windows import TINY, blurred, phasor, smooth
 from eigenseis.methods.shot_noise.groundroll.shot import NEAR, WIDE, Shot
-from eigenseis.methods.shot_noise.groundroll.velocity import NEXT_SLOWER
+from eigenseis.methods.shot_noise.velocity.choice import NEXT_SLOWER
 
 #: The corridor is wider to each side by this sine of a reflector's dip, about 15 degrees.
 _DIP = 0.25

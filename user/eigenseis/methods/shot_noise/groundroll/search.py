@@ -12,6 +12,7 @@ from eigenseis.errors import require
 from eigenseis.methods.shot_noise.gather import Gather
 from eigenseis.methods.shot_noise.groundroll.band import Band, find_band
 from eigenseis.methods.shot_noise.groundroll.detection import (
+    WIDEST,
     Cone,
     Evidence,
     find_cone,
@@ -19,15 +20,12 @@ from eigenseis.methods.shot_noise.groundroll.detection import (
 )
 from eigenseis.methods.shot_noise.groundroll.reflections import Reflections, track_reflections
 from eigenseis.methods.shot_noise.groundroll.shot import Shot, make_shot
-from eigenseis.methods.shot_noise.groundroll.velocity import (
-    INNER,
+from eigenseis.methods.shot_noise.velocity.choice import (
     NEXT_SLOWER,
     Velocity,
-    signal_velocity,
+    measure,
+    pooled,
 )
-
-#: A given cone skips the search for evidence, so the velocity is taken this much lower. Tuned.
-_GIVEN_CONE = 0.9
 
 Estimate = Callable[[Shot, Reflections, Cone, Band], Array]
 
@@ -42,6 +40,8 @@ class Overrides(NamedTuple):
     #: A factor on the usual Gabor window.
     width: float = 1.0
     takes_air: bool = True
+    confirms: bool = True
+    takes_guided: bool = False
 
 
 class GroundRoll(NamedTuple):
@@ -51,19 +51,23 @@ class GroundRoll(NamedTuple):
     distances: Array
     #: The frequency up to which it outweighs the rest, so that a mute would pay.
     dominant_top: float
+    #: False if there is only scatter, which ambient noise may pass for.
+    has_waves: bool
 
 
 class RollSearch:
     """The search for ground roll on the live traces of a gather."""
 
-    def __init__(self, gather: Gather, overrides: Overrides) -> None:
-        self.shot, self._overrides = make_shot(gather, overrides.width), overrides
-        self.velocity = _velocity_of(gather, self.shot, overrides)
-        self.reflections = track_reflections(self.shot, self.velocity.value)
+    def __init__(self, gather: Gather, overrides: Overrides, found: Velocity | None = None) -> None:
+        """The signal's velocity is that of this shot alone, unless it was `found` on the line."""
+        self._overrides, self.velocity = overrides, _velocity_of(gather, overrides, found)
+        # What a given cone holds must not pass for a reflection.
+        velocity = max(self.velocity.value, (overrides.vroll or 0) / WIDEST) * gather.dt
+        self.shot = make_shot(gather, velocity, overrides.width)
+        self.reflections = track_reflections(self.shot, velocity)
         self.evidence: Evidence = weigh_evidence(self.shot, self.reflections)
-        self.cone = find_cone(self.evidence, self.velocity.value)
-        if overrides.vroll:
-            self.cone = Cone(overrides.vroll * gather.dt)
+        cone = find_cone(self.evidence, velocity, overrides.vroll and overrides.vroll * gather.dt)
+        self.cone = cone and cone._replace(confirms=overrides.confirms)
 
     def waves(self, cone: Cone, estimate: Estimate) -> tuple[Array, float]:
         """Return the ground roll in this cone, and the top of its band."""
@@ -73,25 +77,23 @@ class RollSearch:
         return estimate(shot, self.reflections, cone, band), top
 
 
-def _velocity_of(gather: Gather, shot: Shot, overrides: Overrides) -> Velocity:
+def _velocity_of(gather: Gather, overrides: Overrides, found: Velocity | None) -> Velocity:
     """Return the signal's velocity: as given, or as found, within what a given cone allows."""
-    dt = gather.dt
     if overrides.vsignal and gather.places is not None:
-        return Velocity(overrides.vsignal * dt)
-    found = signal_velocity(shot, gather.metres)
-    speed = max(found) / dt
+        return Velocity(overrides.vsignal)
+    found = found or pooled(measure(gather))
+    speed = max(found.of_arrivals, found.of_reflections)
     for name, given in (("vroll", overrides.vroll), ("vsignal", overrides.vsignal)):
         require(
-            gather.places is not None or not given or given < 2 * speed,
+            gather.places is not None or not (given and speed) or given < 2 * speed,
             f"the input has no offsets, so {name}= is in traces/s, and {given or 0:g} is faster "
-            f"than its first breaks, at about {rounded(speed):g}: give offset=, or dx= and x0=",
+            f"than its first breaks, at about {speed:g}: give offset=, or dx= and x0=",
         )
     if overrides.vsignal:
-        return Velocity(overrides.vsignal * dt)
+        return Velocity(overrides.vsignal)
     if overrides.vroll:
-        least = overrides.vroll / NEXT_SLOWER
-        return Velocity(rounded(float(np.clip(_GIVEN_CONE * speed, least, least / INNER))) * dt)
-    return Velocity(rounded(found.value / dt) * dt, found.doubted)
+        return Velocity(rounded(max(found.value, overrides.vroll / NEXT_SLOWER)))
+    return found
 
 
 def described(shot: Shot, cone: Cone, roll: Array, top: float) -> GroundRoll:
@@ -103,7 +105,7 @@ def described(shot: Shot, cone: Cone, roll: Array, top: float) -> GroundRoll:
     fastest = rounded(cone.fastest / shot.dt)
     slowest = min(rounded(_slowest(shot, taken) / shot.dt), fastest)
     dominant = rounded((_dominant_top(taken, kept) or 0.5 / shot.period) / shot.dt)
-    return GroundRoll(slowest, fastest, shot.distances, min(dominant, top))
+    return GroundRoll(slowest, fastest, shot.distances, min(dominant, top), cone.coherent > 0)
 
 
 def _dominant_top(roll: Array, rest: Array) -> float:

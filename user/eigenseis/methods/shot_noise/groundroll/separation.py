@@ -21,7 +21,7 @@ from eigenseis.methods.shot_noise.groundroll.confirmation import confirmed
 from eigenseis.methods.shot_noise.groundroll.detection import Cone, step_misfit
 from eigenseis.methods.shot_noise.groundroll.reflections import QUIET, Reflections
 from eigenseis.methods.shot_noise.groundroll.shot import NEAR, WIDE, Shot
-from eigenseis.methods.shot_noise.groundroll.velocity import NEXT_SLOWER
+from eigenseis.methods.shot_noise.velocity.choice import NEXT_SLOWER
 
 #: Of expectation-maximisation. More change little.
 _ROUNDS = 5
@@ -43,10 +43,8 @@ _ALIASING = 2
 _END_REACH = 0.4
 #: The usual power of a cell is this many times its `QUIET` quantile, as for exponential noise.
 _USUAL_OVER_QUIET = 4
-#: The low cut starts at this many times the dominant frequency. Tuned.
-_LOW_CUT_FROM = 1.2
-#: These damp the fits: of the signal's spectrum, of its level, and of the foretold part. Tuned.
-_SPECTRUM_DAMPING, _LEVEL_DAMPING, _FORETOLD_DAMPING = 0.03, 0.1, 0.02
+#: These damp the fits: of the signal's level, and of the foretold part. Tuned.
+_LEVEL_DAMPING, _FORETOLD_DAMPING = 0.3, 0.02
 #: Neither process has under this share of the other's weight, which keeps the solution finite.
 _LEAST_SHARE = 1e-6
 #: The first breaks lie within these frames of their ray.
@@ -61,8 +59,9 @@ def ground_roll(
     roll = _estimate(shot, reflections, cone, band, cells if known is None else cells - known)
     if known is not None:
         roll += known[..., :bins]
-    data = cells[..., :bins]
-    roll = data - confirmed(shot, reflections, data, data - roll)
+    if cone.confirms:
+        data = cells[..., :bins]
+        roll = data - confirmed(shot, reflections, data, data - roll)
     roll *= reflections.gains
     traces = shot.gabor.inverse(np.concatenate([roll, _above_the_band(shot, band, roll)], axis=2))
     # Nothing goes from more than a period ahead of the cone.
@@ -205,15 +204,13 @@ def _signal_power(shot: Shot, reflections: Reflections, energy: Array) -> Array:
     spectrum = smooth(np.einsum("xt,xtb->tb", counted[..., 0], energy), 1, 0)
     spectrum = spectrum / smooth(counted.sum(axis=0), 1, 0) + floor
     # Empty bins tell nothing of the level, which is drawn a little towards 1.
-    weights = 1 / (spectrum + _SPECTRUM_DAMPING * spectrum.mean(axis=-1, keepdims=True))
+    weights = 1 / (spectrum + _LEVEL_DAMPING * spectrum.mean(axis=-1, keepdims=True))
     found, expected = (
         smooth(counted * each[..., None], WIDE, 0) + _LEVEL_DAMPING
         for each in (np.einsum("xtb,tb->xt", energy, weights), (spectrum * weights).sum(axis=-1))
     )
     # A far-field wavelet has no energy at 0 Hz, so what is flat and slow down there is noise.
-    for at in reversed(
-        range(min(int(_LOW_CUT_FROM * shot.gabor.window / shot.period), len(shot.omega) - 1))
-    ):
+    for at in reversed(range(min(int(shot.gabor.window / shot.period), len(shot.omega) - 1))):
         fall = ((at + 0.5) / (at + 1.5)) ** _LOW_CUT_ORDER
         spectrum[:, at] = np.minimum(spectrum[:, at], fall * spectrum[:, at + 1])
     return found / expected * spectrum + floor

@@ -12,8 +12,8 @@ from eigenseis.methods.shot_noise.gather import Gather
 from eigenseis.methods.shot_noise.groundroll.spread import Spread, locate
 from eigenseis.methods.traces.period import energy_period
 
-#: The Gabor window, in dominant periods. Tuned.
-_WINDOW = 3.75
+#: The Gabor window, in dominant periods: as a rule, and at its shortest. Tuned.
+_WINDOW, _SHORTEST_WINDOW = 3.75, 2.6
 #: The cells that are analysed go up to this many times the dominant frequency. Tuned.
 _HIGHEST = 7
 #: The source is placed from the band below this many times the dominant frequency. Tuned.
@@ -21,7 +21,7 @@ _LOW_BAND = 1.4
 #: A wavelet peaks this many periods after its ray.
 _PEAK_DELAY = 1.5
 #: First breaks ring for this many periods. Tuned.
-_FIRST_BREAK_PERIODS = 2.7
+_FIRST_BREAK_PERIODS = 2.4
 #: Traces to each side that share a power, and that share a slope or a coherence. Tuned.
 NEAR, WIDE = 2, 6
 
@@ -66,11 +66,18 @@ def _since_ray(times: Array, period: float) -> Array:
     return times - _PEAK_DELAY * period
 
 
-def make_shot(gather: Gather, width: float = 1) -> Shot:
-    """Return live traces as a shot. The windows are `width` times the usual."""
+def make_shot(gather: Gather, velocity: float = 0, width: float = 1) -> Shot:
+    """Return live traces as a shot. The windows are `width` times the usual.
+
+    With the signal's `velocity`, they are shorter where the signal is of a higher pitch.
+    """
     traces, start = gather.samples, gather.t0 / gather.dt
-    length = traces.shape[1]
-    period = energy_period(traces)
+    length, period = traces.shape[1], energy_period(traces)
+    if velocity and gather.places is not None:
+        rays, times = np.abs(gather.places)[:, None] / velocity, start + np.arange(length)
+        ahead_of_roll = ramp(2 * np.minimum(times - rays, 2 * rays - times).astype("f") / period)
+        pitch = energy_period(traces * ahead_of_roll) / period
+        width *= np.clip(np.cbrt(pitch), _SHORTEST_WINDOW / _WINDOW, 1)
     gabor = Gabor(length, min(_WINDOW * width * period, length))
     bins = max(int(_HIGHEST * gabor.window / period) + 1, 4)
     cells, high_cells = np.split(gabor.forward(traces), [bins], axis=2)

@@ -12,6 +12,7 @@ import numpy as np
 from eigenseis.arrays import Array
 from eigenseis.dsp.windows import TINY, moving_quantile, smooth
 from eigenseis.methods.traces.first_breaks import first_breaks
+from eigenseis.methods.traces.period import dominant_period
 
 #: A step this many times the usual one, from a receiver to the next, starts a new line.
 _LINE_JUMP = 6
@@ -74,7 +75,8 @@ def locate(traces: Array, power: Array, times: Array, places: Array | None) -> S
         is_linked = steps <= _LINE_JUMP * np.median(steps)
         return Spread(_with_near_gap(envelope, times, places), is_linked, is_fitted=False)
     candidates = [Spread(_fit(envelope, times), np.ones(len(power) - 1, bool))]
-    if ends := line_ends(first_breaks(traces)):
+    picks = np.minimum(first_breaks(traces, dominant_period(traces)), traces.shape[1])
+    if ends := line_ends(picks):
         fitted = np.concatenate([_fit(line, times) for line in np.split(envelope, ends)])
         candidates.append(Spread(fitted, ~np.isin(np.arange(1, len(power)), ends)))
     distances = np.abs([candidate.places for candidate in candidates])

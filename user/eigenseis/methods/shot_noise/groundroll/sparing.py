@@ -1,17 +1,13 @@
-"""Each trace's own first break, which no filter of shot noise should take. Times are in samples."""
+"""Sparing the first breaks, so that they can be picked. Times are in samples."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.dsp.windows import TINY, moving_quantile, ramp, smooth
+from eigenseis.dsp.windows import moving_quantile, ramp
+from eigenseis.methods.traces.first_breaks import WINDOW, first_breaks, rises_between
 
-#: Power is counted from this share of a trace's peak, -70 dB, since models have no ambient noise.
-_FLOOR = 1e-7
-#: A trace is picked where its power, in a window of this many periods, is this many dB above all
-#: before it. It is first smoothed over this many periods, which hides the air wave. Tuned.
-WINDOW, _RISE, SMOOTHING = 0.25, 13, 0.1
 #: The soil's delay is the median of so many traces' delays, the nearest to the source. Tuned.
 _NEAREST = 12
 #: First breaks are spared for this many times that delay, and for at most this long, which is what
@@ -26,30 +22,16 @@ _HAMMER_PERIODS = 0.04, 0.06
 _SPOILT = 0.3
 #: A pick is no first break if its ray has under this share of the speed of nearer ones.
 _LEAST_SPEED = 0.8
+#: In dB. A wave that doubles the power is an arrival, though it is too faint to pick.
+_FAINT = 3
 #: On this share of the traces, the nearest, ground roll overlaps the first breaks.
 _OVERLAPPED = 0.2
 #: A mean starts with this share of the traces as zeros, so that a few traces prove little.
-PRIOR_TRACES = 0.15
-
-
-class Power:
-    """The mean power of each trace between any two times."""
-
-    def __init__(self, traces: Array) -> None:
-        power, self._energy = np.square(traces), np.zeros((len(traces), traces.shape[1] + 1))
-        np.cumsum(power, axis=1, dtype=float, out=self._energy[:, 1:])
-        self._floor = _FLOOR * power.max(axis=1, keepdims=True) + TINY
-
-    def decibels(self, start: Array, stop: Array) -> Array:
-        """Return the power from `start` to `stop`, which are (trace, any) or (1, any)."""
-        count, length = self._energy.shape
-        start, stop = (np.clip(np.rint(each), 0, length - 1).astype(int) for each in (start, stop))
-        rows = length * np.arange(count)[:, None]
-        energy = (self._energy.take(rows + stop) - self._energy.take(rows + start)).astype("f")
-        return 10 * np.log10(energy / np.maximum(stop - start, 1).astype("f") + self._floor)
+_PRIOR_TRACES = 0.15
 
 
 class Onsets(NamedTuple):
+    traces: Array
     #: By trace, since the shot; infinite where the power never rises.
     times: Array
     #: The time of the first sample, and the dominant period.
@@ -58,12 +40,7 @@ class Onsets(NamedTuple):
 
     @classmethod
     def of(cls, traces: Array, start: float, period: float) -> "Onsets":
-        power, window = Power(smooth(traces, int(SMOOTHING * period))), WINDOW * period
-        times = np.arange(window / 2, traces.shape[1], max(window / 6, 1))[None]
-        rises = power.decibels(times, times + window) - power.decibels(0 * times, times) > _RISE
-        # A wave is at the end of the first window to rise, unless it opens the record.
-        picks = times[0, rises.argmax(axis=1)] + window * np.where(rises[:, 0], WINDOW, 1)
-        return cls(start + np.where(rises.any(axis=1), picks, np.inf), start, period)
+        return cls(traces, start + first_breaks(traces, period), start, period)
 
     def after(self, distances: Array, velocity: float, roll: Array, dt: float) -> Array:
         """Return (trace, time) weights: 0 until the first breaks are over, and then 1.
@@ -76,13 +53,19 @@ class Onsets(NamedTuple):
         slowness = np.median((self.start + np.abs(roll).argmax(axis=1)) / distances)
         by_ray = np.minimum(rays + longest, distances * slowness - _LOBE * self.period)
 
-        picks = np.where(np.isfinite(self.times), self.times, rays)
-        delays = (picks - rays)[np.argsort(distances)[:_NEAREST]]
-        usual, edge = np.median(delays), WINDOW / 2 * self.period
-        soil = usual - delays[:2].mean()
-        # On a noisy trace, the first rise may be the ground roll's.
-        picks = np.minimum(picks, rays + usual + edge)
+        order, edge = np.argsort(distances), WINDOW / 2 * self.period
+
+        def steadied(by_distance: Array) -> Array:
+            return moving_quantile(by_distance, _NEAREST // 2 + 1, 0.5, 0)[np.argsort(order)]
+
+        # No first break is later than the farthest one. On a noisy trace, a pick may be.
+        delays = np.where(self.times < rays.max() + longest, self.times - rays, 0)[order]
+        picks, soil = rays + steadied(delays), np.median(delays[:_NEAREST]) - delays[:2].mean()
+        # Where a faint wave comes between the ray and the picks, those are the ground roll's.
+        between = rises_between(self.traces, rays - self.start, picks - edge - self.start)
+        is_first = steadied(between[order] * (delays > 2 * edge)) < _FAINT
         by_pick = np.clip(soil / edge - 1, 0, 1) * (picks + min(_SPARED_DELAYS * soil, longest))
+        by_pick *= is_first
 
         ends = np.interp(self.period * dt, _HAMMER_PERIODS, (1, 0)) * np.maximum(by_ray, by_pick)
         since = np.arange(roll.shape[1], dtype="f") - (ends - self.start).astype("f")[:, None]
@@ -103,4 +86,4 @@ class Onsets(NamedTuple):
         samples = self.times[rows] - self.start + np.arange(3 * WINDOW * self.period)
         at = rows, np.minimum(samples, traces.shape[1] - 1).astype(int)
         lost, whole = ((each[at] * traces[at]).sum(axis=1) for each in (removed, traces))
-        return float(np.sum(lost > _SPOILT * whole) / (len(rows) + PRIOR_TRACES * len(distances)))
+        return float(np.sum(lost > _SPOILT * whole) / (len(rows) + _PRIOR_TRACES * len(distances)))

@@ -1,0 +1,128 @@
+"""Each shot's evidence, and the velocity that the evidence of neighbouring shots gives."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from eigenseis.arrays import Array
+from eigenseis.dsp.windows import TINY, rounded
+from eigenseis.methods.shot_noise.air_wave import SOUND
+from eigenseis.methods.shot_noise.gather import Gather
+from eigenseis.methods.shot_noise.groundroll.shot import make_shot
+from eigenseis.methods.shot_noise.velocity.arrivals import CHANCE, first_arrival, ray_rises
+from eigenseis.methods.shot_noise.velocity.hyperbolas import agreements, slowest_hyperbola
+from eigenseis.methods.traces.health import TraceHealth
+from eigenseis.methods.traces.period import dominant_period
+
+#: The step between the velocities of the grid, as a natural logarithm.
+_STEP = 0.04
+#: The evidence comes from at least this many traces, and up to twice as many.
+_ENOUGH = 40
+#: Shots belong together if their rises have this correlation. Tuned.
+_ALIKE = 0.6
+#: Shots are strays if they are under this share of a line, and have no rise of this many dB.
+_STRAYS, _DISTINCT = 0.25, 10
+#: Rayleigh waves in soil travel at up to about this share of the signal's velocity. Tuned.
+INNER = 0.45
+#: Of neighbouring kinds of wave, the slower has about this share of the other's speed: the first
+#: arrivals against the NMO velocity, and the fastest ground roll against the first arrivals. Tuned.
+NEXT_SLOWER = 0.75
+
+
+class ShotEvidence(NamedTuple):
+    #: The sample interval, and what the distances count. Only shots that share these are pooled.
+    scales: tuple[float, tuple[float, ...] | None]
+    #: The last axis of the arrays holds the velocities exp(_STEP x (first + 0, 1, 2, ...)).
+    first: int
+    rises: Array
+    agreement: Array
+
+    def on_grid_of(self, other: "ShotEvidence") -> "ShotEvidence":
+        """Return this evidence at the other's octaves and velocities, with 0 where it has none."""
+        at = np.arange(other.rises.shape[1]) + other.first - self.first
+        is_known = (at >= 0) & (at < self.rises.shape[1])
+        rises, agreement = (each[..., at * is_known] * is_known for each in self[2:])
+        rises = np.pad(rises, ((0, len(other.rises)), (0, 0)))[: len(other.rises)]
+        return ShotEvidence(self.scales, other.first, rises, agreement)
+
+
+class Velocity(NamedTuple):
+    """In units of distance a second. Either kind of evidence is 0 if it shows nothing."""
+
+    value: float
+    of_arrivals: float = 0.0
+    of_reflections: float = 0.0
+    #: How many shots gave the evidence.
+    shots: int = 0
+    #: Whether they are unlike this one, which shows too little to be judged alone.
+    is_borrowed: bool = False
+
+    @property
+    def is_disputed(self) -> bool:
+        """Whether one kind of evidence would have the other's wave removed as ground roll."""
+        speeds = self.of_arrivals, self.of_reflections
+        return 0 < min(speeds) < INNER * max(speeds)
+
+
+def measure(gather: Gather) -> ShotEvidence:
+    """Return the evidence in the live traces of a shot."""
+    places = make_shot(gather).spread.places if gather.places is None else gather.places
+    rows = np.argsort(np.abs(places), kind="stable")[:: max(len(places) // _ENOUGH, 1)]
+    is_good = ~TraceHealth(gather.samples[rows]).is_noisy
+    rows = rows[is_good] if is_good.any() else rows
+    traces, distances, start = gather.samples[rows], np.abs(places[rows]), gather.t0 / gather.dt
+    farthest, end = distances[-1] + TINY, max(start, 0) + traces.shape[1]
+    # The rays run from one that leaves the record on the near traces to one that is all but flat.
+    period = dominant_period(traces)
+    first, last = (int(np.log(farthest / time) / _STEP) for time in (4 * end, period / 2))
+    velocities = np.exp(_STEP * np.arange(first, last))
+    rises = ray_rises(traces, distances, start, velocities)
+    if gather.places is None:
+        # The source was placed where rays fit best, so some rise is no evidence.
+        rises -= np.clip(rises, 0, CHANCE)
+    scales = gather.dt, None if gather.places is None else gather.metres
+    return ShotEvidence(
+        scales, first, rises, agreements(traces, distances, start, velocities, period)
+    )
+
+
+def pooled(own: ShotEvidence, neighbours: Sequence[ShotEvidence] = ()) -> Velocity:
+    """Return the velocity for a shot, from its own evidence and that of the shots like it."""
+    others = [each.on_grid_of(own) for each in neighbours if each.scales == own.scales]
+    alike = [each for each in others if likeness(own.rises, each.rises) > _ALIKE]
+    found = _velocity([own, *alike])
+    # After a false trigger, a shot is like no other, and shows little but that.
+    is_stray = len(alike) < _STRAYS * len(others) - 1 and own.rises.max() < _DISTINCT
+    if is_stray and not found.of_reflections:
+        return _velocity([own, *others])._replace(is_borrowed=True)
+    return found
+
+
+def _velocity(shots: Sequence[ShotEvidence]) -> Velocity:
+    own = shots[0]
+    rises = np.mean([each.rises for each in shots], axis=0)
+    agreement = np.mean([each.agreement for each in shots], axis=0)
+    velocities = np.exp(_STEP * (own.first + np.arange(rises.shape[1]))) / own.scales[0]
+    sound = max(SOUND) * (own.scales[1] or [0])[0]
+    arrivals = first_arrival(rises, velocities, len(shots), sound)
+    # An arrival at about the speed of sound may be the air wave, ahead of slower first breaks.
+    arrivals *= np.interp(
+        arrivals / (sound + TINY), (0.6, 0.8, 1.1, 1.5), (1, *[NEXT_SLOWER] * 2, 1)
+    )
+    reflections = slowest_hyperbola(agreement, velocities, len(shots))
+    if not reflections:
+        value = arrivals or velocities[0]
+    elif arrivals < INNER * reflections:
+        # Reflections arrive ahead of so slow a ray. It is ground roll, and no first arrival.
+        value = NEXT_SLOWER * reflections
+    else:
+        # A faint arrival is found too late, and the shallowest reflections are not found at all.
+        value = min(reflections, np.sqrt(arrivals * min(reflections, arrivals / NEXT_SLOWER)))
+    return Velocity(rounded(value), rounded(arrivals), rounded(reflections), len(shots))
+
+
+def likeness(rises: Array, others: Array) -> float:
+    """Return the correlation of two shots' arrivals."""
+    rises, others = (each - each.mean() for each in (rises, others))
+    return float(np.vdot(rises, others) / (np.linalg.norm(rises) * np.linalg.norm(others) + TINY))
