@@ -19,6 +19,7 @@ import roll_removal
 import shots
 import stacks
 import structure
+import whole_lines
 from eigenseis.arrays import Array
 from layout import Row, table
 
@@ -37,6 +38,11 @@ def tables() -> dict[str, dict[str, Callable[[], Row]]]:
     }
     lines = [name for name in earth.SURVEYS if "3-D" not in name]
     return {
+        "lines": {
+            f"{name}: {noise}": partial(whole_lines.against_a_flow, name, noise)
+            for name in whole_lines.LINES
+            for noise in whole_lines.NOISES
+        },
         "noise": {name: partial(random_noise.denoising, each) for name, each in problems.items()},
         "gaps": {name: partial(random_noise.rebuilding, problems[name]) for name in gapped},
         "erratic": {name: partial(random_noise.erratic, each) for name, each in problems.items()},

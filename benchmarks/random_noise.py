@@ -15,7 +15,7 @@ import rivals
 import stacks
 import tuning
 from eigenseis.arrays import Array
-from layout import SEEDS, Row
+from layout import SEEDS, Row, means
 from scores import WHOLE, snr
 
 #: Of the tables with pydrr. The constants of sfslssa were set with these in view.
@@ -130,8 +130,8 @@ def on_shots(name: str, level: float) -> Row:
         rows.append(
             [score(shot.noisy), peer, score(default(shot.noisy)), score(default(shot.clean))]
         )
-    means = dict(zip(("input", "BM3D", "default", "no noise added"), np.mean(rows, 0), strict=True))
-    return means | {"least lead": min(row[2] - row[1] for row in rows)}
+    usual = dict(zip(("input", "BM3D", "default", "no noise added"), np.mean(rows, 0), strict=True))
+    return usual | {"least lead": min(row[2] - row[1] for row in rows)}
 
 
 def with_gaps(problem: Problem, seed: int) -> tuple[Array, Array, Array]:
@@ -162,4 +162,4 @@ def erratic(problem: Problem) -> Row:
         spoilt = noises.add_erratic(noisy, seed)
         outs = [default(noisy), *(default(spoilt, robust=robust) for robust in ways.values())]
         scores.append([snr(clean, out) for out in outs])
-    return dict(zip(("without them", *ways), np.mean(scores, axis=0), strict=True))
+    return means(dict(zip(("without them", *ways), each, strict=True)) for each in scores)

@@ -63,8 +63,10 @@ def guided(name: str) -> Row:
         made = shot._replace(noisy=noises.add_at(shot.clean, waves, -6))
         row = {"input": earth.gained_snr(made.clean, made.noisy)}
         row |= {rival: best.score for rival, best in tuning.on_field_like(made).items()}
-        out = eigenseis.ftx(made.noisy, dt=made.dt, offset=made.offsets)
-        rows.append(row | {"sfftx": earth.gained_snr(made.clean, out)})
+        for title, is_taken in (("sfftx", False), ("sfftx guided=y", True)):
+            out = eigenseis.ftx(made.noisy, dt=made.dt, offset=made.offsets, guided=is_taken)
+            row[title] = earth.gained_snr(made.clean, out)
+        rows.append(row)
     return means(rows)
 
 

@@ -11,7 +11,7 @@ import noises
 import stacks
 import tuning
 from eigenseis.arrays import Array
-from layout import SEEDS, Row, means
+from layout import SEEDS, Row, mean, means
 from scores import (
     band_correlation,
     bandwidth,
@@ -75,7 +75,7 @@ def smoothing(model: Callable[[int], Array]) -> Row:
         paper = partial(eigenseis.eigfilt, dim=cleans[0].ndim, **PAPER)
         best = tuning.search(cleans[0], partial(paper, pairs[0][1]), choices).settings
         for name, method in (("paper", partial(paper, **best)), ("default", eigenseis.eigfilt)):
-            row[f"from {level} dB: {name}"] = float(np.mean([snr(c, method(n)) for c, n in pairs]))
+            row[f"from {level} dB: {name}"] = mean(snr(c, method(n)) for c, n in pairs)
     return row
 
 
@@ -106,7 +106,7 @@ def deconvolution(phase: str | None, density: float = 0.05) -> Row:
         for seed in SEEDS
     ]
     heads = ("input", "Wiener-Levinson", "paper", "default")
-    return {head: f"{mean:.3f}" for head, mean in zip(heads, np.mean(scores, 0), strict=True)}
+    return means((dict(zip(heads, each, strict=True)) for each in scores), 3)
 
 
 def absorption(quality: float, density: float, is_dispersed: bool) -> Row:
@@ -124,8 +124,7 @@ def absorption(quality: float, density: float, is_dispersed: bool) -> Row:
         scores["input"] = np.abs(scores["input"])
         rows.append({name: each.mean() for name, each in scores.items()})
         least = min(least, (scores["default"] - scores["input"]).min())
-    row = means(rows) | {"least gain in a quarter": least}
-    return {name: f"{value:.3f}" for name, value in row.items()}
+    return {**means(rows, 3), "least gain in a quarter": f"{least:.3f}"}
 
 
 def field_deconvolution(stack: Array) -> Row:

@@ -146,3 +146,17 @@ def eigmag(data, first, last, window=5):
     for place, _, rows in eigenimages(data, window):
         out[place] = (rows[first - 1 : last] ** 2).sum(axis=0)
     return out
+
+
+def akaike_picks(traces):
+    """First breaks by Akaike's criterion, as a picker that shares nothing with the product."""
+    power = np.diff(traces, prepend=traces[:, :1]).astype(float) ** 2
+    picks = []
+    for each in power:
+        energy = np.cumsum(each[: each.argmax() + len(each) // 50 + 3])
+        count, floor = 1 + np.arange(len(energy) - 1), 1e-4 * energy[-1] / len(energy) + 1e-30
+        before = energy[:-1] / count + floor
+        after = (energy[-1] - energy[:-1]) / count[::-1] + floor
+        cost = count * np.log(before) + count[::-1] * np.log(after)
+        picks.append(np.where(before < after, cost, np.inf).argmin())
+    return np.array(picks)

@@ -151,6 +151,36 @@ def faint(survey: Survey, seed: int, strength: float = 0) -> Shot:
     return full._replace(clean=clean.astype("f"), noisy=noisy.astype("f"))
 
 
+def guided_waves(survey: Survey, seed: int) -> Array:
+    """Return two modes that follow the first breaks, at 0.6 to 1 times their speed."""
+    speed, peak = FIRST_BREAK_SPEED, survey.peak
+    modes = [Mode(0.3 * peak, 1.3 * peak, speed, 0.62 * speed)]
+    modes.append(Mode(0.7 * peak, 1.9 * peak, speed, 0.75 * speed, 0.6))
+    distances = np.abs(survey.places)
+    return ground_roll(
+        distances, *survey[1:3], modes, seed, delay=2.5 / peak, spreading=speed / peak
+    )
+
+
+def shot_of_line(
+    survey: Survey, seed: int, number: int, guided: float | None = None
+) -> tuple[Shot, Array]:
+    """Return one shot of a line over level beds, and its reflections alone.
+
+    Each shot has its own statics, scatter and ambient noise. `guided` is the SNR of guided waves.
+    """
+    own = 1000 * seed + number
+    random = np.random.default_rng([own, 16])
+    layers = [_reflections(survey, np.random.default_rng([seed, 14]), each) for each in (1, 0)]
+    parts = [*layers, _surface_waves(survey, own, random), guided_waves(survey, own)]
+    clean, first_breaks, roll, waves = _weathered(survey, parts, random)
+    shot, beds = _mixed(survey, clean, roll, survey.snr), clean - first_breaks
+    noisy = shot.noisy + 0.5 * smooth(white(clean.shape, own), 1) / gain_of(beds)
+    if guided is not None:
+        noisy += _mixed(survey, clean, waves, guided).noisy - clean
+    return shot._replace(noisy=noisy.astype("f")), beds
+
+
 def cone_of(survey: Survey) -> Array:
     """Return where the ground roll lies, once the first breaks are over."""
     times = survey.dt * np.arange(survey.length)

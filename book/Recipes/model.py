@@ -108,6 +108,14 @@ def in_band_shot(part: str = "noisy", seed: int = 1) -> Grid:
     return _chosen(part, axes, clean=made.clean * gain, noisy=made.noisy * gain)
 
 
+def guided_shot(part: str = "noisy", seed: int = 1) -> Grid:
+    """A field-like shot with a gain in time, under ground roll and guided waves."""
+    made, beds = earth.shot_of_line(earth.SURVEYS["10 m, below the band"], seed, 0, -10)
+    gain = earth.gain_of(beds)
+    axes = [seconds(len(gain), made.dt), metres("Offset", made.offsets)]
+    return _chosen(part, axes, clean=made.clean * gain, noisy=made.noisy * gain)
+
+
 def raw_shot(part: str = "noisy", seed: int = 1) -> Grid:
     """A field-like shot under ground roll, hum, bad channels and white noise."""
     made = conditions.raw_shot(earth.SURVEYS["10 m, below the band"], seed)
@@ -124,6 +132,6 @@ def smeared_faults(part: str = "noisy", seed: int = 1) -> Grid:
 
 if __name__ == "__main__":
     serve(
-        *(ricker_trace, absorbed_stack, coal_shot, coal_stack, fault, land_line),
+        *(ricker_trace, absorbed_stack, coal_shot, coal_stack, fault, land_line, guided_shot),
         *(marine_cube, folded_cube, sparse_traces, shot, in_band_shot, smeared_faults, raw_shot),
     )

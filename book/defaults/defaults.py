@@ -149,5 +149,14 @@ def fig10(figure: Figure, truth: Grid, *grids: Grid) -> Findings:
     )
 
 
+def fig11(figure: Figure, *grids: Grid) -> Findings:
+    caption = (
+        f"Guided waves and ground roll on {grids[0].sampling}, under ambient noise. With no "
+        "parameters, sfftx leaves the guided waves."
+    )
+    names = ["sfftx", "Low-cut", "f-k fan", "sfftx guided=y"]
+    return _side_by_side(figure, names, grids, caption)
+
+
 if __name__ == "__main__":
-    draw(fig1, fig2, fig3, fig4, fig5, fig6, fig7, fig8, fig9, fig10)
+    draw(fig1, fig2, fig3, fig4, fig5, fig6, fig7, fig8, fig9, fig10, fig11)

@@ -18,7 +18,7 @@ FIGURES = {
     "lima2015": range(1, 9),
     "martins": range(1, 9),
     "radad2018": range(1, 13),
-    "defaults": range(1, 11),
+    "defaults": range(1, 12),
 }
 #: These are drawings of a method, and have no numbers.
 DIAGRAMS = {"tiwari2014": "figA1", "lima2015": "fig1", "martins": "fig1"}

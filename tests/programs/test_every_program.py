@@ -68,7 +68,8 @@ def test_scale_changes_nothing(shots, form, scale):
 
 @pytest.mark.parametrize("form", FORMS)
 def test_a_gather_does_not_depend_on_the_others(shots, form):
-    assert np.array_equal(apply(form, shots)[1], apply(form, shots[1]))
+    alone = {"neighbours": 0} if form in ("ftx", "svdfd steered", "lpdecon") else {}
+    assert np.array_equal(apply(form, shots, **alone)[1], apply(form, shots[1]))
 
 
 @pytest.mark.parametrize("form", [form for form in FORMS if "eigmag" not in form])

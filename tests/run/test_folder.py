@@ -27,7 +27,8 @@ def raw(shots):
 
 @pytest.mark.parametrize("name", programs.NAMES)
 def test_each_output_is_that_of_its_own_run(sh, raw, name):
-    sh(f"sf{name} files=raw into=clean qc=qc.html nthreads=2")
+    alone = "neighbours=0" if name in ("ftx", "lpdecon") else ""
+    sh(f"sf{name} files=raw into=clean qc=qc.html nthreads=2 {alone}")
     for each in NAMES:
         out, alone = eigenseis.read(f"clean/{each}")[0], getattr(eigenseis, name)(f"raw/{each}")
         assert np.array_equal(out.ravel(), alone.ravel())

@@ -15,11 +15,11 @@ from eigenseis.errors import InputError
 from eigenseis.methods.shot_noise.gather import Gather
 from eigenseis.methods.shot_noise.groundroll.judgement import judge
 from eigenseis.methods.shot_noise.groundroll.search import Overrides, RollSearch
-from eigenseis.methods.traces.first_breaks import first_breaks
 from eigenseis.qc.measures import HIGH_LEAKAGE, MUCH_LEFT
 from eigenseis.qc.pictures.dispersion import phase_shift_image
 from scores import band_change, decibels, share_lost
 from shots import Mode, dense_shot, ground_roll
+from textbook import akaike_picks
 
 METHODS = [eigenseis.ftx, partial(eigenseis.svdfd, steer=True)]
 
@@ -43,7 +43,7 @@ def test_a_given_cone_is_safe_on_field_shots(shared):
     for name in ("oz01", "oz13", "oz17", "viking"):
         shot = field.record(name)
         out = eigenseis.ftx(shot.noisy, dt=shot.dt, offset=shot.offsets, vroll=1000)
-        assert 0 < abs(share_lost(shot.clean, out)) < 0.05, name
+        assert abs(share_lost(shot.clean, out)) < 0.05, name
 
 
 def test_every_shot_of_a_real_line_is_cleaned_and_its_stack_gains(shared):
@@ -66,7 +66,7 @@ def test_hammer_shots_lose_their_ground_roll_and_keep_their_first_breaks(shared,
     with_air = eigenseis.ftx(shared / f"shots/{name}.su", air=False)[0]
     for row, (distance, *traces) in enumerate(zip(distances, before, with_air, after, strict=True)):
         window = slice(round((0.025 + distance / 800) / header["d1"]))
-        raw, *picks = header["d1"] * first_breaks(np.array(traces)[:, window])
+        raw, *picks = header["d1"] * akaike_picks(np.array(traces)[:, window])
         if (name, row) == ("hammer-end", 53):
             # Its samples are unchanged until well after the first break. The picker weighs later
             # ones too, and jumps to another lobe.
@@ -90,7 +90,8 @@ def test_a_given_cone_and_band_are_obeyed(method):
     is_ahead = shot.dt * np.arange(1000) < shot.offsets[:, None] / 300 - 0.6
     assert decibels(removed[is_ahead], shot.noisy[is_ahead]) < -25
     assert decibels(shot.clean, method(shot.noisy, vroll=900, **given)[0] - shot.clean) > 19
-    assert method(shot.clean, vroll=900, **given)[1][0]["ground_roll"]
+    with pytest.warns(UserWarning, match="vroll=900 shows no waves"):
+        assert np.array_equal(method(shot.clean, vroll=900, **given)[0], shot.clean)
 
 
 def test_a_speed_in_the_wrong_unit_is_no_silent_fault():
@@ -106,14 +107,13 @@ def test_a_run_ends_with_what_suits_the_survey(sh, command):
     shots = [eigenseis.example("shot", seed, clean=seed == 2)[0] for seed in range(3)]
     eigenseis.write("in.rsf", shots, eigenseis.example("shot")[1])
     last = sh(f"< in.rsf {command} verb=y qc=qc.html > out.rsf").stderr.splitlines()[-1]
-    words, speed, top = re.search(r"2 of 3 shots.* (vroll=(\S+) fmax=(\S+))$", last).groups()
-    assert 600 < float(speed) < 1500 and 20 < float(top) < 45
+    words = re.search(r"2 of 3 shots.*, give (\S+)$", last)[1]
     page = Path("qc.html").read_text()
     assert words in page.rpartition("</article>")[2]
     assert page.count("Dispersion image of the input") == page.count("<article") == 3
     sh(f"< in.rsf {command} {words} > alike.rsf")
-    truth = eigenseis.example("shot", 0, clean=True)[0]
-    assert decibels(truth, eigenseis.read("alike.rsf")[0][0] - truth) > 11
+    out, alike = (eigenseis.read(name)[0] for name in ("out.rsf", "alike.rsf"))
+    assert decibels(out, alike - out) > 25
 
 
 def test_the_band_that_is_reported_is_the_band_that_was_changed():

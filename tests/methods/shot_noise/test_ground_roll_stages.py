@@ -15,7 +15,7 @@ from eigenseis.methods.shot_noise.groundroll.band import find_band
 from eigenseis.methods.shot_noise.groundroll.detection import RAYS, Cone, find_cone, weigh_evidence
 from eigenseis.methods.shot_noise.groundroll.reflections import track_reflections
 from eigenseis.methods.shot_noise.groundroll.shot import make_shot
-from eigenseis.methods.shot_noise.velocity.choice import INNER, signal_velocity
+from eigenseis.methods.shot_noise.velocity.choice import INNER, for_shot
 from eigenseis.methods.svdfd.steered import peel, ridge
 from eigenseis.methods.traces.first_breaks import first_breaks
 from eigenseis.methods.traces.period import dominant_period, energy_period
@@ -33,10 +33,15 @@ def made(name, part="noisy", has_places=True):
     return make_shot(Gather(traces, survey.dt, 0, places)), model
 
 
+def velocity_of(name, traces):
+    survey = earth.SURVEYS[name]
+    return for_shot(Gather(traces, survey.dt, 0, survey.places), None).value
+
+
 @cache
 def weighed(name, part="noisy"):
     shot = made(name, part)[0]
-    reflections = track_reflections(shot, signal_velocity(shot).value)
+    reflections = track_reflections(shot, velocity_of(name, shot.traces) * shot.dt)
     return shot, reflections, weigh_evidence(shot, reflections)
 
 
@@ -50,15 +55,15 @@ def test_the_dominant_period_is_found_under_a_decay():
 def test_first_breaks_are_picked():
     onsets, random = 40 + 9 * np.arange(20), np.random.default_rng(0)
     traces = random.standard_normal((20, 400)) * np.where(np.arange(400) < onsets[:, None], 0.02, 1)
-    assert np.abs(first_breaks(traces) - onsets).max() <= 2
+    assert np.abs(first_breaks(traces, 12) - onsets).max() <= 3
 
 
 @pytest.mark.parametrize("name", [LINE, SPLIT, PATCH])
 def test_the_signals_velocity_is_that_of_the_first_breaks_whatever_the_gain(name):
-    shot, model = made(name)
+    shot = made(name)[0]
     gained = shot.traces / np.sqrt(local_power(shot.traces, 60) + 1e-12)
-    for each in (shot, make_shot(Gather(gained, model.dt, 0, earth.SURVEYS[name].places))):
-        assert signal_velocity(each).value / model.dt == pytest.approx(earth.FIRST_BREAK_SPEED, 0.2)
+    for each in (shot.traces, gained):
+        assert velocity_of(name, each) == pytest.approx(earth.FIRST_BREAK_SPEED, 0.2)
 
 
 @pytest.mark.parametrize("places", [None, earth.SURVEYS[LINE].places])

@@ -21,7 +21,10 @@ def ftx(
     width: str | float | None = None,
     vroll: float | None = None,
     vsignal: float | None = None,
+    neighbours: int | None = None,
     air: bool | None = True,
+    guided: bool | None = False,
+    confirm: bool | None = True,
     offset: str | os.PathLike[str] | npt.ArrayLike | None = None,
     dx: float | None = None,
     x0: float | None = None,
@@ -81,13 +84,22 @@ def ftx(
         a section's window in periods: 1 is the S-transform, and gini picks the sparsest for each
         frequency (default: gini); with no mute given, a factor on the usual window
     vroll : float, default None
-        fastest speed of the ground roll: separate inside that cone on every shot (default: found on
-        each shot, if it has any); with no offsets, in traces/s
+        fastest speed of the ground roll: seek it inside that cone, on less evidence than usual
+        (default: found on each shot); with no offsets, in traces/s
     vsignal : float, default None
-        velocity of the slowest reflection or refraction to keep (default: found on each shot, from
-        its first arrivals and its moveout); with no offsets, in traces/s
+        velocity of the slowest reflection or refraction to keep (default: found along the line,
+        from first arrivals and reflections); with no offsets, in traces/s
+    neighbours : int, default None
+        gathers on each side whose evidence helps to find the signal's velocity; 0 treats each alone
+        (default: 10, or fewer for very large gathers)
     air : bool, default True
         take the air wave out with the ground roll, where there is one
+    guided : bool, default False
+        take guided waves out too, from just behind the first breaks; far flanks of reflections and
+        later refractions go with them
+    confirm : bool, default True
+        keep an event in the cone only where the input shows it; n keeps more of weak reflections,
+        and draws false ones from ground roll
     offset : file, default None
         each trace's offset, for one gather or for all; or the header field that holds it, as in
         offset=offset, or offset=coordinates (default: the trace headers, or axis 2)
@@ -256,7 +268,10 @@ def ftx(
     width: str | float | None = None,
     vroll: float | None = None,
     vsignal: float | None = None,
+    neighbours: int | None = None,
     air: bool | None = True,
+    guided: bool | None = False,
+    confirm: bool | None = True,
     offset: str | os.PathLike[str] | npt.ArrayLike | None = None,
     dx: float | None = None,
     x0: float | None = None,
@@ -299,7 +314,10 @@ def ftx(
     width: str | float | None = None,
     vroll: float | None = None,
     vsignal: float | None = None,
+    neighbours: int | None = None,
     air: bool | None = True,
+    guided: bool | None = False,
+    confirm: bool | None = True,
     offset: str | os.PathLike[str] | npt.ArrayLike | None = None,
     dx: float | None = None,
     x0: float | None = None,

@@ -19,6 +19,7 @@ def lpdecon(
     shared: bool | None = None,
     guard: bool | None = None,
     slack: float | None = 0.0,
+    neighbours: int | None = None,
     flip: bool | None = False,
     tmin: float | None = None,
     tmax: float | None = None,
@@ -74,6 +75,9 @@ def lpdecon(
         or shared=n)
     slack : float, default 0.0
         more lets the guard whiten further into the noise; 1 ignores the noise
+    neighbours : int, default None
+        gathers on each side whose evidence helps to decide whether to undo dispersion; 0 treats
+        each alone (default: 10, or fewer for very large gathers)
     flip : bool, default False
         reverse the output's polarity
     tmin : float, default None
@@ -168,7 +172,8 @@ def lpdecon(
 
     If the fit shows that the band narrows with time, H follows this model smoothly. The dispersion
     that goes with Q (Futterman 1962) is undone too, but only if that makes the traces sparser.
-    verb=y gives Q, and the band at the start and at the end of the record.
+    Neighbouring shots or lines decide that together, and undo their mean Q, so that none is shifted
+    against the next. verb=y gives Q, and the band at the start and at the end of the record.
 
     Limits:
 
@@ -215,6 +220,7 @@ def lpdecon(
     shared: bool | None = None,
     guard: bool | None = None,
     slack: float | None = 0.0,
+    neighbours: int | None = None,
     flip: bool | None = False,
     tmin: float | None = None,
     tmax: float | None = None,
@@ -255,6 +261,7 @@ def lpdecon(
     shared: bool | None = None,
     guard: bool | None = None,
     slack: float | None = 0.0,
+    neighbours: int | None = None,
     flip: bool | None = False,
     tmin: float | None = None,
     tmax: float | None = None,

@@ -84,7 +84,7 @@ def find_noise(
 
     roll, top = search.waves(cone, estimate) if cone else (np.zeros_like(traces), 0.0)
     onsets, others = Onsets.of(traces, shot.start, shot.period), np.zeros_like(traces)
-    after = onsets.after(shot.distances, speed, roll, dt)
+    after = onsets.after(shot.distances, speed, roll, dt, not search.is_wide)
     waves = roll
     if cone:
         waves = low_passed(after * roll, top * dt)

@@ -299,7 +299,7 @@ def _harm_warnings(block: Block, noise: "ShotNoise") -> tuple[str, ...]:
             f"{100 * noise.spoilt:.0f} % of the far traces, with the signal taken to travel at "
             f"{used}; give a lower vsignal=, or check the geometry",
         )
-    if noise.shows_blind:
+    if noise.shows_blind and not noise.velocity.is_disputed:
         return (
             "nothing was removed, because the offsets do not fit the record: ground roll shows "
             "only "

@@ -37,7 +37,7 @@ _SCATTER = 2.5
 _NEGLIGIBLE = 0.001
 #: Ground roll spills at least this share of its power into the next bin up, through the window.
 #: That holds on to it at the frequency at which aliasing makes it look flat. Tuned.
-SPILL = 0.22
+_SPILL = 0.36
 #: A trace is wild against this quantile of its neighbours. Tuned.
 _NEIGHBOURS = 0.7
 #: The reflections' level is at most this many times the quiet traces' power, and at least this
@@ -112,7 +112,7 @@ def _share_on_best_ray(
         for each in (slow, reflections.total)
     )
     for _ in range(2):
-        of_slow[:, 1:] = np.maximum(of_slow[:, 1:], SPILL * of_slow[:, :-1])
+        of_slow[:, 1:] = np.maximum(of_slow[:, 1:], _SPILL * of_slow[:, :-1])
     of_slow = np.maximum.accumulate(of_slow[:, ::-1], axis=1)[:, ::-1]
     return (of_slow / (of_all + _NEGLIGIBLE)).max(axis=0)
 

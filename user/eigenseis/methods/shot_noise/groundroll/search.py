@@ -23,8 +23,7 @@ from eigenseis.methods.shot_noise.groundroll.shot import Shot, make_shot
 from eigenseis.methods.shot_noise.velocity.choice import (
     NEXT_SLOWER,
     Velocity,
-    measure,
-    pooled,
+    for_shot,
 )
 
 Estimate = Callable[[Shot, Reflections, Cone, Band], Array]
@@ -61,8 +60,9 @@ class RollSearch:
     def __init__(self, gather: Gather, overrides: Overrides, found: Velocity | None = None) -> None:
         """The signal's velocity is that of this shot alone, unless it was `found` on the line."""
         self._overrides, self.velocity = overrides, _velocity_of(gather, overrides, found)
-        # What a given cone holds must not pass for a reflection.
-        velocity = max(self.velocity.value, (overrides.vroll or 0) / WIDEST) * gather.dt
+        #: Whether a given cone holds waves that would pass for steep reflections or first breaks.
+        self.is_wide = (overrides.vroll or 0) > WIDEST * self.velocity.value
+        velocity = max(self.velocity.value, 2 * self.is_wide * (overrides.vroll or 0)) * gather.dt
         self.shot = make_shot(gather, velocity, overrides.width)
         self.reflections = track_reflections(self.shot, velocity)
         self.evidence: Evidence = weigh_evidence(self.shot, self.reflections)
@@ -81,7 +81,7 @@ def _velocity_of(gather: Gather, overrides: Overrides, found: Velocity | None) -
     """Return the signal's velocity: as given, or as found, within what a given cone allows."""
     if overrides.vsignal and gather.places is not None:
         return Velocity(overrides.vsignal)
-    found = found or pooled(measure(gather))
+    found = for_shot(gather, found)
     speed = max(found.of_arrivals, found.of_reflections)
     for name, given in (("vroll", overrides.vroll), ("vsignal", overrides.vsignal)):
         require(

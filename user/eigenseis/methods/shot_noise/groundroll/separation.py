@@ -16,7 +16,7 @@ import numpy as np
 from eigenseis.arrays import Array
 from eigenseis.dsp.windows import TINY, blurred, onto_traces, power_of, quantile_where, ramp, smooth
 from eigenseis.linalg.markov import Posterior, Process, posterior_of_second
-from eigenseis.methods.shot_noise.groundroll.band import SPILL, Band
+from eigenseis.methods.shot_noise.groundroll.band import Band
 from eigenseis.methods.shot_noise.groundroll.confirmation import confirmed
 from eigenseis.methods.shot_noise.groundroll.detection import Cone, step_misfit
 from eigenseis.methods.shot_noise.groundroll.reflections import QUIET, Reflections
@@ -33,8 +33,9 @@ _ROUGHNESS = 0.45
 _FIRST_BREAK_INNOVATION = 0.25
 #: Below the dominant frequency, the reflections' power falls at least as this power of it. Tuned.
 _LOW_CUT_ORDER = 2.0
-#: The share of ground roll's power that the ends of the record leak into every bin. Tuned.
-_END_SPILL = 3e-3
+#: The shares of ground roll's power that the window leaks into the next bin, and that the ends of
+#: the record leak into every bin. Tuned.
+_SPILL, _END_SPILL = 0.22, 3e-3
 #: Reflections leave at most this share unexplained, and never all that is unexplained. Tuned.
 _MOST_ROUGH, _LEFT = 0.3, 0.01
 #: In radians from trace to trace. A larger phase shift may be aliased, and tells no more.
@@ -59,9 +60,10 @@ def ground_roll(
     roll = _estimate(shot, reflections, cone, band, cells if known is None else cells - known)
     if known is not None:
         roll += known[..., :bins]
-    if cone.confirms:
+    # Where only scatter goes, all that is coherent stays, so nothing can be drawn.
+    if cone.confirms and cone.coherent:
         data = cells[..., :bins]
-        roll = data - confirmed(shot, reflections, data, data - roll)
+        roll += cone.coherent * (data - roll - confirmed(shot, reflections, data, data - roll))
     roll *= reflections.gains
     traces = shot.gabor.inverse(np.concatenate([roll, _above_the_band(shot, band, roll)], axis=2))
     # Nothing goes from more than a period ahead of the cone.
@@ -115,7 +117,7 @@ def _estimate(shot: Shot, reflections: Reflections, cone: Cone, band: Band, cell
                 _signal_power(shot, reflections, signal_energy)[bins], least_signal
             )
         roll_power = np.minimum(roll_power, most_roll) + _LEAST_SHARE * signal_power
-        leaked = SPILL * gate[..., 1:] * roll_power[..., :-1]
+        leaked = _SPILL * gate[..., 1:] * roll_power[..., :-1]
         roll_power[..., 1:] = np.maximum(roll_power[..., 1:], leaked)
         roll_power += end_spill * roll_power.sum(axis=-1, keepdims=True)
         roll = posterior_of_second(

@@ -22,8 +22,8 @@ _HAMMER_PERIODS = 0.04, 0.06
 _SPOILT = 0.3
 #: A pick is no first break if its ray has under this share of the speed of nearer ones.
 _LEAST_SPEED = 0.8
-#: In dB. A wave that doubles the power is an arrival, though it is too faint to pick.
-_FAINT = 3
+#: In dB. A wave that triples the power is an arrival, though it is too faint to pick.
+_FAINT = 5
 #: On this share of the traces, the nearest, ground roll overlaps the first breaks.
 _OVERLAPPED = 0.2
 #: A mean starts with this share of the traces as zeros, so that a few traces prove little.
@@ -42,7 +42,9 @@ class Onsets(NamedTuple):
     def of(cls, traces: Array, start: float, period: float) -> "Onsets":
         return cls(traces, start + first_breaks(traces, period), start, period)
 
-    def after(self, distances: Array, velocity: float, roll: Array, dt: float) -> Array:
+    def after(
+        self, distances: Array, velocity: float, roll: Array, dt: float, heeds_picks: bool
+    ) -> Array:
         """Return (trace, time) weights: 0 until the first breaks are over, and then 1.
 
         They follow the signal's ray, until the main lobe of the ground `roll`. Near the source they
@@ -65,7 +67,8 @@ class Onsets(NamedTuple):
         between = rises_between(self.traces, rays - self.start, picks - edge - self.start)
         is_first = steadied(between[order] * (delays > 2 * edge)) < _FAINT
         by_pick = np.clip(soil / edge - 1, 0, 1) * (picks + min(_SPARED_DELAYS * soil, longest))
-        by_pick *= is_first
+        # No soil delays a first break by much more than is spared of it.
+        by_pick *= heeds_picks & is_first & (picks - rays < _SPARED_DELAYS * longest)
 
         ends = np.interp(self.period * dt, _HAMMER_PERIODS, (1, 0)) * np.maximum(by_ray, by_pick)
         since = np.arange(roll.shape[1], dtype="f") - (ends - self.start).astype("f")[:, None]

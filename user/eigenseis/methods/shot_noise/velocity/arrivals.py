@@ -10,12 +10,14 @@ _MOST_RISE = 15
 #: A mean starts with this share of the traces as zeros, so that a few traces prove little.
 _PRIOR_TRACES = 0.15
 #: In dB. Steady noise gives a mean rise of under this.
-CHANCE = 2.0
+_CHANCE = 2.0
 #: On one shot, a burst or crosstalk adds between these shares of the strongest arrival's rise. The
 #: doubt grows with the ray's speed, since P waves are seldom so many times faster than that. Tuned.
 _BURSTS, _FAR_AHEAD = (0.2, 0.7), 8
 #: An arrival peaks above this share of its fastest ray.
 _BREADTH = 0.6
+#: The speed of sound in water in m/s, and the share by which its ray may miss that.
+WATER, _SHARP = 1480, 0.08
 
 
 def ray_rises(traces: Array, distances: Array, start: float, velocities: Array) -> Array:
@@ -30,34 +32,37 @@ def ray_rises(traces: Array, distances: Array, start: float, velocities: Array) 
     return np.array(means, "f")
 
 
-def first_arrival(rises: Array, velocities: Array, shots: int, sound: float) -> float:
-    """Return the velocity of the fastest clear arrival in the mean rises of some shots, or 0.
-
-    No air wave is faster than `sound`, which is 0 if the unit is unknown.
-    """
+def first_arrival(rises: Array, velocities: Array, shots: int) -> float:
+    """Return the velocity of the fastest clear arrival in the mean rises of some shots, or 0."""
     rises, velocities = np.maximum(rises, 0)[:, ::-1], velocities[::-1]
     overall = np.linalg.norm(rises, axis=0)
     doubt = np.clip(np.square(velocities / velocities[overall.argmax()] / _FAR_AHEAD), *_BURSTS)
-    least = CHANCE + doubt * rises.max() / np.sqrt(shots)
+    least = _CHANCE + doubt * rises.max() / np.sqrt(shots)
     is_clear = rises.max(axis=0) > least
     if not is_clear.any():
         return 0.0
-    first = _onset(overall, velocities, is_clear.argmax())
-    # A surface wave has no high frequencies. So a slower arrival that has more of them than the
-    # first, as the water wave has behind a head wave, is signal too.
-    treble = rises[0] * (velocities > max(_BREADTH**2 * first, sound / _BREADTH))
-    is_shrill = treble.max() > least.min() + treble[velocities > _BREADTH * first].max()
-    return float(velocities[treble.argmax()]) if is_shrill else first
+    return _onset(overall, velocities, is_clear.argmax())
+
+
+def has_water_wave(rises: Array, speeds: Array) -> bool:
+    """Return whether a sharp arrival travels at the speed of sound in water. `speeds` are in m/s.
+
+    Only the two highest octaves count, which a surface wave of that speed does not reach.
+    """
+    apart, rise = np.abs(np.log(speeds / WATER)) / _SHARP, rises[:2].max(axis=0)
+    on, beside = rise[apart < 1], rise[(apart > 2) & (apart < 3)]
+    return bool(on.max(initial=0) > _CHANCE + beside.max(initial=0))
 
 
 def _onset(rise: Array, velocities: Array, clear: np.intp) -> float:
-    """Return the velocity at the upper half of a peak's fast flank. The velocities decrease.
+    """Return the velocity at the upper half of a peak's fast flank.
 
-    The peak itself lies too late, because the waves that follow an arrival widen it.
+    The peak itself lies too late, because the waves that follow an arrival widen it. The
+    velocities decrease.
     """
     own = np.abs(np.log(velocities / velocities[clear])) < -np.log(_BREADTH)
     flank = np.maximum.accumulate(rise * own)
-    has_fallen = (rise < flank - CHANCE / 2) & (velocities < velocities[clear])
+    has_fallen = (rise < flank - _CHANCE / 2) & (velocities < velocities[clear])
     flank = flank[: np.append(has_fallen, True).argmax()]
     weights = np.diff(np.maximum(flank, flank[-1] / 2), prepend=flank[-1] / 2)
     return float(np.exp(np.average(np.log(velocities[: len(flank)]), weights=weights)))

@@ -1,6 +1,7 @@
 """Each shot's evidence, and the velocity that the evidence of neighbouring shots gives."""
 
 from collections.abc import Sequence
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +11,14 @@ from eigenseis.dsp.windows import TINY, rounded
 from eigenseis.methods.shot_noise.air_wave import SOUND
 from eigenseis.methods.shot_noise.gather import Gather
 from eigenseis.methods.shot_noise.groundroll.shot import make_shot
-from eigenseis.methods.shot_noise.velocity.arrivals import CHANCE, first_arrival, ray_rises
+from eigenseis.methods.shot_noise.velocity.arrivals import (
+    WATER,
+    first_arrival,
+    has_water_wave,
+    ray_rises,
+)
 from eigenseis.methods.shot_noise.velocity.hyperbolas import agreements, slowest_hyperbola
+from eigenseis.methods.shot_noise.velocity.slopes import checked_velocity
 from eigenseis.methods.traces.health import TraceHealth
 from eigenseis.methods.traces.period import dominant_period
 
@@ -21,6 +28,10 @@ _STEP = 0.04
 _ENOUGH = 40
 #: Shots belong together if their rises have this correlation. Tuned.
 _ALIKE = 0.6
+#: From this many shots on, slow reflections show as hyperbolas, and the slopes need no check.
+_MANY_SHOTS = 5
+#: The slowest clear hyperbola is the flank of a ridge, whose crest is this much faster.
+_RIDGE = 1.2
 #: Shots are strays if they are under this share of a line, and have no rise of this many dB.
 _STRAYS, _DISTINCT = 0.25, 10
 #: Rayleigh waves in soil travel at up to about this share of the signal's velocity. Tuned.
@@ -40,11 +51,12 @@ class ShotEvidence(NamedTuple):
 
     def on_grid_of(self, other: "ShotEvidence") -> "ShotEvidence":
         """Return this evidence at the other's octaves and velocities, with 0 where it has none."""
-        at = np.arange(other.rises.shape[1]) + other.first - self.first
-        is_known = (at >= 0) & (at < self.rises.shape[1])
-        rises, agreement = (each[..., at * is_known] * is_known for each in self[2:])
-        rises = np.pad(rises, ((0, len(other.rises)), (0, 0)))[: len(other.rises)]
-        return ShotEvidence(self.scales, other.first, rises, agreement)
+        shift, count = other.first - self.first, other.rises.shape[1]
+        start, stop = max(-shift, 0), max(min(count, self.rises.shape[1] - shift), -shift, 0)
+        moved = ShotEvidence(self.scales, other.first, *map(np.zeros_like, other[2:]))
+        for to, own in zip(moved[2:], self[2:], strict=True):
+            to[: len(own), ..., start:stop] = own[: len(to), ..., start + shift : stop + shift]
+        return moved
 
 
 class Velocity(NamedTuple):
@@ -78,9 +90,6 @@ def measure(gather: Gather) -> ShotEvidence:
     first, last = (int(np.log(farthest / time) / _STEP) for time in (4 * end, period / 2))
     velocities = np.exp(_STEP * np.arange(first, last))
     rises = ray_rises(traces, distances, start, velocities)
-    if gather.places is None:
-        # The source was placed where rays fit best, so some rise is no evidence.
-        rises -= np.clip(rises, 0, CHANCE)
     scales = gather.dt, None if gather.places is None else gather.metres
     return ShotEvidence(
         scales, first, rises, agreements(traces, distances, start, velocities, period)
@@ -102,14 +111,16 @@ def pooled(own: ShotEvidence, neighbours: Sequence[ShotEvidence] = ()) -> Veloci
 def _velocity(shots: Sequence[ShotEvidence]) -> Velocity:
     own = shots[0]
     rises = np.mean([each.rises for each in shots], axis=0)
-    agreement = np.mean([each.agreement for each in shots], axis=0)
+    agreement = reduce(np.add, [each.agreement for each in shots]) / len(shots)
     velocities = np.exp(_STEP * (own.first + np.arange(rises.shape[1]))) / own.scales[0]
-    sound = max(SOUND) * (own.scales[1] or [0])[0]
-    arrivals = first_arrival(rises, velocities, len(shots), sound)
-    # An arrival at about the speed of sound may be the air wave, ahead of slower first breaks.
-    arrivals *= np.interp(
-        arrivals / (sound + TINY), (0.6, 0.8, 1.1, 1.5), (1, *[NEXT_SLOWER] * 2, 1)
-    )
+    arrivals = first_arrival(rises, velocities, len(shots))
+    for metre in (own.scales[1] or ())[:1]:
+        if has_water_wave(rises, velocities / metre):
+            # The flanks of a sea floor's reflection are signal, however fast the head wave is.
+            arrivals = min(arrivals, WATER * metre)
+        # An arrival at about the speed of sound may be the air wave, ahead of slower first breaks.
+        mach = arrivals / (max(SOUND) * metre)
+        arrivals *= np.interp(mach, (0.6, 0.8, 1.1, 1.5), (1, NEXT_SLOWER, NEXT_SLOWER, 1))
     reflections = slowest_hyperbola(agreement, velocities, len(shots))
     if not reflections:
         value = arrivals or velocities[0]
@@ -118,8 +129,22 @@ def _velocity(shots: Sequence[ShotEvidence]) -> Velocity:
         value = NEXT_SLOWER * reflections
     else:
         # A faint arrival is found too late, and the shallowest reflections are not found at all.
-        value = min(reflections, np.sqrt(arrivals * min(reflections, arrivals / NEXT_SLOWER)))
+        between = np.sqrt(arrivals * min(_RIDGE * reflections, arrivals / NEXT_SLOWER))
+        value = min(_RIDGE * reflections, between)
     return Velocity(rounded(value), rounded(arrivals), rounded(reflections), len(shots))
+
+
+def for_shot(gather: Gather, found: Velocity | None) -> Velocity:
+    """Return the velocity that was `found` on the line, or this shot's own, after any check."""
+    found = found or pooled(measure(gather))
+    if found.shots >= _MANY_SHOTS or not found.of_arrivals or found.of_reflections:
+        return found
+    shot = make_shot(gather)
+    if checked := checked_velocity(shot, found.value * gather.dt):
+        return found._replace(value=rounded(checked / gather.dt))
+    return Velocity(
+        rounded(shot.distances.max() / (4 * shot.times[-1] * gather.dt)), shots=found.shots
+    )
 
 
 def likeness(rises: Array, others: Array) -> float:

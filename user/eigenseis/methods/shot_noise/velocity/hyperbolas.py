@@ -20,7 +20,7 @@ _PERIODS = 3
 #: Three traces to each third.
 _FEWEST_TRACES = 9
 #: The agreement is kept at these times in samples, six to an octave.
-_TIMES = 2 ** np.arange(4, 15, 1 / 6)
+_TIMES = 2 ** np.arange(4, 14, 1 / 6)
 #: The slowest reflections are the shallow ones, so the search ends after this many periods.
 _DEEPEST = 60
 #: In standard deviations of noise. Recorded ground roll agreed by up to 7 on single hammer shots.
@@ -41,11 +41,14 @@ def agreements(
     found = np.zeros((3, len(_TIMES), len(velocities)), "f")
     if len(apexes) < 2 or not len(used):
         return found
-    at = np.sqrt(np.square(spans[:, used, None]) + np.square(apexes)) + np.float32(0.5 - start)
-    at = np.minimum(at, length - 1).astype(np.int32)
-    sums = np.zeros((len(traces) + 1, *at.shape[1:]), "f")
-    for row, trace in enumerate(evened):
-        np.add(sums[row], trace.take(at[row]), out=sums[row + 1])
+    sums = np.zeros((len(traces) + 1, len(used), len(apexes)), "f")
+    for row, (trace, span) in enumerate(zip(evened, spans[:, used], strict=True)):
+        # On a far trace, the slow hyperbolas are muted at all times.
+        kept = np.s_[np.count_nonzero(span > _WIDEST * apexes[-1]) :]
+        at = np.sqrt(np.square(span[kept, None]) + np.square(apexes)) + np.float32(0.5 - start)
+        np.add(
+            sums[row, kept], trace.take(at.astype(np.intp), mode="clip"), out=sums[row + 1, kept]
+        )
 
     widest = np.minimum(
         _WIDEST * apexes, np.sqrt((start + length) ** 2 - apexes.astype(float) ** 2)
