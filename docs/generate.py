@@ -17,7 +17,7 @@ STUBS = DOCS.parent / "user/eigenseis/signatures"
 _HEADING = "\n## Parameters\n\n"
 _STUB_OPENING = """# mypy: disable-error-code="overload-overlap"
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal, overload
 
 import numpy as np
@@ -77,6 +77,7 @@ def _stub(program: type[Program]) -> str:
             f"data: npt.ArrayLike | os.PathLike[str] | Any{' = None' if is_folder else ''}",
             "/",
             "*",
+            "header: Mapping[str, Any] | None = None",
         ]
         for name, each in parameters_of(program).items():
             kind = each.annotation

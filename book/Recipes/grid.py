@@ -91,7 +91,7 @@ def serve(*recipes: Callable[..., Grid]) -> None:
     if given:
         sys.exit(f"{recipe.__name__} takes no {'=, '.join(given)}=")
     grid, target = recipe(**values), StandardOutput()
-    binary = target.path and binary_name(target.path, None, ())
+    binary = target.path and binary_name(target.path, None)
     sink = RsfSink(target, binary, lambda: grid.axes, program=recipe.__name__, keys=grid.keys)
     sink.write(grid.samples.astype(np.float32), ())
     sink.finish()

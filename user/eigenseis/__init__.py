@@ -3,7 +3,7 @@
 Each program is a function here, on arrays shaped ``(..., trace, time)``::
 
     data, header = eigenseis.read("shots.rsf")
-    clean = eigenseis.ftx(data, dt=header["d1"])
+    clean = eigenseis.ftx(data, header=header)
     eigenseis.write("clean.rsf", clean, header)
 
 The names in ``__all__``, ``eigenseis.proj`` and ``eigenseis.m8r`` are the public interface; the
@@ -23,6 +23,7 @@ __all__ = [
     "ftx",
     "like",
     "lpdecon",
+    "plot",
     "read",
     "slssa",
     "ssatx",
@@ -33,6 +34,7 @@ __all__ = [
 if TYPE_CHECKING:
     from eigenseis.examples import example
     from eigenseis.files import like, read, write
+    from eigenseis.qc.pictures.plot import plot
     from eigenseis.signatures.eigfilt import eigfilt
     from eigenseis.signatures.eigmag import eigmag
     from eigenseis.signatures.ftx import ftx

@@ -1,6 +1,6 @@
 """`python -m eigenseis [folder]`: make an example survey, clean it, and write the report.
 
-`python -m eigenseis join files=...` joins a folder with no filter.
+The command `join` joins a folder with no filter, and `compare` scores the outputs of several flows.
 """
 
 import sys
@@ -11,9 +11,14 @@ import numpy as np
 
 import eigenseis
 from eigenseis.arrays import Array
-from eigenseis.cli.command import command
-from eigenseis.programs import load
+from eigenseis.cli import compare
+from eigenseis.cli.command import command, reporting
+from eigenseis.programs import NAMES, load
 
+_USAGE = (
+    "usage: python -m eigenseis [folder], python -m eigenseis join files=..., or python -m "
+    "eigenseis compare raw.sgy output.sgy ..."
+)
 _SHOTS, _MAINS = 16, 50.1
 #: In metres. The spread rolls along with the source.
 _SHOT_STEP = 30
@@ -65,12 +70,21 @@ def main(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) > 2 and sys.argv[1] == "join":
+    word = "".join(sys.argv[1:2])
+    if word == "join":
         del sys.argv[1]
         sys.exit(command("eigenseis join", partial(load, "join")))
-    if len(sys.argv) > 2 or sys.argv[-1].startswith("-"):
-        sys.exit("usage: python -m eigenseis [folder], or python -m eigenseis join files=...")
+    if word == "compare":
+        sys.exit(reporting("eigenseis compare", partial(compare.run, sys.argv[2:])))
+    # The name of a program or a parameter is never taken for a folder.
+    if (
+        len(sys.argv) > 2
+        or word.startswith("-")
+        or "=" in word
+        or word.removeprefix("sf") in (*NAMES, "help")
+    ):
+        sys.exit(_USAGE)
     try:
-        main(Path(sys.argv[1] if sys.argv[1:] else "eigenseis-example"))
+        main(Path(word or "eigenseis-example"))
     except OSError as error:
         sys.exit(f"eigenseis: {error.filename}: {error.strerror}; name a new folder")

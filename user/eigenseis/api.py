@@ -1,4 +1,4 @@
-"""The Python interface: one function for each program, with `read`, `write`, `like` and `example`.
+"""The Python interface: one function for each program, with `read`, `write`, `plot` and others.
 
 An editor takes the functions' types from the stubs in `signatures/`.
 """
@@ -12,6 +12,7 @@ from eigenseis.programs.lpdecon import Lpdecon
 from eigenseis.programs.slssa import Slssa
 from eigenseis.programs.ssatx import Ssatx
 from eigenseis.programs.svdfd import Svdfd
+from eigenseis.qc.pictures.plot import plot
 from eigenseis.run.function import as_function
 
 __all__ = [
@@ -21,6 +22,7 @@ __all__ = [
     "ftx",
     "like",
     "lpdecon",
+    "plot",
     "read",
     "slssa",
     "ssatx",

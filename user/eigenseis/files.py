@@ -1,9 +1,10 @@
 """Whole files into NumPy and back."""
 
+import contextlib
 import os
 import re
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -19,21 +20,34 @@ from eigenseis.formats.rsf.sink import RsfSink
 from eigenseis.formats.rsf.source import RsfSource
 from eigenseis.formats.seg2 import Seg2File
 from eigenseis.formats.segy.fields import POSITION_FIELDS, Headers
-from eigenseis.formats.segy.file import SegyFile
-from eigenseis.formats.stored_headers import FIELDS, LENGTHS, StoredHeaders
+from eigenseis.formats.segy.joined_text import recounted
+from eigenseis.formats.segy.layout import Layout
+from eigenseis.formats.stored_headers import FIELDS, LENGTHS, Header, StoredHeaders
 from eigenseis.formats.stream import Stream, file_name
 from eigenseis.formats.targets import NamedFile
 from eigenseis.formats.text import listed
-from eigenseis.formats.traces import Axis
+from eigenseis.formats.traces import Axis, Source, Traces
 from eigenseis.survey.opening import open_source
 from eigenseis.survey.source import SurveySource
 
 _FORMATS = {".sgy": "SEG-Y", ".segy": "SEG-Y", ".su": "SU", ".sg2": "SEG-2", ".seg2": "SEG-2"}
+_AT_ONCE = 4096
 _STORAGE_KEY = re.compile(r"in|esize|data_format|history|n[1-9]")
 
 
-def read(path: Any) -> tuple[Array, dict[str, Any]]:
+def read(
+    path: Any,
+    *,
+    geometry: str | os.PathLike[str] | None = None,
+    receivers: str | os.PathLike[str] | None = None,
+    sources: str | os.PathLike[str] | None = None,
+    shots: str | int | Iterable[int] | None = None,
+    channels: str | int | Iterable[int] | None = None,
+) -> tuple[Array, dict[Any, Any]]:
     """Read an RSF, SEG-Y, SU or SEG-2 file, given by path or as an m8r file.
+
+    A folder, a pattern or a list of files is joined, and so is one file with `geometry`. The
+    keywords are those of ``python -m eigenseis join``.
 
     Returns
     -------
@@ -43,11 +57,13 @@ def read(path: Any) -> tuple[Array, dict[str, Any]]:
     header
         The keys of the RSF header, with ``n#``, ``o#`` and ``d#`` as numbers and its whole text
         as ``history``. For the other formats: ``n1``, ``n2``, ``o1`` and ``d1`` in seconds; one
-        array for each of ``fldr``, ``tracf``, ``ep``, ``cdp``, ``offset``, ``iline`` and
-        ``xline``; the same for ``sx``, ``sy``, ``gx``, ``gy``, ``selev`` and ``gelev``, with their
-        scalars applied; and ``stored``, bytes that hold all the headers for `write`. An ``offset``
-        field that is empty is filled from the coordinates. Traces whose weights, descaling factors
-        or stack counts differ are brought to one scale.
+        array for each of ``fldr``, ``tracf``, ``ep``, ``cdp``, ``offset``, ``iline``,
+        ``xline``, ``trid``, ``delrt`` in ms, and ``trace``, which counts them from 0; the same for
+        ``sx``, ``sy``, ``gx``, ``gy``, ``selev`` and ``gelev``, with their scalars applied; and
+        ``stored``, bytes that hold all the headers for `write`. An ``offset`` field that is empty
+        is filled from the coordinates. Traces whose weights, descaling factors or stack counts
+        differ are brought to one scale. ``header[rows]`` is the header of ``data[rows]``, for any
+        cut or order.
 
     Examples
     --------
@@ -57,15 +73,33 @@ def read(path: Any) -> tuple[Array, dict[str, Any]]:
     ((64, 400), [30, 45, 60])
     """
     name = file_name(path)
-    require(name is not None, f"read takes a path or an m8r file, not {type(path).__name__}")
-    source = open_source(Stream.open(str(name)))
-    try:
-        if isinstance(source, SurveySource):
-            return _read_traces(source)
-        assert isinstance(source, RsfSource)
-        return _read_rsf(source)
-    finally:
-        source.close()
+    is_list = isinstance(path, list | tuple)
+    require(name or is_list, f"read takes a path or an m8r file, not {type(path).__name__}")
+    is_one = (
+        name and (os.path.exists(name) or not re.search(r"[*?[]", name)) and not os.path.isdir(name)
+    )
+    is_plain = is_one and not (geometry or receivers or sources)
+    if is_plain and shots is None and channels is None:
+        with contextlib.closing(open_source(Stream.open(str(name)))) as source:
+            if isinstance(source, RsfSource):
+                return _read_rsf(source)
+            return _read_traces(source, list(source.runs(_AT_ONCE)))
+
+    from eigenseis.programs.join import Join
+    from eigenseis.run.folder import joined
+    from eigenseis.run.reading import selected_runs
+
+    given: dict[str, Any] = {"geometry": geometry, "receivers": receivers, "sources": sources}
+    given |= {"files": name or path, "shots": shots, "channels": channels}
+    program = Join(**given)
+    with contextlib.closing(
+        open_source(Stream.open(str(name))) if is_plain else joined(program)
+    ) as source:
+        runs, axes = selected_runs(program, source)
+        if runs[0].headers is not None:
+            return _read_traces(source, runs)
+    data = np.concatenate([run.samples for run in runs]).reshape([e.n for e in reversed(axes)])
+    return data, {**axis_keys(axes, {}), "history": source.history}
 
 
 def _read_rsf(source: RsfSource) -> tuple[Array, dict[str, Any]]:
@@ -73,25 +107,37 @@ def _read_rsf(source: RsfSource) -> tuple[Array, dict[str, Any]]:
     return data, {**source.header.keys, **axis_keys(source.axes, {}), "history": source.history}
 
 
-def _read_traces(source: SurveySource) -> tuple[Array, dict[str, Any]]:
-    runs, file = list(source.runs(4096)), source.file
-    data = np.concatenate([run.samples for run in runs])
-    rows = np.concatenate([run.headers for run in runs if run.headers is not None])
-    assert isinstance(file, SegyFile | Seg2File)
-    headers = file.layout.headers(rows) if isinstance(file, SegyFile) else Headers(rows)
+def _read_traces(source: Source, runs: list[Traces]) -> tuple[Array, Header]:
+    data, rows, starts, offsets = (
+        np.concatenate([getattr(run, name) for run in runs])
+        for name in ("samples", "headers", "delays", "offsets")
+    )
+    file: Any = source.file if isinstance(source, SurveySource) else source
+    form = file.descriptors if isinstance(file, Seg2File) else file.layout
+    headers = form.headers(rows) if isinstance(form, Layout) else Headers(rows)
+    if len(rows) != source.trace_count():
+        form = (
+            recounted(form, len(rows))
+            if isinstance(form, Layout)
+            else form.part(headers.word("tracl") - 1)
+        )
     fields = {name: headers.word(name) for name in FIELDS}
-    if not fields["offset"].any():
-        offsets = np.concatenate([run.offsets for run in runs if run.offsets is not None])
-        fields["offset"] = offsets if offsets.any() else fields["offset"]
+    if not fields["offset"].any() and offsets.any():
+        fields["offset"] = offsets
     fields |= {name: headers.length(name) for name in LENGTHS}
     if isinstance(file, Seg2File):
         origin = {"x": file.origin.real, "y": file.origin.imag}
         fields |= {name: fields[name] + origin[name[1]] for name in POSITION_FIELDS}
-    form = file.layout if isinstance(file, SegyFile) else file.descriptors
-    starts = np.concatenate([run.delays for run in runs if run.delays is not None])
-    as_read = fields | {"t0": starts, "d1": np.array(source.axes[0].d or 0.0)}
+    fields |= {"delrt": np.round(1000 * starts, 9), "trace": np.arange(len(rows))}
+    time = source.axes[0]._replace(o=float(starts[0]))
+    facts = {
+        "d1": time.d or 0.0,
+        "o1": starts[0],
+        "has_source": bool(getattr(file, "has_source", 0)),
+    }
+    as_read = fields | {"t0": starts} | {name: np.array(each) for name, each in facts.items()}
     stored = StoredHeaders(headers, form, as_read).packed()
-    return data, {**axis_keys(source.axes[:1], {}), "n2": len(data), **fields, "stored": stored}
+    return data, Header({**axis_keys([time], {}), "n2": len(data), **fields, "stored": stored})
 
 
 def write(
@@ -146,13 +192,17 @@ def write(
         if not _STORAGE_KEY.fullmatch(key) and np.isscalar(value)
     }
     if lost := [
-        key for key in given if np.ndim(given[key]) and np.any(given[key]) and key != "stored"
+        key
+        for key in given
+        if np.ndim(given[key])
+        and np.any(given[key])
+        and key not in ("stored", "trace", "trid", "delrt")
     ]:
         warn(f"{name}: an RSF header holds no arrays, and leaves out {listed(lost)}")
     for number, axis in enumerate(axes, 1):
         described: Any = (kept.pop(f"{field}{number}", None) for field in axis._fields[1:])
         axes[number - 1] = Axis(axis.n, *described)
-    binary = binary_name(os.path.abspath(name), None, ())
+    binary = binary_name(os.path.abspath(name), None)
     target = NamedFile(name)
     history = str(given.get("history", ""))
     output: NamedFile | RsfSink = target

@@ -46,13 +46,12 @@ def test_each_gather_gets_a_window_that_stops_at_the_ends_and_keeps_its_size(cou
 
     jobs = [Job() for _ in range(count)]
     for job in jobs:
+        job.program = Listing()
         job.block = Block(np.zeros((2, 2)), slice(None), 1, np.zeros(2), {}, np.arange(2))
     measured = ((job, [number]) for number, job in enumerate(jobs, 1))
     size = min(2 * reach + 1, count)
     windows = [list(range(1 + first, 1 + first + size)) for first in window_starts(count, size)]
-    assert [
-        job.block.pooled[0] for job in with_neighbours(measured, lambda _: Listing())
-    ] == windows
+    assert [job.block.pooled[0] for job in with_neighbours(measured)] == windows
 
 
 @pytest.mark.parametrize("name", ["hammer, 2 m", "land, 10 m"])

@@ -1,7 +1,7 @@
 """A job: a block, where it lies in the input, and how its result returns to those traces."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,13 +27,15 @@ class BlockRecipe(NamedTuple):
     gives_traces: bool = True
     #: Whether a gather's own sample interval holds, and not that of `time`.
     own_intervals: bool = True
-    amendments: tuple[Callable[[Traces], Traces], ...] = ()
+    amendments: tuple[Callable[[Traces], Traces | None], ...] = ()
 
     def runs(self, source: Source, most: int | None) -> Iterator[Traces]:
-        for run in source.runs(most):
+        for read in source.runs(most):
+            run: Traces | None = read
             for amend in self.amendments:
-                run = amend(run)
-            yield run
+                run = run and amend(run)
+            if run:
+                yield run
 
     def inputs(self, run: Traces) -> dict[str, Array]:
         """Return all that a block needs of each trace. One that is not seismic counts as zeros."""
@@ -50,6 +52,8 @@ class BlockRecipe(NamedTuple):
             arrays["place"] = np.zeros(count, complex) if run.places is None else run.places
         if run.midpoints is not None:
             arrays["midpoint"] = run.midpoints
+        if run.cdps is not None:
+            arrays["cdp"] = run.cdps
         if run.raw is not None:
             arrays["raw"] = run.raw
         return arrays | {name: side_input.of(run) for name, side_input in self.side_inputs.items()}
@@ -98,6 +102,10 @@ class Job:
     done: int
     #: Which of a folder's files it comes from.
     input_number = 0
+    #: Its shot's number, and whether its result is wanted; if not, its evidence may be.
+    shot, is_selected, lends_evidence = 0, True, True
+    #: The program as it is set for this shot.
+    program: Any = None
 
     def deliver(self, arrays: Arrays) -> Iterator[tuple[Sequence[Traces], Arrays]]:
         """Yield the traces that are ready to write once the block's results are in, with their
@@ -114,6 +122,8 @@ class TraceJob(Job):
         self.done, first = sum(len(run.samples) for run in self._runs), self._runs[0]
         self.gather, label = first.gather, f" ({first.label})" if first.label else ""
         self.place = f"gather {first.gather + 1}{label}"
+        self.shot = first.record or first.gather + 1
+        self.is_selected = any(e.is_selected is None or e.is_selected.any() for e in self._runs)
         if first.first:
             self.place += f", trace {first.first + 1}"
         rows = [used_rows(run) for run in runs]

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from eigenseis.cli import arguments
 from eigenseis.errors import STOP_SIGNALS, InputError, described, require, warn
+from eigenseis.formats.guard import STANDARD_OUTPUT, guard, guarding
 from eigenseis.formats.text import one_line
 from eigenseis.run.executors.processors import WANTED_THREADS
 from eigenseis.version import VERSION
@@ -33,7 +34,12 @@ class _Signalled(BaseException):
 
 
 def command(name: str, load: Callable[[], "type[Program]"]) -> int:
-    """Run a program, and turn every expected failure into one line and an exit status."""
+    """Run a program, and return its exit status."""
+    return reporting(name, lambda: _run(_loaded_for_good(load), sys.argv[1:]))
+
+
+def reporting(name: str, work: Callable[[], None]) -> int:
+    """Do the work under the files' guard, and turn every expected failure into one line."""
 
     def tell_user(message: object) -> None:
         with contextlib.suppress(OSError):
@@ -58,7 +64,8 @@ def command(name: str, load: Callable[[], "type[Program]"]) -> int:
         for number in STOP_SIGNALS:
             if signal.getsignal(number) is not signal.SIG_IGN:
                 signal.signal(number, interrupt)
-        _run(_loaded_for_good(load), sys.argv[1:], tell_user)
+        with guarding():
+            work()
         return 0
     except _Signalled as stop:
         return _die_by(stop.args[0])
@@ -93,13 +100,13 @@ def _die_by(number: int) -> int:
     return 128 + number
 
 
-def _run(kind: "type[Program]", words: list[str], tell_user: Callable[[str], None]) -> None:
+def _run(kind: "type[Program]", words: list[str]) -> None:
     from eigenseis.cli.allocator import keep_freed_memory
     from eigenseis.declare.parameters import parameters_of
     from eigenseis.formats.stream import Stream, path_of
     from eigenseis.formats.targets import StandardOutput
     from eigenseis.run.loop import run
-    from eigenseis.run.outputs import Destination
+    from eigenseis.run.outputs import Destination, announce
     from eigenseis.survey.opening import open_source
 
     require(sys.stdin and sys.stdout, "stdin or stdout is closed")
@@ -113,16 +120,24 @@ def _run(kind: "type[Program]", words: list[str], tell_user: Callable[[str], Non
         return
     given, known = arguments.parse(words), parameters_of(kind)
     for warning in arguments.unknown_key_warnings(given, known):
-        tell_user(f"warning: {warning}")
+        warn(warning)
     values: dict[str, Any] = given.values
     # A par file often serves several programs, so a key in it that is idle here is no fault.
     idle = set(kind.idle_parameters(values)) - set(given.typed)
     program = kind(**{name: values[name] for name in known if name in values.keys() - idle})
     keep_freed_memory()
+    out = values.get("out") or values.get("--out")
+    guard().reads(*filter(None, [stream.path]))
+    named = {STANDARD_OUTPUT: path_of(1), "out=": None if out == "stdout" else out}
+    for name, path in named.items():
+        if path:
+            guard().will_write(name, path)
+    program.take_input(stream.path)
+    announce(program)
     if program.into is not None:
         from eigenseis.run.folder import FolderRun
 
-        folder = FolderRun(program, given.files, is_command=True)
+        folder = FolderRun(program, is_command=True)
         with _progress(program, None) as advance:
             folder.run(advance)
         return
@@ -131,11 +146,8 @@ def _run(kind: "type[Program]", words: list[str], tell_user: Callable[[str], Non
         not sys.stdout.isatty(),
         "the output would go to the terminal: redirect it, with >, or give into=",
     )
-    out = values.get("out") or values.get("--out")
     is_dry = values.get("--dryrun", "n")[:1] in ("y", "Y", "1")
-    destination = Destination(
-        StandardOutput(), out, values.get("datapath"), tuple(given.files), is_dry
-    )
+    destination = Destination(StandardOutput(), out, values.get("datapath"), is_dry)
     if program.files is None:
         source = open_source(stream, program.hints())
     else:

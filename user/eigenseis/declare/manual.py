@@ -14,6 +14,8 @@ from eigenseis.version import VERSION
 _MADAGASCAR_PARAMETERS = "par= reads parameters from a file; datapath= and out= place the binary."
 _DATA = """data : array shaped (..., trace, time), labelled array, path, or m8r file
     A plain array needs dt= for anything in Hz or seconds. With files=, give no data."""
+_HEADER = """header : mapping, default None
+    The header that `read` gave with the data. The result is then that of the file."""
 _CHOSEN = """chosen : bool, default False
     Also return what was chosen and found: a list with a dictionary for each gather or block."""
 _RETURNS = """The result in single precision, shaped like the data. An RSF file gives (..., n2, n1).
@@ -42,6 +44,8 @@ def shown_default(parameter: Parameter) -> str:
 
 
 def _synopsis(program: type[Program]) -> str:
+    if not program.name().startswith("sf"):
+        return f"python -m {program.name()} files=raw [key=value ...] > line.sgy"
     return f"{program.name()} < in.rsf > out.rsf [key=value ...]"
 
 
@@ -75,7 +79,7 @@ def docstring(program: type[Program]) -> str:
         for name, parameter in parameters_of(program).items()
     ]
     parts: Mapping[str, str] = {
-        "Parameters": "\n".join([_DATA, *entries, _CHOSEN]),
+        "Parameters": "\n".join([_DATA, _HEADER, *entries, _CHOSEN]),
         "Returns": textwrap.fill(_RETURNS.format(", ".join(program.side_outputs)), 96),
         "Notes": f"{own['Notes']}\n\nLimits:\n\n{own['Limits']}",
         "References": own["References"],

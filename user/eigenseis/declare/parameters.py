@@ -5,7 +5,7 @@ import math
 import numbers
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from eigenseis.errors import InputError, require
@@ -27,7 +27,7 @@ class Parameter(NamedTuple):
     @property
     def annotation(self) -> str:
         """The type that a function takes. None always stands for the default."""
-        if self.kind == "file":
+        if self.kind == "file" and self.expects != "a file to write":
             is_input = self.range == "[input]"
             return f"str | os.PathLike[str] | {'npt.ArrayLike' if is_input else 'bool'} | None"
         if self.kind == "string" and self.range:
@@ -35,10 +35,12 @@ class Parameter(NamedTuple):
             return f"Literal[{options}] | None"
         if self.expects.startswith("y, n, or"):
             return "bool | str | npt.ArrayLike | None"
+        if self.expects.startswith("numbers such as"):
+            return "str | int | Iterable[int] | None"
         if "folder" in self.expects or self.expects.startswith("a file to"):
             path = "str | os.PathLike[str]"
             several = f"Iterable[{path}] | " if "pattern" in self.expects else ""
-            return f"{path} | {several}None"
+            return f"{path} | {several}{'Literal[False] | ' * (self.kind == 'file')}None"
         wider = {"string": "str | float", "floats": "npt.ArrayLike"}
         return f"{wider.get(self.kind, self.kind)} | None"
 
@@ -141,6 +143,25 @@ def reals(help: str) -> Any:
     return _field(*REALS._replace(help=help))
 
 
+def ranges(help: str) -> Any:
+    """Whole numbers and runs of them, such as 4,10-12. In Python, also a number or a sequence."""
+
+    def convert(value: Any) -> str:
+        is_listed = isinstance(value, Iterable) and not isinstance(value, str)
+        text = ",".join(str(each) for each in value) if is_listed else str(value)
+        text = ",".join(re.sub(r"\s*-\s*", "-", text).replace(",", " ").split())
+        _accept(text, re.fullmatch(r"\d+(-\d+)?(,\d+(-\d+)?)*", text, re.ASCII) is not None)
+        return str(_accept(text, all(first <= last for first, last in pairs_of(text))))
+
+    return _field("string", None, help, "numbers such as 4,10-12", convert)
+
+
+def pairs_of(text: str) -> tuple[tuple[int, int], ...]:
+    """Return the first and the last number of each run in a value of `ranges`."""
+    ends = (word.split("-") for word in text.split(","))
+    return tuple((int(each[0]), int(each[-1])) for each in ends)
+
+
 def switch(default: bool | None, help: str) -> Any:
     def convert(value: Any) -> bool:
         word = str(value).lower()
@@ -197,9 +218,13 @@ def input_table(help: str) -> Any:
     return _field("string", None, help, "a file to read", lambda v: _accept(os.fspath(v), v != ""))
 
 
-def output_name(help: str) -> Any:
+def output_name(help: str, kind: str = "string") -> Any:
     """A file for which no array can be returned."""
-    return _field("string", None, help, "a file to write", lambda v: _accept(os.fspath(v), v != ""))
+
+    def convert(value: Any) -> Any:
+        return None if value is False else _accept(os.fspath(value), value != "")
+
+    return _field(kind, None, help, "a file to write", convert, "[output]" * (kind == "file"))
 
 
 def output_file(help: str) -> Any:
@@ -211,7 +236,7 @@ def output_file(help: str) -> Any:
         _accept(value, isinstance(value, str) or hasattr(value, "__fspath__"))
         return _accept(str(value), bool(str(value)))
 
-    return _field("file", None, help, "a file to write", convert, "[output]")
+    return _field("file", None, help, "a file to write, or True in Python", convert, "[output]")
 
 
 def paths(help: str) -> Any:

@@ -33,10 +33,10 @@ class Plan(NamedTuple):
     pools: bool = False
     #: Keys for the main output's header.
     keys: Mapping[str, object] = {}
-    #: Files that the program has read, apart from its side inputs.
-    files: tuple[str, ...] = ()
-    #: What each run of traces goes through as it is read.
-    amendments: tuple[Callable[[Traces], Traces], ...] = ()
+    #: What each run of traces goes through as it is read. None stands for a void shot.
+    amendments: tuple[Callable[[Traces], Traces | None], ...] = ()
+    #: Whether the outputs may lack some of the input's traces.
+    drops_shots: bool = False
 
     @property
     def keeps_shape(self) -> bool:

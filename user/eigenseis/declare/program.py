@@ -1,5 +1,7 @@
 """What a program tells the shared loop: its parameters, a plan, and how to compute one block."""
 
+import copy
+import os
 import sys
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
@@ -13,17 +15,21 @@ from eigenseis.blocks.jobs import BlockRecipe, Job
 from eigenseis.declare import parameters as par
 from eigenseis.declare.plan import Plan
 from eigenseis.declare.result import Measures, Result
-from eigenseis.errors import InputError
+from eigenseis.errors import InputError, require, warn
 from eigenseis.formats.rsf.header import format_keys
+from eigenseis.formats.stream import file_name
 from eigenseis.formats.text import one_line
 from eigenseis.formats.traces import Axis, Source
 from eigenseis.survey.opening import Hints
 
 if TYPE_CHECKING:
+    from eigenseis.formats.tables.settings import Settings
     from eigenseis.survey.line.geometry import Geometry
 
 #: These say how a run was done, and not what it computed.
 _NOT_IN_HISTORY = ("verb", "nthreads", "scheduler")
+#: These numbers say how the input is read or the run is reviewed, so no shot has its own.
+_OF_THE_RUN = ("dt", "t0", "dx", "x0", "dim", "nthreads", "neighbours", "bin", "stretch", "agc")
 
 
 @dataclass(kw_only=True, repr=False, eq=False)
@@ -33,8 +39,9 @@ class Program(ABC):
     #: The outputs beside the main one, in the order in which a function returns them.
     side_outputs: ClassVar[tuple[str, ...]] = ()
 
-    qc: Any = par.output_file(
-        "a report on every gather (.html), or a picture of the first (.png, .pdf, .svg or .jpg)"
+    qc: Any = par.output_name(
+        "a report on every gather (.html), or a picture of the first (.png, .pdf, .svg or .jpg)",
+        "file",
     )
     files: Any = par.paths(
         "run on these files as one survey, in natural order: a pattern such as 'raw/*.dat', or a "
@@ -43,6 +50,15 @@ class Program(ABC):
     into: Any = par.folder(
         "with files=: the folder for the outputs, which keep their inputs' names and formats; any "
         "other output, such as noise=, is then a folder too"
+    )
+    shots: str | None = par.ranges(
+        "write only these shots, by their numbers as in a log; each gets the samples that it gets "
+        "in the whole run"
+    )
+    channels: str | None = par.ranges("use and write only these channels of each shot")
+    settings: Any = par.input_table(
+        "a table with a column shot, and a column for any numeric parameter; values are linear "
+        "between its rows, and constant beyond them"
     )
     dt: float | None = par.positive(None, "sample interval in s (default: from the headers)")
     t0: float | None = par.real(None, "time of the first sample in s (default: from the headers)")
@@ -68,6 +84,74 @@ class Program(ABC):
             setattr(self, name, parameter.checked(name, getattr(self, name)))
         #: It holds for each file of a folder too, which has no report of its own.
         self.is_checked = self.qc is not None or bool(getattr(self, "stack", None))
+        self._settings = self._read_settings() if self.settings else None
+        if self._settings:
+            # The run is planned for the highest values, which need the widest halos.
+            self._set(self._settings.highest())
+
+    def _read_settings(self) -> "Settings":
+        from eigenseis.formats.tables.settings import Settings
+
+        known = par.parameters_of(type(self))
+        numeric = [
+            name for name, each in known.items() if each.kind in ("int", "float") or name == "width"
+        ]
+        fixed = [name for name in numeric if name in _OF_THE_RUN]
+        settings = Settings(self.settings, [name for name in numeric if name not in fixed], fixed)
+        for name in settings.highest().keys() & self.given(with_settings=True):
+            warn(f"{name}= is ignored, because {self.settings} gives it")
+        return settings
+
+    def _set(self, values: Mapping[str, float]) -> None:
+        for name, value in values.items():
+            parameter = par.parameters_of(type(self))[name]
+            exact = round(value) if parameter.kind == "int" else float(f"{value:.12g}")
+            setattr(self, name, parameter.checked(name, exact))
+
+    def at_shot(self, shot: float, source: Source) -> "Program":
+        """Return the program as `settings=` has it at this shot, planned and checked."""
+        if not self._settings:
+            return self
+        own = copy.copy(self)
+        vars(own).update(vars(self))
+        try:
+            own._set(self._settings.at(shot))
+            own.plan(source)
+        except InputError as fault:
+            raise InputError(f"{self.settings}, at shot {shot:g}: {fault}") from None
+        return own
+
+    def check_settings(self, source: Source, plan: Plan) -> None:
+        """Check each row of `settings=` before any output."""
+        for shot in self._settings.shots if self._settings else ():
+            own = self.at_shot(shot, source).plan(source)
+            for name, reshape in own.shapes.items():
+                is_wanted = name == "out" or getattr(self, name, None) is not None
+                is_alike = name in plan.shapes and reshape(source.axes) == plan.shapes[name](
+                    source.axes
+                )
+                require(is_alike or not is_wanted, f"{self.settings} changes the shape of {name}=")
+
+    def take_input(self, path: str | None) -> None:  # noqa: B027
+        """Hear which file a command has on its standard input, if any."""
+
+    def outputs(self) -> dict[str, str]:
+        """Return the path of each file that a parameter names as an output."""
+        known = par.parameters_of(type(self))
+        given = {
+            f"{n}=": getattr(self, n)
+            for n, e in known.items()
+            if e.expects.startswith("a file to write")
+        }
+        return {name: path for name, path in given.items() if isinstance(path, str)}
+
+    def inputs(self) -> list[str]:
+        """Return the path of each file that a parameter names as an input."""
+        known = par.parameters_of(type(self))
+        given = (
+            file_name(getattr(self, n)) for n, e in known.items() if e.expects == "a file to read"
+        )
+        return [path for path in given if path and os.path.exists(path)]
 
     def __getstate__(self) -> dict[str, Any]:
         # A worker gets its share of an input array with each block, so the whole stays here.
@@ -83,7 +167,11 @@ class Program(ABC):
     @classmethod
     def idle_parameters(cls, values: Mapping[str, str]) -> tuple[str, ...]:
         """Return the parameters that a par file does not set in a run with these values."""
-        return () if {"qc", "stack"} & values.keys() else ("tnmo", "vnmo", "raw")
+        return (
+            ()
+            if {"qc", "stack"} & values.keys()
+            else ("tnmo", "vnmo", "raw", "bin", "stretch", "agc")
+        )
 
     @abstractmethod
     def plan(self, source: Source) -> Plan:
@@ -133,11 +221,12 @@ class Program(ABC):
         recipe = recipe._replace(own_intervals=self.dt is None, amendments=plan.amendments)
         return cut(source, plan.cutting, recipe)
 
-    def given(self) -> dict[str, object]:
+    def given(self, with_settings: bool = False) -> dict[str, object]:
         """Return the parameters that say what was computed, for a history."""
         given: dict[str, object] = {}
+        varying = {} if with_settings or not self._settings else self._settings.highest()
         for name, parameter in par.parameters_of(type(self)).items():
-            value = getattr(self, name)
+            value = None if name in varying else getattr(self, name)
             is_plain = isinstance(value, str | int | float | tuple)
             if is_plain and value != parameter.default and name not in _NOT_IN_HISTORY:
                 given[name] = value

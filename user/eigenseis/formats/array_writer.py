@@ -19,7 +19,7 @@ from eigenseis.formats.segy.file import SegySink
 from eigenseis.formats.segy.layout import Layout
 from eigenseis.formats.segy.new_headers import segy_headers
 from eigenseis.formats.segy.samples import DOUBLE, IBM, INTEGER
-from eigenseis.formats.stored_headers import FIELDS, LENGTHS, StoredHeaders
+from eigenseis.formats.stored_headers import FIELDS, LENGTHS, PER_TRACE, StoredHeaders
 from eigenseis.formats.targets import NamedFile
 from eigenseis.formats.text import listed
 from eigenseis.formats.traces import Axis, Sink, Traces
@@ -41,7 +41,7 @@ class Stored(NamedTuple):
             t0, d1 = self.headers.delays(), self.form.interval
         else:
             t0, d1 = np.full(len(self.headers.rows), time.o), time.d
-        as_read = {**self.fields, "t0": t0, "d1": np.array(d1 or 0.0)}
+        as_read = {**self.fields, "t0": t0, "o1": t0[0], "d1": np.array(d1 or 0.0)}
         return StoredHeaders(
             self.headers._replace(rows=self.headers.rows.copy()), self.form, as_read
         )
@@ -50,18 +50,16 @@ class Stored(NamedTuple):
 def write_traces(name: str, form: str, data: Array, header: Header) -> None:
     """`form` is "SEG-Y", "SU" or "SEG-2"."""
     require(data.dtype.kind != "c", f"{name}: {form} cannot hold complex samples")
-    if lost := [key for key in header if not (key in (*FIELDS, *LENGTHS) or _AXES.fullmatch(key))]:
+    if lost := [key for key in header if not (key in PER_TRACE or _AXES.fullmatch(key))]:
         warn(f"{name}: {form} has no place for {listed(lost)}, which is left out")
     traces = data.reshape(-1, data.shape[-1])
-    time, stored = _time_axis(name, traces.shape[1], header), None
-    if (packed := header.get("stored")) is not None:
-        is_old = isinstance(packed, Stored)
-        stored = packed.migrated(time) if is_old else StoredHeaders.unpacked(packed)
-        require(
-            traces.shape == (len(stored.headers.rows), header.get("n1")),
-            f"{name}: the data has {traces.shape[0]} traces of {traces.shape[1]} samples, and its "
-            f"header is for {len(stored.headers.rows)} of {header.get('n1')}",
-        )
+    time = time_axis(name, traces.shape[1], header)
+    stored, header = stored_in(name, header, time, len(traces))
+    require(
+        not stored or traces.shape[1] == header.get("n1"),
+        f"{name}: the data has traces of {traces.shape[1]} samples, and its header is for "
+        f"{header.get('n1')}",
+    )
     # Single precision holds whole numbers only up to 2^24.
     is_wide = traces.dtype.kind in "iu" and not np.array_equal(traces.astype("f"), traces)
     if is_wide and (form == "SU" or not np.array_equal(traces.astype("i4"), traces)):
@@ -93,7 +91,30 @@ def write_traces(name: str, form: str, data: Array, header: Header) -> None:
         raise
 
 
-def _time_axis(name: str, length: int, header: Header) -> Axis:
+def stored_in(
+    name: str, header: Header, time: Axis, count: int
+) -> tuple[StoredHeaders | None, Header]:
+    """Return the headers that were read, for the `count` traces that the header now describes.
+
+    The header comes back with them, less any field that was not cut or sorted with the others.
+    """
+    if (packed := header.get("stored")) is None:
+        return None, header
+    whole = packed.migrated(time) if isinstance(packed, Stored) else StoredHeaders.unpacked(packed)
+    rows = whole.rows_of(header)
+    require(
+        len(rows) == count,
+        f"{name}: the data has {count} traces, and its header is for {len(rows)}; cut both alike, "
+        "as in data[rows] and header[rows]",
+    )
+    if np.array_equal(rows, np.arange(len(whole.headers.rows))):
+        return whole, header
+    stale = set(PER_TRACE) - set(whole.changed(header, PER_TRACE))
+    part = whole.part(rows)
+    return part, {**header, **{key: part.as_read[key] for key in stale if key in part.as_read}}
+
+
+def time_axis(name: str, length: int, header: Header) -> Axis:
     start, step = (header.get(key) or 0.0 for key in ("o1", "d1"))
     for key, value in (("o1", start), ("d1", step)):
         is_number = isinstance(value, numbers.Real) and np.isfinite(float(value))
@@ -112,6 +133,6 @@ def _descriptors(
     starts = stored.as_read["t0"]
     if time.d and time.d != stored.as_read["d1"]:
         descriptors = descriptors.with_key("SAMPLE_INTERVAL", np.full(len(starts), time.d))
-    if time.o != starts[0]:
-        descriptors = descriptors.with_key("DELAY", starts - starts[0] + time.o)
+    if not np.array_equal(stored.starts(header, time), starts):
+        descriptors = descriptors.with_key("DELAY", stored.starts(header, time))
     return descriptors

@@ -6,8 +6,20 @@ from eigenseis.arrays import Array
 
 #: In metres, along a meridian.
 _DEGREE = 111_195
+#: WGS 84: the equator's radius in metres, and the square of the eccentricity.
+_EQUATOR, _ECCENTRICITY_SQUARED = 6_378_137, 0.00669438
 #: Receivers that lie closer than this, away from both axes, are in degrees: it would be 2 mm.
-_DEGREE_STEP = 0.002
+DEGREE_STEP = 0.002
+
+
+def from_degrees(places: Array, origin: complex) -> Array:
+    """Return metres east and north of the origin, for longitude + i latitude on WGS 84."""
+    latitudes = np.radians(places.imag)
+    flattened = 1 - _ECCENTRICITY_SQUARED * np.sin(np.radians(origin.imag)) ** 2
+    across = _EQUATOR / np.sqrt(flattened)
+    east = across * np.cos(latitudes) * np.radians((places.real - origin.real + 180) % 360 - 180)
+    along = across * (1 - _ECCENTRICITY_SQUARED) / flattened
+    return east + 1j * along * np.radians(places.imag - origin.imag)
 
 
 def on_the_map(places: Array) -> tuple[Array, str]:
@@ -15,7 +27,7 @@ def on_the_map(places: Array) -> tuple[Array, str]:
     sources, receivers = places
     spread = np.hypot(*np.ptp(receivers[:, :2], axis=0))
     is_in_range = (np.abs(receivers[:, :2]) <= 180).all() and receivers[:, :2].all()
-    if is_in_range and 0 < spread < _DEGREE_STEP * (len(receivers) - 1):
+    if is_in_range and 0 < spread < DEGREE_STEP * (len(receivers) - 1):
         # Longitude comes first, unless the second number cannot be a latitude.
         latitude = int(np.abs(receivers[:, 1]).max() <= 90)
         metres = np.full(2, _DEGREE * np.cos(np.radians(receivers[0, latitude])))

@@ -5,6 +5,8 @@ import stat
 import sys
 from typing import IO, Any
 
+from eigenseis.formats.guard import guard
+
 
 class Stream:
     def __init__(self, file: IO[bytes], name: str, path: str | None = None) -> None:
@@ -15,6 +17,7 @@ class Stream:
 
     @classmethod
     def open(cls, path: str) -> "Stream":
+        guard().reads(path)
         return cls(open(path, "rb"), path, path)
 
     def peek(self, count: int) -> bytes:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import IO
 
 from eigenseis.errors import require
+from eigenseis.formats.guard import guard
 from eigenseis.formats.stream import path_of
 
 
@@ -42,6 +43,7 @@ class NamedFile(Target):
 
     def __init__(self, name: str) -> None:
         require(not os.path.isdir(name), f"{name} is a folder")
+        guard().opens(name)
         self.name = name
         self.is_regular = os.path.isfile(name) or not os.path.exists(name)
         self.path = os.path.abspath(name) if self.is_regular else None

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 
 from eigenseis.errors import require
+from eigenseis.formats.guard import guard
 
 MAX_TEXT_BYTES = 16 << 20
 UTF16_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
@@ -30,10 +31,14 @@ def _decode_line(line: bytes) -> str:
         return line.decode("latin-1")
 
 
-def read_text(path: str | os.PathLike[str]) -> str:
+def read_text(
+    path: str | os.PathLike[str], most: int = MAX_TEXT_BYTES, may_cut: bool = False
+) -> str:
+    """Return a file of up to `most` bytes, or that much of it if it `may_cut`."""
+    guard().reads(os.fspath(path))
     with open(path, "rb") as file:
-        raw = file.read(MAX_TEXT_BYTES + 1)
-    require(len(raw) <= MAX_TEXT_BYTES, f"{path} is over the limit of 16 MiB for a text file")
+        raw = file.read(most + (not may_cut))
+    require(len(raw) <= most, f"{path} is over the limit of {most >> 20} MiB for a text file")
     text = decode(raw)
     require("\0" not in text, f"{path} is not text in UTF-8, Latin-1, or UTF-16 with its mark")
     return text
@@ -64,6 +69,11 @@ def one_line(text: str) -> str:
 def quoted(text: str) -> str:
     """Return one word that cannot end early or start another key. RSF has no escape for a quote."""
     return '"' + one_line(text).replace('"', "'") + '"'
+
+
+def number_in(name: str) -> int:
+    """Return the last number in a file's name without its ending, or 0."""
+    return int(["0", *re.findall(r"[0-9]{1,9}", os.path.splitext(os.path.basename(name))[0])][-1])
 
 
 def counted(count: int, noun: str) -> str:

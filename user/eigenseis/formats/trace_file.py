@@ -44,6 +44,14 @@ class TraceFile(ABC):
     history = ""
     stored_axes: list[Axis] | None = None
 
+    #: Where the coordinates in the headers count from.
+    origin = 0j
+
+    @property
+    def gain(self) -> float:
+        """The factor to true amplitudes that all traces share, and that the samples lack."""
+        return 1.0
+
     @abstractmethod
     def chunks(self) -> Iterator[Chunk]:
         """Yield all traces in order, about `CHUNK_BYTES` at a time."""
@@ -56,7 +64,19 @@ class TraceFile(ABC):
         """Release the files."""
 
 
-def _joined(chunks: list[Chunk]) -> Chunk:
+class HeldFile(TraceFile):
+    """Traces in memory, with the headers that their file gave them."""
+
+    def __init__(self, name: str, chunk: Chunk, time: Axis) -> None:
+        self.format_name, self.chunk, self.time = name, chunk, time
+        self.trace_count = len(chunk.samples)
+
+    def chunks(self) -> Iterator[Chunk]:
+        step = max(1, CHUNK_BYTES // (4 * self.time.n + self.chunk.headers.rows.shape[1]))
+        return (self.chunk.part(slice(at, at + step)) for at in range(0, len(self.chunk[0]), step))
+
+
+def joined_chunks(chunks: list[Chunk]) -> Chunk:
     if len(chunks) == 1:
         return chunks[0]
     samples, headers, delays = zip(*chunks, strict=True)
@@ -73,8 +93,8 @@ def regrouped(pieces: Iterator[Chunk], most: int | None) -> Iterator[Chunk]:
         count += len(piece.samples)
         check_held(count, piece.samples.shape[1])
         if most and count >= most:
-            whole, ready = _joined(held), count - count % most
+            whole, ready = joined_chunks(held), count - count % most
             yield from (whole.part(slice(at, at + most)) for at in range(0, ready, most))
             held, count = [whole.part(slice(ready, None))], count - ready
     if count:
-        yield _joined(held)
+        yield joined_chunks(held)

@@ -2,8 +2,8 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,6 +22,8 @@ SEISMIC, KILLED, AUXILIARY = 0, 1, 2
 GATHERS, STACK, CUBE = "gathers", "stack", "cube"
 
 _SECONDS = {"ms": 1e-3, "msec": 1e-3, "millisecond": 1e-3, "us": 1e-6, "µs": 1e-6, "μs": 1e-6}
+_SECONDS |= {"usec": 1e-6, "microsecond": 1e-6, "ns": 1e-9, "nanosecond": 1e-9}
+_SECONDS |= {"sec": 1, "second": 1}
 
 
 class Axis(NamedTuple):
@@ -67,7 +69,9 @@ class Traces(NamedTuple):
     interval: float = 0.0  # in seconds, where it is not the file's
     label: str = ""  # what the headers call the gather
     channels: Array | None = None  # `tracf`
-    elevations: Array | None = None  # (source or receiver, trace)
+    cdps: Array | None = None  # the line's own CMP numbers
+    fields: Mapping[str, Array] = {}  # more header fields that the geometry gives, such as `gelev`
+    is_selected: Array | None = None  # None if all traces are to be written
     signs: Array | None = None  # -1 where the samples were reversed, and the output must not be
     raw: Array | None = None  # the samples before all filters, for the report
 
@@ -79,6 +83,8 @@ class Source(ABC):
     axes: list[Axis]
     sized = True
     is_complex = False
+    #: Whether the axes place the traces, and not trace headers.
+    is_on_a_grid = False
     #: The RSF header to carry through, and the files that no output may replace.
     history = ""
     files: Sequence[str] = ()
@@ -107,6 +113,10 @@ class Source(ABC):
         """Return an output in the input's own format; None if that is RSF or an array."""
         return None
 
+    def holding(self, offsets: Callable[[Traces], Array]) -> Callable[[Traces], Traces] | None:
+        """Return a function that writes these offsets into a run's headers, if those are ours."""
+        return None
+
     def close(self) -> None:  # noqa: B027 (arrays hold nothing to close)
         """Release the files."""
 
@@ -125,6 +135,10 @@ class Source(ABC):
 
 class GridSource(Source):
     """Gathers of one size on regular axes."""
+
+    #: The same traces with their trace headers, if those came with them.
+    file: Any = None
+    is_on_a_grid = True
 
     @abstractmethod
     def take(self, start: int, count: int) -> Array:
@@ -150,6 +164,9 @@ class Sink(ABC):
 
     def note(self, line: str) -> None:  # noqa: B027 (only RSF has a history)
         """Add a line to the history, while that is still possible."""
+
+    def record(self, command: str, is_whole: bool) -> None:  # noqa: B027
+        """Name the command in a joined line's header, and say whether all its traces follow."""
 
     def finish(self) -> None:  # noqa: B027
         """Do all that may still fail, so that a run's outputs appear together or not at all."""

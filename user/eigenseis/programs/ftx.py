@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from eigenseis.blocks.block import Block
+from eigenseis.blocks.gathers import gather_of
 from eigenseis.blocks.jobs import Job
 from eigenseis.declare import parameters as par
 from eigenseis.declare.plan import Plan
@@ -14,7 +15,7 @@ from eigenseis.declare.result import Result
 from eigenseis.dsp.windows import rounded
 from eigenseis.errors import InputError, require
 from eigenseis.formats.stream import file_name
-from eigenseis.formats.tables.table import read_picks
+from eigenseis.formats.tables.picks import read_picks
 from eigenseis.formats.traces import Source
 from eigenseis.methods.ftx.paper import MuteVelocities, apply_mask, mute_cone
 from eigenseis.methods.ftx.sections import drop_above
@@ -24,7 +25,6 @@ from eigenseis.programs.shared.ground_roll import (
     GroundRollFilter,
     delay_warnings,
     findings_of,
-    gather_of,
     separated,
 )
 from eigenseis.survey.side_inputs import SideInput, Table
@@ -178,21 +178,20 @@ class Ftx(GroundRollFilter):
         if self.vmax:
             par.within("vmin", self.vmin, 0, self.vmax, "up to vmax")
         elif self.picks is not None:
-            self._cone = self._load_picks()
-        path = file_name(self.picks)
-        files = (path,) if path else ()
+            self._cone = self._load_picks(source.unit)
         is_own = self.separates()
         return Plan(
             side_inputs=side_inputs,
             needs_alignment=is_own,
             trims_zeros=is_own,
             pools=is_own and not self.vsignal,
-            files=files,
         )
 
-    def _load_picks(self) -> MuteVelocities:
+    def _load_picks(self, unit: str) -> MuteVelocities:
         path = file_name(self.picks)
-        rows = read_picks(path) if path else np.atleast_2d(np.asarray(self.picks, float))
+        rows = (
+            read_picks(path, unit.lower()) if path else np.atleast_2d(np.asarray(self.picks, float))
+        )
         require(
             rows.shape[1:] == (3,) and np.isfinite(rows).all(), "picks= needs rows of 3 numbers"
         )
@@ -222,7 +221,7 @@ class Ftx(GroundRollFilter):
             mask, self._bands = np.broadcast_to(mask, (2, traces, length)), np.array([0, 0.5 / dt])
         else:
             self._bands = transform.section_frequencies(table.axes[2], table.history, length * dt)
-        return SideInput(lambda run: mask.swapaxes(0, 1)[: len(run.samples)], table.files)
+        return SideInput(lambda run: mask.swapaxes(0, 1)[: len(run.samples)])
 
     def jobs(self, source: Source, plan: Plan) -> Iterator[Job]:
         if self.mode == "inverse":

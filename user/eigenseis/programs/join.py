@@ -3,20 +3,24 @@
 from dataclasses import dataclass
 
 from eigenseis.blocks.block import Block
-from eigenseis.declare.filter import Filter
+from eigenseis.declare.filter import ShotFilter
 from eigenseis.declare.plan import Plan
 from eigenseis.declare.result import Result
-from eigenseis.errors import require
-from eigenseis.formats.traces import Source
+from eigenseis.errors import require, warn
+from eigenseis.formats.traces import CUBE, STACK, Source
+from eigenseis.programs.shared.ground_roll import delay_warnings
 
 
 @dataclass(kw_only=True, repr=False, eq=False)
-class Join(Filter):
+class Join(ShotFilter):
     """The files of a folder as one line, with no filter.
 
-    SEG-2 becomes SEG-Y, and the headers get the geometry of the log.
+    SEG-2 becomes SEG-Y, and the headers get the geometry of the log or of SPS. Without files=, the
+    line is the one file on the standard input.
 
         python -m eigenseis join files='raw/*.dat' geometry=log.csv > raw.sgy
+        python -m eigenseis join files=raw geometry=a.xps sources=a.sps receivers=a.rps > raw.sgy
+        python -m eigenseis join shots=4 channels=1-48 < raw.sgy > one.sgy
 
     Notes
     -----
@@ -31,9 +35,21 @@ class Join(Filter):
     def name(cls) -> str:
         return "eigenseis join"
 
+    def take_input(self, path: str | None) -> None:
+        self.files = self.files or path
+
     def plan(self, source: Source) -> Plan:
-        require(self.files is not None, "give the files to join as files=, and no into=")
-        return Plan(removes_noise=False, needs_alignment=False, screens=False)
+        require(
+            self.files is not None and self.into is None,
+            "give the files to join as files=, or one file with <; join takes no pipe, and no "
+            "into=",
+        )
+        if source.delay_fault and self.t0 is None:
+            warn(f"{source.delay_fault}: give t0=")
+        self._are_shots = source.kind not in (STACK, CUBE)
+        offsets = self.offset_input(source)
+        return Plan(side_inputs=offsets, removes_noise=False, needs_alignment=False, screens=False)
 
     def compute(self, block: Block) -> Result:
-        return Result(block.samples.copy())
+        warnings = delay_warnings(block) if self._are_shots else ()
+        return Result(block.samples.copy(), warnings=warnings)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from eigenseis.arrays import Array
 from eigenseis.blocks.block import Block
+from eigenseis.blocks.gathers import gather_of
 from eigenseis.declare import parameters as par
 from eigenseis.declare.plan import Plan
 from eigenseis.declare.result import Result
@@ -14,7 +15,6 @@ from eigenseis.methods.svdfd.paper import TaperedBand, band_passed, subtract_eig
 from eigenseis.programs.shared.ground_roll import (
     GroundRollFilter,
     delay_warnings,
-    gather_of,
     reported,
     separated,
 )

@@ -53,7 +53,7 @@ class Review:
         if program.is_checked:
             from eigenseis.qc.stacks.stacker import Stacker
 
-            self._stacker = Stacker(program.tnmo, program.vnmo, source.unit)
+            self._stacker = Stacker(program, source.unit)
         if program.geometry or program.files is not None:
             from eigenseis.qc.triggers import Triggers
 
@@ -67,7 +67,7 @@ class Review:
         if self._qc:
             self._qc.see(source, job, result)
         if self._stacker:
-            self._stacker.add(job, result.out, is_needed=bool(self._stack))
+            self._stacker.add(job, result.out)
         block = job.block
         if self._triggers and is_new and "offset" in block.extras and block.samples.ndim == 2:
             block = first_component(block, block.samples[block.core])[0]
@@ -93,8 +93,9 @@ class Review:
                 self._program.say(verdict.sentence())
         if self._qc:
             self._qc.finish(stacked, advice, [*doubts, *map(described, faults)])
-        if stacked and self._stack:
-            stacked.write(self._stack)
+        if self._stacker and stacked and self._stack:
+            self._stacker.write(self._stack, stacked)
+            self._stacker.close()
 
     def commit(self, choices: list[dict[str, Any]]) -> None:
         """Also give each gather's entry the figures of the stack, if there is one."""
@@ -106,4 +107,6 @@ class Review:
     def discard(self) -> None:
         if self._qc:
             self._qc.discard()
+        if self._stacker:
+            self._stacker.close()
         self._qc = None

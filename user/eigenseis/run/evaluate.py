@@ -71,7 +71,7 @@ def _prepared(plan: Plan, given: Block) -> tuple[Block, int, tuple[str, ...]]:
 def _measured(
     program: Program, plan: Plan, block: Block, out: Array, analysis: object
 ) -> Measures | None:
-    from eigenseis.qc.measures import measure
+    from eigenseis.qc.measures import beside_ground_roll, measure
 
     if "raw" in block.extras:
         raw = _times_power_of_2(block.extras["raw"], -round(math.log2(block.scale)))
@@ -80,6 +80,15 @@ def _measured(
     before = part.kept(part.samples[part.core])
     after = after if plan.gives_traces else before
     measures = measure(before, after, block.scale, plan.removes_noise)
+    if (
+        measures
+        and "raw" in block.extras
+        and "offset" in block.extras
+        and before is not after
+        and before.shape == part.samples.shape
+    ):
+        # An earlier program of the pipe may have taken ground roll out.
+        return beside_ground_roll(part, after, measures)
     return measures and program.checked(part, after, measures, analysis)
 
 

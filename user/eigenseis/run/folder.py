@@ -4,40 +4,52 @@ import contextlib
 import copy
 import os
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
 
 from eigenseis.declare.plan import Plan
 from eigenseis.declare.program import Program
 from eigenseis.errors import FAULTS, InputError, described, require, warn
+from eigenseis.formats.guard import guard
 from eigenseis.formats.stream import Stream
 from eigenseis.formats.targets import NamedFile
 from eigenseis.formats.text import listed
-from eigenseis.formats.traces import Source
 from eigenseis.qc.outputs import check_qc_name
 from eigenseis.run.inputs import Input
 from eigenseis.run.loop import Advance, Loop
 from eigenseis.run.outputs import Destination
-from eigenseis.survey.line.folder import FolderInputs, folder_inputs, identity
-from eigenseis.survey.opening import open_source
+from eigenseis.survey.line.folder import folder_inputs
+from eigenseis.survey.opening import Hints, open_source
 
-
-def _inputs(program: Program) -> FolderInputs:
-    """Return the files, less those that the log calls void."""
-    inputs, geometry = folder_inputs(program.files), program.survey_geometry()
-    return inputs._replace(paths=geometry.of_folder(inputs.paths)) if geometry else inputs
-
-
-def joined(program: Program) -> Source:
+if TYPE_CHECKING:
     from eigenseis.survey.line.joined import JoinedSource
 
-    geometry, time = program.survey_geometry(), (program.t0, program.dt)
-    source = JoinedSource(
-        _inputs(program).paths, program.hints(), geometry, time, program.command()
-    )
-    if geometry:
-        geometry.warn_of_unused_rows()
-    return source
+
+def _inputs(program: Program) -> list[str]:
+    """Return the files, less those that the log calls void by name."""
+    paths, geometry = folder_inputs(program.files), program.survey_geometry()
+    return geometry.of_folder(paths) if geometry else paths
+
+
+def joined(program: Program) -> "JoinedSource":
+    from eigenseis.survey.line.joined import JoinedSource
+
+    time = program.t0, program.dt
+    return JoinedSource(_inputs(program), program.hints(), program.survey_geometry(), time)
+
+
+def _shot_numbers(paths: list[str], hints: Hints) -> list[int]:
+    """Return the number that each file's first shot would have in a joined line."""
+    from eigenseis.survey.line.joined import shot_numbers
+
+    records = [0] * len(paths)
+    for at, path in enumerate(paths):
+        # A bad file has its fault told when its turn comes.
+        with contextlib.suppress(*FAULTS), warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            with contextlib.closing(open_source(Stream.open(path), hints)) as source:
+                records[at] = next(source.runs(1)).record or 0
+    return shot_numbers(records, paths)
 
 
 class _File(Input):
@@ -46,6 +58,8 @@ class _File(Input):
         self._shared, self._folders = program, folders
         #: The fault as it arose, which need not name the file.
         self.cause, self._is_alone = "", False
+        #: As a shot of the folder, if the run needs that; and whether it has an output.
+        self.number, self.is_written = 0, False
 
     def open(self) -> None:
         self.program = copy.copy(self._shared)
@@ -68,8 +82,12 @@ class _File(Input):
 
     def close(self) -> None:
         super().close()
+        self.is_written |= bool(self.outputs and self.outputs.has_traces and not self.fault)
         for held in ("outputs", "source", "program", "plan"):
             vars(self).pop(held, None)
+
+    def numbered(self, shot: int) -> int:
+        return self.number if self._is_alone and self.number else shot
 
     def placed(self, place: str) -> str:
         return self.name if self._is_alone and ", " not in place else f"{self.name}, {place}"
@@ -92,18 +110,21 @@ class _File(Input):
 class FolderRun:
     """A run with `into=`."""
 
-    def __init__(self, program: Program, spared: Sequence[str], is_command: bool) -> None:
-        """No output may replace a file that is `spared`, nor an input."""
+    def __init__(self, program: Program, is_command: bool) -> None:
         require(program.files is not None, "into= needs files=, such as files='raw/*.dat'")
         require(not getattr(program, "raw", None), "raw= is for one stream, and not for into=")
         self._program, self._is_command = program, is_command
-        paths, binaries = _inputs(program)
+        paths = _inputs(program)
         #: By output, its folder.
         self._folders = {"into": program.into}
         self._folders |= {name: getattr(program, name) for name in program.side_outputs}
         self._folders = {name: each for name, each in self._folders.items() if each is not None}
         self._files = [_File(path, program, self._folders) for path in paths]
-        self._taken = {identity(path): path for path in [*spared, *paths, *binaries]}
+        if program.shots or program.settings:
+            for file, number in zip(
+                self._files, _shot_numbers(paths, program.hints()), strict=True
+            ):
+                file.number = number
         self._check_names()
         self.choices: list[dict[str, Any]] = []
 
@@ -117,20 +138,14 @@ class FolderRun:
             require(is_folder, f"with files=, {name}= must name a folder")
         folders = {os.path.realpath(folder) for folder in self._folders.values()}
         require(len(folders) == len(self._folders), "each output needs a folder of its own")
-        outputs = [
-            (name, os.path.join(folder, file.name + ending))
-            for name, folder in self._folders.items()
-            for file in self._files
-            for ending in (("", "@") if name == "into" else ("", "@", ".rsf", ".rsf@"))
-        ]
+        for name, folder in self._folders.items():
+            endings = ("", "@") if name == "into" else ("", "@", ".rsf", ".rsf@")
+            for path in {
+                os.path.join(folder, e.name + end) for e in self._files for end in endings
+            }:
+                guard().will_write(f"{name}=", path)
         if self._program.qc is not None:
             check_qc_name(self._program.qc)
-            outputs.append(("qc", self._program.qc))
-        if stack := getattr(self._program, "stack", None):
-            outputs.append(("stack", stack))
-        for name, path in outputs:
-            taken = self._taken.get(identity(path))
-            require(not taken, f"{name}= would overwrite the input {taken}")
 
     def run(self, advance: Advance = lambda traces: None) -> list[str]:
         """Return the outputs' paths. If any file fails, the rest are done, and then this raises."""
@@ -140,9 +155,7 @@ class FolderRun:
         loop.review.name = f"{len(files)} files, {files[0].path} to {files[-1].path}"
         self.choices = loop.run(advance)
         self._raise_faults()
-        if geometry := self._program.survey_geometry():
-            geometry.warn_of_unused_rows()
-        return [os.path.join(self._folders["into"], file.name) for file in files]
+        return [os.path.join(self._folders["into"], file.name) for file in files if file.is_written]
 
     def _raise_faults(self) -> None:
         """Say each cause once, with the files that it ended. A bad parameter ends them all."""

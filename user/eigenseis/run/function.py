@@ -1,5 +1,6 @@
 """A program as a Python function on arrays."""
 
+import contextlib
 import inspect
 from collections.abc import Callable
 from functools import partial
@@ -11,51 +12,57 @@ from eigenseis.declare.program import Program
 from eigenseis.errors import require
 from eigenseis.formats.arrays.labelled import source_of
 from eigenseis.formats.arrays.plain import ArraySink
+from eigenseis.formats.guard import guarding
 from eigenseis.formats.stream import Stream, file_name
+from eigenseis.formats.traces import Source
 from eigenseis.run.loop import run
-from eigenseis.run.outputs import Destination
+from eigenseis.run.outputs import Destination, announce
 from eigenseis.survey.opening import open_source, understood
 from eigenseis.threads import single_threaded_blas
 
 
+def _called(program: Program, data: Any, header: Any) -> tuple[list[Any], list[dict[str, Any]]]:
+    """Return a function's results, and what was chosen and found."""
+    path, is_folder = file_name(data), program.files is not None or program.into is not None
+    require(data is None or not is_folder, "give the data or files=, and not both")
+    require(
+        header is None or not (path or is_folder), "header= is for an array: a file has its own"
+    )
+    announce(program)
+    if program.into is not None:
+        from eigenseis.run.folder import FolderRun
+
+        folder = FolderRun(program, is_command=False)
+        return [folder.run()], folder.choices
+    array = None
+    source: Source
+    if program.files is not None:
+        from eigenseis.run.folder import joined
+
+        source = joined(program)
+    elif data is None:
+        raise TypeError("the data is missing: give an array or a path, or files=")
+    elif path is None:
+        array = source_of(data)
+        if header is not None:
+            array.take_header(header)
+        source = understood(array, program.hints())
+    else:
+        source = open_source(Stream.open(path), program.hints())
+    with contextlib.closing(source):
+        sinks, choices = run(program, source, Destination())
+    results = [sink.array() for sink in sinks.values() if isinstance(sink, ArraySink)]
+    return [array.as_given(each) if array else each for each in results], choices
+
+
 def as_function(kind: type[Program]) -> Callable[..., Any]:
-    def function(data: Any = None, /, *none: Any, chosen: bool = False, **parameters: Any) -> Any:
+    def function(
+        data: Any = None, /, *none: Any, header: Any = None, chosen: bool = False, **parameters: Any
+    ) -> Any:
         signature.bind(data, *none, **parameters)
-        program, path = kind(**parameters), file_name(data)
-        require(
-            data is None or not (program.files or program.into),
-            "give the data or files=, and not both",
-        )
-        if program.into is not None:
-            from eigenseis.run.folder import FolderRun
-
-            folder = FolderRun(program, (), is_command=False)
-            with single_threaded_blas():
-                return (folder.run(), folder.choices) if chosen else folder.run()
-        array = None
-        if program.files is not None:
-            from eigenseis.run.folder import joined
-
-            source = joined(program)
-        elif data is None:
-            raise TypeError("the data is missing: give an array or a path, or files=")
-        elif path is None:
-            array = source_of(data)
-            source = understood(array, program.hints())
-        else:
-            source = open_source(Stream.open(path), program.hints())
-        try:
-            with single_threaded_blas():
-                sinks, choices = run(program, source, Destination())
-        finally:
-            source.close()
-        results: list[Any] = [
-            sink.array() for sink in sinks.values() if isinstance(sink, ArraySink)
-        ]
-        if array:
-            results = [array.as_given(result) for result in results]
-        if chosen:
-            results.append(choices)
+        with guarding(), single_threaded_blas():
+            results, choices = _called(kind(**parameters), data, header)
+        results += [choices] * chosen
         return results[0] if len(results) == 1 else tuple(results)
 
     keyword = partial(inspect.Parameter, kind=inspect.Parameter.KEYWORD_ONLY)
@@ -63,6 +70,7 @@ def as_function(kind: type[Program]) -> Callable[..., Any]:
         keyword(name, default=parameter.default, annotation=parameter.annotation)
         for name, parameter in parameters_of(kind).items()
     ]
+    keywords.insert(0, keyword("header", default=None, annotation="Mapping[str, Any] | None"))
     keywords.append(keyword("chosen", default=False, annotation="bool"))
     first = inspect.Parameter("data", inspect.Parameter.POSITIONAL_ONLY, default=None)
     signature = inspect.Signature([first, *keywords])

@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from eigenseis.blocks.jobs import Job
+from eigenseis.declare.parameters import pairs_of
 from eigenseis.declare.program import Program
 from eigenseis.declare.result import Result
 from eigenseis.errors import FAULTS
@@ -29,7 +30,8 @@ from eigenseis.run.executors.processors import default_threads
 from eigenseis.run.inputs import Input, OnlyInput
 from eigenseis.run.log import Log
 from eigenseis.run.outputs import Destination
-from eigenseis.run.pooling import with_neighbours
+from eigenseis.run.pooling import near_selected, with_neighbours
+from eigenseis.survey.selection import ShotsSeen
 
 Advance = Callable[[int], object]
 
@@ -55,13 +57,15 @@ class Loop:
         self._program, self._inputs, self._is_command = program, inputs, is_command
         self._log = Log(program, keeps_choices=not is_command)
         self.review = Review(program)
+        self._seen = ShotsSeen(pairs_of(program.shots) if program.shots else None)
 
     def run(self, advance: Advance) -> list[dict[str, Any]]:
         """Write all outputs, and return what was chosen and found in each block."""
         try:
             with self._executor() as executor:
-                results = executor.map(self._evaluation, self._pooled(executor, self._jobs()))
-                still_open = self._write(results, advance)
+                jobs = (job for job in self._pooled(executor, self._jobs()) if job.is_selected)
+                still_open = self._write(executor.map(self._evaluation, jobs), advance)
+            self._check_inputs()
             self.review.finish(self._log.conclude(), [e.fault for e in self._inputs if e.fault])
             for each in still_open:
                 each.close()
@@ -72,6 +76,17 @@ class Loop:
                 outputs.discard()
             raise
         return self._log.choices
+
+    def _check_inputs(self) -> None:
+        """Tell of the shots that were asked for or written down, and that the input lacks."""
+        if any(each.fault for each in self._inputs):
+            return
+        if self._program.shots or self._program.channels:
+            self._seen.check()
+        # A joined line was checked before its first trace.
+        is_joined = self._program.files is not None and self._program.into is None
+        if not is_joined and (geometry := self._program.survey_geometry()):
+            geometry.check_used()
 
     def _executor(self) -> Executor:
         if self._program.scheduler:
@@ -108,22 +123,28 @@ class Loop:
             outputs.sinks["out"].write(np.empty(0, "F" if given.plan.gives_complex else "f"), ())
             return
         self._log.introduce(given.source, given.plan)
-        yield from given.program.jobs(given.source, given.plan)
+        for job in given.program.jobs(given.source, given.plan):
+            job.shot = given.numbered(job.shot)
+            job.is_selected = self._seen.selects(job.shot, job.is_selected)
+            job.program = given.program.at_shot(job.shot, given.source)
+            yield job
 
     def _pooled(self, executor: Executor, jobs: Iterator[Job]) -> Iterator[Job]:
         def input_of(job: Job) -> Input:
             return self._inputs[job.input_number]
 
         def measuring(job: Job) -> Task:
-            own = input_of(job)
-            return partial(_attempted, evidence, own.program, own.plan.for_workers(), job.block)
+            if not job.lends_evidence:
+                return list
+            plan = input_of(job).plan.for_workers()
+            return partial(_attempted, evidence, job.program, plan, job.block)
+
+        def pooled(pools: bool, jobs: Iterator[Job]) -> Iterator[Job]:
+            lending = near_selected(jobs) if self._program.shots else jobs
+            return with_neighbours(executor.map(measuring, lending)) if pools else jobs
 
         for pools, alike in itertools.groupby(jobs, lambda job: input_of(job).plan.pools):
-            if pools:
-                measured = executor.map(measuring, alike)
-                yield from with_neighbours(measured, lambda job: input_of(job).program)
-            else:
-                yield from alike
+            yield from pooled(pools, alike)
 
     def _evaluation(self, job: Job) -> Task:
         own = self._inputs[job.input_number]
@@ -132,7 +153,7 @@ class Loop:
             "wants_measures": self.review.wants_measures,
         }
         return partial(
-            _attempted, evaluate, own.program, own.plan.for_workers(), job.block, **wants
+            _attempted, evaluate, job.program, own.plan.for_workers(), job.block, **wants
         )
 
     def _write(

@@ -1,7 +1,5 @@
-"""Opening a run's outputs, each in the right format, and none on top of an input."""
+"""Opening a run's outputs, each in the right format."""
 
-import itertools
-import os
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -12,14 +10,14 @@ from eigenseis.blocks.jobs import Job
 from eigenseis.declare.plan import Plan
 from eigenseis.declare.program import Program
 from eigenseis.declare.result import Result
-from eigenseis.errors import require
 from eigenseis.formats.arrays.plain import ArraySink
+from eigenseis.formats.guard import guard
 from eigenseis.formats.rsf.datapath import binary_name
 from eigenseis.formats.rsf.header import format_keys
 from eigenseis.formats.rsf.sink import RsfSink
-from eigenseis.formats.stream import same_file
 from eigenseis.formats.targets import NamedFile, Target
 from eigenseis.formats.traces import Axis, Sink, Source, Traces
+from eigenseis.survey.selection import Written, selected
 
 #: These outputs belong to the run as a whole.
 _REVIEWS = ("qc", "stack")
@@ -31,12 +29,17 @@ class Destination(NamedTuple):
     target: Target | None = None
     out: str | None = None
     datapath: str | None = None
-    #: Files read for parameters.
-    files: tuple[str, ...] = ()
     #: Madagascar's sfomp asks for the main output's header alone.
     is_dry_run: bool = False
     #: A folder's RSF files have their inputs' names, which would meet in a data path.
     keeps_binaries_beside: bool = False
+
+
+def announce(program: Program) -> None:
+    """Tell the guard of all files that the parameters name, so that a clash ends the run early."""
+    guard().reads(*program.inputs())
+    for name, path in program.outputs().items():
+        guard().will_write(name, path)
 
 
 class Outputs:
@@ -45,19 +48,12 @@ class Outputs:
         self.sinks: dict[str, Sink] = {}
         given = {name: getattr(program, name, None) for name in (*program.side_outputs, *_REVIEWS)}
         self._sides = {name: value for name, value in given.items() if value is not None}
-        named = {f"{n}=": value for n, value in self._sides.items() if isinstance(value, str)}
-        if to.target and to.target.path:
-            named["standard output"] = to.target.path
-        if to.out not in (None, "stdout"):
-            named["out="] = str(to.out)
-        inputs = [*source.files, *to.files, *plan.files]
-        inputs += [path for side_input in plan.side_inputs.values() for path in side_input.files]
-        for (name, path), taken in itertools.product(named.items(), inputs):
-            require(not same_file(path, taken), f"{name} would overwrite the input {taken}")
-        for (name, path), (other, taken) in itertools.combinations(named.items(), 2):
-            is_shared = same_file(path, taken) and path != os.devnull
-            require(not is_shared, f"{name} and {other} are the same file, {path}")
-        self._spared = [*inputs, *named.values()]
+        self._written = Written() if plan.drops_shots else None
+        guard().reads(*source.files)
+
+    @property
+    def has_traces(self) -> bool:
+        return not self._written or self._written.count > 0
 
     def open(self) -> None:
         """Apart from the constructor, so that a caller can discard what a failure leaves."""
@@ -73,10 +69,19 @@ class Outputs:
         """Return whether the run need only write a header. sfomp's pieces overwrite each other's
         side outputs, so its dry run makes those whole.
         """
-        return self._to.is_dry_run and not self._sides and self._source.sized
+        return self._to.is_dry_run and not self._sides and self._source.sized and not self._written
 
     def write(self, job: Job, result: Result) -> None:
         for runs, arrays in job.deliver({"out": result.out, **result.sides}):
+            if self._written:
+                for run in runs:
+                    self._written.add(run)
+            if self._program.channels:
+                rows = np.concatenate([np.asarray(run.is_selected) for run in runs])
+                runs, arrays = (
+                    list(map(selected, runs)),
+                    {n: each[rows] for n, each in arrays.items()},
+                )
             for name, sink in self.sinks.items():
                 is_traces = name not in self._plan.shapes and self._plan.gives_traces
                 sink.write(_as_recorded(arrays[name], runs) if is_traces else arrays[name], runs)
@@ -101,9 +106,10 @@ class Outputs:
             time = source.axis(1)
             if program.dt is not None or program.t0 is not None:
                 time = program.time_axis(source)
-            return self._plan.shapes.get(name, list)(
-                [time, *(self._stored_axes() or source.axes)[1:]]
-            )
+            others = (self._stored_axes() or source.axes)[1:]
+            if self._written:
+                others = self._written.axes(others, self._stored_axes() is not None)
+            return self._plan.shapes.get(name, list)([time, *others])
 
         return axes
 
@@ -111,6 +117,7 @@ class Outputs:
         source = self._source
         is_named_rsf = name != "out" and target.name.endswith((".rsf", ".H"))
         if not (name in self._plan.shapes or is_named_rsf) and (own := source.sink(target)):
+            own.record(self._program.command(), not self._written)
             return own
         try:
             sink = RsfSink(
@@ -120,7 +127,7 @@ class Outputs:
                 program=self._program.name(),
                 history=source.history,
                 keys=self._plan.keys,
-                sized=source.sized or self._stored_axes() is not None,
+                sized=(source.sized or self._stored_axes() is not None) and not self._written,
             )
         except BaseException:
             target.discard()
@@ -134,13 +141,8 @@ class Outputs:
         if out == "stdout" or not target.is_regular:
             return None
         if self._to.keeps_binaries_beside:
-            out = f"{target.path}@"
-            for taken in self._spared:
-                require(not same_file(out, taken), f"{out} would overwrite the input {taken}")
-        elif not out and target.path:
-            out = binary_name(target.path, self._to.datapath, self._spared)
-            self._spared.append(out)
-        return out
+            return f"{target.path}@"
+        return out or (target.path and binary_name(target.path, self._to.datapath))
 
 
 def _as_recorded(values: Array, runs: Sequence[Traces]) -> Array:

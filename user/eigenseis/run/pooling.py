@@ -5,36 +5,50 @@ stops and keeps its size. They depend on the order of the gathers alone, so a fi
 and any number of workers give the same samples.
 """
 
+import math
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 from eigenseis.blocks.jobs import Job
 from eigenseis.declare.parameters import NEIGHBOURS
-from eigenseis.declare.program import Program
 
 #: The gathers of a window wait in memory. By default, large ones have fewer neighbours, so that a
 #: window holds no more samples than this. A large gather has much evidence of its own.
 _MOST_SAMPLES = 1 << 25
 
 
-def with_neighbours(
-    measured: Iterator[tuple[Job, Any]], program_of: Callable[[Job], Program]
-) -> Iterator[Job]:
+def near_selected(jobs: Iterator[Job]) -> Iterator[Job]:
+    """Yield the jobs. Those that no selected one can have as a neighbour need not be measured."""
+    waiting: deque[Job] = deque()
+    since = math.inf
+    for job in jobs:
+        # At an end of the run, a window reaches twice as far.
+        reach, since = 2 * _reach(job), 0 if job.is_selected else since + 1
+        job.lends_evidence = since <= reach
+        waiting.append(job)
+        for each in waiting if job.is_selected else ():
+            each.lends_evidence = True
+        while len(waiting) > reach:
+            yield waiting.popleft()
+    yield from waiting
+
+
+def with_neighbours(measured: Iterator[tuple[Job, Any]]) -> Iterator[Job]:
     """Yield the jobs with `block.pooled` set. Each comes with the evidence of its components."""
     waiting: deque[Job] = deque()
     # The evidence of the waiting jobs, and of as many before them as any may need.
     seen: deque[list[Any]] = deque()
     widest = 0
 
-    def next_job(program: Program, reach: int) -> Job:
+    def next_job(reach: int) -> Job:
         at = len(seen) - len(waiting)
         first = max(min(at - reach, len(seen) - 2 * reach - 1), 0)
         window = [seen[n] for n in range(first, min(first + 2 * reach + 1, len(seen))) if n != at]
         job, pooled = waiting.popleft(), []
-        for component, own in enumerate(seen[at]):
+        for component, own in enumerate(seen[at] if job.is_selected else ()):
             alike = [each[component] for each in window if len(each) == len(seen[at])]
-            pooled.append(own and program.pool(own, list(filter(None, alike))))
+            pooled.append(own and job.program.pool(own, list(filter(None, alike))))
         job.block = job.block._replace(pooled=pooled or None)
         return job
 
@@ -43,21 +57,19 @@ def with_neighbours(
         # A gather that cannot be measured fails again when it is filtered, and is reported there.
         seen.append([] if isinstance(evidence, Exception) else evidence)
         while waiting:
-            program = program_of(waiting[0])
-            reach = _reach(program, waiting[0])
+            reach = _reach(waiting[0])
             widest = max(widest, reach)
             if len(waiting) <= reach or len(seen) <= 2 * reach:
                 break
-            yield next_job(program, reach)
+            yield next_job(reach)
         while len(seen) > len(waiting) + 2 * widest:
             seen.popleft()
     while waiting:
-        program = program_of(waiting[0])
-        yield next_job(program, _reach(program, waiting[0]))
+        yield next_job(_reach(waiting[0]))
 
 
-def _reach(program: Program, job: Job) -> int:
+def _reach(job: Job) -> int:
     """Return how many neighbours count on each side."""
-    given: int | None = getattr(program, "neighbours", 0)
+    given: int | None = getattr(job.program, "neighbours", 0)
     usual = min(NEIGHBOURS, _MOST_SAMPLES // (2 * job.block.samples.size))
     return usual if given is None else given

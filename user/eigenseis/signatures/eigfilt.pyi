@@ -1,6 +1,6 @@
 # mypy: disable-error-code="overload-overlap"
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal, overload
 
 import numpy as np
@@ -11,6 +11,7 @@ def eigfilt(
     data: npt.ArrayLike | os.PathLike[str] | Any,
     /,
     *,
+    header: Mapping[str, Any] | None = None,
     rank: int | None = 1,
     niter: int | None = None,
     restrain: bool | None = None,
@@ -26,9 +27,15 @@ def eigfilt(
     raw: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None = None,
     tnmo: npt.ArrayLike | None = None,
     vnmo: npt.ArrayLike | None = None,
+    bin: float | None = None,
+    stretch: float | None = 35,
+    agc: float | None = None,
     qc: str | os.PathLike[str] | Literal[False] | None = None,
     files: None = None,
     into: None = None,
+    shots: str | int | Iterable[int] | None = None,
+    channels: str | int | Iterable[int] | None = None,
+    settings: str | os.PathLike[str] | None = None,
     dt: float | None = None,
     t0: float | None = None,
     key: str | float | None = None,
@@ -50,6 +57,8 @@ def eigfilt(
     ----------
     data : array shaped (..., trace, time), labelled array, path, or m8r file
         A plain array needs dt= for anything in Hz or seconds. With files=, give no data.
+    header : mapping, default None
+        The header that `read` gave with the data. The result is then that of the file.
     rank : int, default 1
         eigenimages to keep
     niter : int, default None
@@ -68,19 +77,26 @@ def eigfilt(
         the removed part
     geometry : string, default None
         an observer's log, which overrules the headers: a text table with the columns shot, source,
-        receiver and spacing, and perhaps delay, kill and reverse
+        receiver and spacing, and perhaps delay, kill and reverse; or the X file of SPS
     receivers : string, default None
-        with geometry=: a table of station, x, y and perhaps z; the log then counts stations
+        with geometry=: a table of station, x, y and perhaps z, or the R file of SPS; the log then
+        counts stations
     sources : string, default None
         the same for the sources (default: the receivers' table)
     stack : string, default None
-        the output's brute stack, after AGC: .sgy, .su or .rsf
+        the output's stack, with the first breaks muted: .sgy, .su or .rsf
     raw : string, default None
         with qc=: the input of the whole pipe, as a file or a pattern, to judge the output against
     tnmo : floats, default None
         with qc= or stack=: the times of vnmo=, in s
     vnmo : floats, default None
-        the stack's NMO velocities, linear between their times (default: from the input)
+        the stack's NMO velocities, linear between their times (default: from the data)
+    bin : float, default None
+        with stack=: the distance between its midpoints (default: the line's own `cdp`)
+    stretch : float, default 35
+        with stack=: mute where NMO stretches by more percent
+    agc : float, default None
+        with stack=: the AGC's window in s; 0 is none (default: an eighth of the record)
     qc : file, default None
         a report on every gather (.html), or a picture of the first (.png, .pdf, .svg or .jpg)
     files : string, default None
@@ -89,6 +105,14 @@ def eigfilt(
     into : string, default None
         with files=: the folder for the outputs, which keep their inputs' names and formats; any
         other output, such as noise=, is then a folder too
+    shots : string, default None
+        write only these shots, by their numbers as in a log; each gets the samples that it gets in
+        the whole run
+    channels : string, default None
+        use and write only these channels of each shot
+    settings : string, default None
+        a table with a column shot, and a column for any numeric parameter; values are linear
+        between its rows, and constant beyond them
     dt : float, default None
         sample interval in s (default: from the headers)
     t0 : float, default None
@@ -169,6 +193,7 @@ def eigfilt(
     data: npt.ArrayLike | os.PathLike[str] | Any,
     /,
     *,
+    header: Mapping[str, Any] | None = None,
     rank: int | None = 1,
     niter: int | None = None,
     restrain: bool | None = None,
@@ -184,9 +209,15 @@ def eigfilt(
     raw: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None = None,
     tnmo: npt.ArrayLike | None = None,
     vnmo: npt.ArrayLike | None = None,
-    qc: str | os.PathLike[str] | bool | None = None,
+    bin: float | None = None,
+    stretch: float | None = 35,
+    agc: float | None = None,
+    qc: str | os.PathLike[str] | Literal[False] | None = None,
     files: None = None,
     into: None = None,
+    shots: str | int | Iterable[int] | None = None,
+    channels: str | int | Iterable[int] | None = None,
+    settings: str | os.PathLike[str] | None = None,
     dt: float | None = None,
     t0: float | None = None,
     key: str | float | None = None,
@@ -204,6 +235,7 @@ def eigfilt(
     data: npt.ArrayLike | os.PathLike[str] | Any = None,
     /,
     *,
+    header: Mapping[str, Any] | None = None,
     rank: int | None = 1,
     niter: int | None = None,
     restrain: bool | None = None,
@@ -219,9 +251,15 @@ def eigfilt(
     raw: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None = None,
     tnmo: npt.ArrayLike | None = None,
     vnmo: npt.ArrayLike | None = None,
-    qc: str | os.PathLike[str] | bool | None = None,
+    bin: float | None = None,
+    stretch: float | None = 35,
+    agc: float | None = None,
+    qc: str | os.PathLike[str] | Literal[False] | None = None,
     files: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None = None,
     into: str | os.PathLike[str] | None = None,
+    shots: str | int | Iterable[int] | None = None,
+    channels: str | int | Iterable[int] | None = None,
+    settings: str | os.PathLike[str] | None = None,
     dt: float | None = None,
     t0: float | None = None,
     key: str | float | None = None,

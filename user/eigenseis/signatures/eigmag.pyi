@@ -1,6 +1,6 @@
 # mypy: disable-error-code="overload-overlap"
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal, overload
 
 import numpy as np
@@ -11,6 +11,7 @@ def eigmag(
     data: npt.ArrayLike | os.PathLike[str] | Any,
     /,
     *,
+    header: Mapping[str, Any] | None = None,
     first: int | None = 2,
     last: int | None = None,
     norm: bool | None = True,
@@ -23,6 +24,9 @@ def eigmag(
     qc: str | os.PathLike[str] | Literal[False] | None = None,
     files: None = None,
     into: None = None,
+    shots: str | int | Iterable[int] | None = None,
+    channels: str | int | Iterable[int] | None = None,
+    settings: str | os.PathLike[str] | None = None,
     dt: float | None = None,
     t0: float | None = None,
     key: str | float | None = None,
@@ -44,6 +48,8 @@ def eigmag(
     ----------
     data : array shaped (..., trace, time), labelled array, path, or m8r file
         A plain array needs dt= for anything in Hz or seconds. With files=, give no data.
+    header : mapping, default None
+        The header that `read` gave with the data. The result is then that of the file.
     first : int, default 2
         first eigenimage of the sum; from 1, the sum is only energy
     last : int, default None
@@ -70,6 +76,14 @@ def eigmag(
     into : string, default None
         with files=: the folder for the outputs, which keep their inputs' names and formats; any
         other output, such as noise=, is then a folder too
+    shots : string, default None
+        write only these shots, by their numbers as in a log; each gets the samples that it gets in
+        the whole run
+    channels : string, default None
+        use and write only these channels of each shot
+    settings : string, default None
+        a table with a column shot, and a column for any numeric parameter; values are linear
+        between its rows, and constant beyond them
     dt : float, default None
         sample interval in s (default: from the headers)
     t0 : float, default None
@@ -147,6 +161,7 @@ def eigmag(
     data: npt.ArrayLike | os.PathLike[str] | Any,
     /,
     *,
+    header: Mapping[str, Any] | None = None,
     first: int | None = 2,
     last: int | None = None,
     norm: bool | None = True,
@@ -156,9 +171,12 @@ def eigmag(
     window: int | None = None,
     twin: float | None = None,
     steer: bool | None = True,
-    qc: str | os.PathLike[str] | bool | None = None,
+    qc: str | os.PathLike[str] | Literal[False] | None = None,
     files: None = None,
     into: None = None,
+    shots: str | int | Iterable[int] | None = None,
+    channels: str | int | Iterable[int] | None = None,
+    settings: str | os.PathLike[str] | None = None,
     dt: float | None = None,
     t0: float | None = None,
     key: str | float | None = None,
@@ -176,6 +194,7 @@ def eigmag(
     data: npt.ArrayLike | os.PathLike[str] | Any = None,
     /,
     *,
+    header: Mapping[str, Any] | None = None,
     first: int | None = 2,
     last: int | None = None,
     norm: bool | None = True,
@@ -185,9 +204,12 @@ def eigmag(
     window: int | None = None,
     twin: float | None = None,
     steer: bool | None = True,
-    qc: str | os.PathLike[str] | bool | None = None,
+    qc: str | os.PathLike[str] | Literal[False] | None = None,
     files: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None = None,
     into: str | os.PathLike[str] | None = None,
+    shots: str | int | Iterable[int] | None = None,
+    channels: str | int | Iterable[int] | None = None,
+    settings: str | os.PathLike[str] | None = None,
     dt: float | None = None,
     t0: float | None = None,
     key: str | float | None = None,

@@ -1,6 +1,6 @@
 """Offsets and midpoints from the axes of RSF."""
 
-from eigenseis.formats.traces import GATHERS, GridSource, Source
+from eigenseis.formats.traces import GATHERS, Source
 from eigenseis.survey.side_inputs import SideInput
 
 #: In metres, the units in which an axis holds positions, and does not count shots.
@@ -13,7 +13,7 @@ def from_axes(source: Source, offsets: SideInput | None) -> dict[str, SideInput]
     label = (shots.label or "").lower()
     is_placed = (shots.unit or "").lower() in _LENGTHS or shots.d != 1
     is_shots = source.kind == GATHERS and not any(word in label for word in ("cmp", "cdp", "mid"))
-    if not (isinstance(source, GridSource) and is_shots and is_placed and shots.d):
+    if not (source.is_on_a_grid and is_shots and is_placed and shots.d):
         return {}
     if offsets is None and (across.counts_traces() or not across.d):
         return {}

@@ -9,14 +9,17 @@ from eigenseis.formats.traces import AUXILIARY, KILLED, SEISMIC
 #: Dead and dummy.
 _KILLED_CODES = (2, 3)
 #: Time break, uphole, sweep, timing, water break and gun signatures; the vibrator's own channels.
-_AUXILIARY_CODES = (*range(4, 11), *range(18, 23))
+#: The code -1 stands for any other.
+_AUXILIARY_CODES = (-1, *range(4, 11), *range(18, 23))
 #: Pressure; vertical, crossline and inline; and the three rotated components.
 _COMPONENT_CODES = range(11, 18)
 
 
 def kinds_of(headers: Headers) -> Array:
     codes = headers.word("trid")
-    tests = [np.isin(codes, _KILLED_CODES), np.isin(codes, _AUXILIARY_CODES)]
+    # Some recorders mark an auxiliary trace only by a negative channel number.
+    is_auxiliary = np.isin(codes, _AUXILIARY_CODES) | ((codes == 0) & (headers.word("tracf") < 0))
+    tests = [np.isin(codes, _KILLED_CODES), is_auxiliary]
     return np.select(tests, [KILLED, AUXILIARY], SEISMIC).astype(np.uint8)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from eigenseis.arrays import Array
 from eigenseis.dsp.windows import rounded
 from eigenseis.formats.segy.fields import Headers, is_standard, scaled
+from eigenseis.survey.line.course import direction_of
 
 COORDINATES = "coordinates"
 #: The two agree within this share, plus the unit to which `offset` is rounded.
@@ -50,7 +51,7 @@ class Offsets(NamedTuple):
             return field, None, " and ".join(mended)
         if not field.any():
             # Ahead of the source, along the line's own direction, is positive.
-            is_behind = (places * np.conj(places[-1] - places[0])).real < 0
+            is_behind = (places * np.conj(direction_of(places))).real < 0
             field = np.where(is_behind, -1, 1) * np.abs(places)
         return field, places, " and ".join(mended)
 

@@ -57,6 +57,8 @@ def understood(grid: GridSource, hints: Hints) -> Source:
     """Return RSF or an array as a source, read by its header file if it has one, and else by its
     axes.
     """
+    if grid.file and hints.tfile is None:
+        return _surveyed(grid.file, grid.name, hints)
     if hints.tfile is not None:
         from eigenseis.formats.rsf.with_headers import RsfWithHeaders
 

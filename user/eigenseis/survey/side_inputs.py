@@ -1,6 +1,6 @@
 """Inputs that go with the data, such as offsets and masks."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +17,6 @@ class Table(NamedTuple):
     name: str
     values: Array
     axes: list[Axis]
-    files: Sequence[str] = ()
     history: str = ""
 
     @classmethod
@@ -25,7 +24,7 @@ class Table(NamedTuple):
         source = open_grid(name, given)
         try:
             values = source.mapped()
-            table = cls(name, values, source.axes, source.files, source.history)
+            table = cls(name, values, source.axes, source.history)
         finally:
             source.close()
         require(table.values.dtype.kind != "c", f"{name}= must be real, not complex")
@@ -39,7 +38,6 @@ class Table(NamedTuple):
 class SideInput(NamedTuple):
     #: The values for a run of traces, with the trace on the first axis.
     of: Callable[[Traces], Array]
-    files: Sequence[str] = ()
 
     @classmethod
     def per_trace(
@@ -65,4 +63,4 @@ class SideInput(NamedTuple):
             require(start + len(run.samples) <= len(rows), wrong_size)
             return table.finite(rows[start : start + len(run.samples)])
 
-        return cls(of, table.files)
+        return cls(of)

@@ -198,6 +198,7 @@ class SurveySource(Source):
             components=components_of(headers),
             headers=headers.rows,
             midpoints=midpoints(headers, None if self._bins_by_cdp else places),
+            cdps=headers.word("cdp") if headers.word("cdp").any() else None,
             record=number or None,
             channels=headers.word("tracf"),
             label=self._grouping.label(headers),

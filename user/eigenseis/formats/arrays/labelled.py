@@ -11,6 +11,7 @@ import numpy as np
 from eigenseis.arrays import Array
 from eigenseis.errors import require, warn
 from eigenseis.formats.arrays.plain import ArraySource, plain_array
+from eigenseis.formats.tables.headings import LENGTHS, unit_in
 from eigenseis.formats.traces import Axis, Traces
 
 _TIME_NAMES = ("time", "t", "twt", "sample", "samples")
@@ -19,7 +20,6 @@ _OFFSET_NAMES = ("offset", "offsets", "distance")
 _LONGEST_INTERVAL = 0.1
 #: Steps are even if they differ by less than this share, which allows for single precision.
 _EVEN = 0.02
-_OBSPY_OFFSET = "distance_from_center_of_the_source_point_to_the_center_of_the_receiver_group"
 
 
 class _Coordinate(NamedTuple):
@@ -29,13 +29,23 @@ class _Coordinate(NamedTuple):
 
 
 class LabelledSource(ArraySource):
-    """`time_place` is the time axis's place in `data`, and `offsets` has one for each trace."""
+    """The `order` of the axes of `data` ends in time, and `offsets` has one for each trace."""
 
-    def __init__(self, data: Array, time_place: int = -1, offsets: Array | None = None) -> None:
-        self.samples = np.moveaxis(data, time_place, -1) if data.ndim else data
+    def __init__(
+        self, data: Array, order: Sequence[int] = (), offsets: Array | None = None
+    ) -> None:
+        self._order = list(order or range(data.ndim))
+        self.samples = data.transpose(self._order)
         super().__init__(self.samples)
-        self._shape, self._time_place = data.shape, time_place
         self.offsets, self.has_offsets = offsets, offsets is not None
+
+    def take_header(self, header: Mapping[str, Any]) -> None:
+        """Take the axes or the trace headers from what `read` gave."""
+        from eigenseis.formats.arrays.with_header import described_axes, held_file
+
+        require(isinstance(header, Mapping), "header= must be the header that `read` gave")
+        self.axes = described_axes(self.axes, header)
+        self.file, self.history = held_file(self._traces, header), str(header.get("history", ""))
 
     def runs(self, most: int | None) -> Iterator[Traces]:
         for run in super().runs(most):
@@ -45,9 +55,11 @@ class LabelledSource(ArraySource):
 
     def as_given(self, result: Array) -> Array:
         """Return a result of the data's size with its axes in the order of the data's own."""
-        if result.shape != tuple(axis.n for axis in reversed(self.axes)):
+        is_alike = result.shape == tuple(axis.n for axis in reversed(self.axes))
+        is_alike |= bool(self.file) and result.size == self.samples.size and result.ndim <= 3
+        if not is_alike or result.shape[-1] != self.samples.shape[-1]:
             return result
-        return np.moveaxis(result.reshape(self.samples.shape), -1, self._time_place)
+        return result.reshape(self.samples.shape).transpose(np.argsort(self._order))
 
 
 def _kind(data: object) -> str:
@@ -106,28 +118,45 @@ def _from_dimensions(
     data: Array, dims: Sequence[str], coordinates: Mapping[str, _Coordinate], name: str
 ) -> LabelledSource:
     time = _time_dimension(dims, coordinates, name)
-    others = [dim for dim in dims if dim != time]
     sizes = dict(zip(dims, data.shape, strict=True))
     named = {key.lower(): each for key, each in coordinates.items() if time not in each.dims}
     offset = next((named[key] for key in _OFFSET_NAMES if key in named), None)
-    offsets = None
+    others, offsets = [dim for dim in dims if dim != time], None
     if offset:
+        offset = _in_metres_or_feet(offset, name)
+        # The traces of a gather lie along the dimension in which the offsets differ most.
+        spans = [np.ptp(offset.values, axis=at).mean() for at in range(len(offset.dims))]
+        if spans and max(spans):
+            others.sort(key=offset.dims[int(np.argmax(spans))].__eq__)
         ordered = offset.values.transpose(
             [offset.dims.index(d) for d in others if d in offset.dims]
         )
         spread = ordered.reshape([sizes[dim] if dim in offset.dims else 1 for dim in others])
         offsets = np.broadcast_to(spread, [sizes[dim] for dim in others]).astype(float).ravel()
         require(np.isfinite(offsets).all(), f"the offsets of {name} are not all finite")
-    source = LabelledSource(data, list(dims).index(time), offsets)
+    source = LabelledSource(data, [list(dims).index(dim) for dim in (*others, time)], offsets)
     source.axes = [
         _time_axis(sizes[time], coordinates.get(time), name),
         *(Axis(sizes[dim], label=str(dim)) for dim in reversed(others)),
     ]
+    if offset and others:
+        source.axes[1] = source.axes[1]._replace(unit=offset.unit or None)
     if offset and others and offset.dims == (others[-1],):
         step = _even_step(offset.values.astype(float))
         origin = float(offset.values[0]) if step else None
-        source.axes[1] = source.axes[1]._replace(o=origin, d=step, unit=offset.unit or None)
+        source.axes[1] = source.axes[1]._replace(o=origin, d=step)
     return source
+
+
+def _in_metres_or_feet(offset: _Coordinate, name: str) -> _Coordinate:
+    unit = unit_in(offset.unit.strip())
+    require(
+        unit in LENGTHS or not offset.unit,
+        f"the offsets of {name} are in {offset.unit!r}, and must be in {' or '.join(LENGTHS)}",
+    )
+    if unit in ("", "ft"):
+        return offset._replace(unit=unit)
+    return offset._replace(values=offset.values * LENGTHS[unit], unit="m")
 
 
 def _time_dimension(dims: Sequence[str], coordinates: Mapping[str, _Coordinate], name: str) -> str:
@@ -162,40 +191,22 @@ def _time_axis(count: int, time: _Coordinate | None, name: str) -> Axis:
     if not unit and step > _LONGEST_INTERVAL:
         warn(f"the times of {name} step by {step:g} with no unit, and are not taken as seconds")
         return Axis(count, label="Time")
-    return Axis(count, float(values[0]), float(f"{step:.7g}"), "Time", unit or "s").in_seconds()
+    axis = Axis(count, float(values[0]), float(f"{step:.7g}"), "Time", unit or "s").in_seconds()
+    require(axis.unit == "s", f"the times of {name} are in {unit!r}, and must be in s, ms or us")
+    return axis
 
 
 def _from_obspy(data: Any, is_one_trace: bool) -> LabelledSource:
+    from eigenseis.formats.arrays.obspy_headers import file_of, offsets_of
+
     traces = [data] if is_one_trace else list(data)
     samplings = {(trace.stats.npts, float(f"{trace.stats.delta:.7g}")) for trace in traces}
     require(len(samplings) == 1, "the stream needs traces of one length and one interval")
     ((count, interval),) = samplings
-    records, offsets, delays = zip(*(_obspy_header(trace.stats) for trace in traces), strict=True)
     rows = np.array([plain_array(trace.data, "a trace") for trace in traces])
-    known = np.array(offsets, float) if any(offsets) else None
-    source = LabelledSource(rows[0] if is_one_trace else rows, offsets=known)
-    source.axes[0] = Axis(count, delays[0], interval, "Time", "s")
-    starts = np.flatnonzero(np.diff(records)) + 1
-    sizes = np.diff([0, *starts, len(traces)])
-    if 1 < len(sizes) < len(traces):
-        if np.ptp(sizes):
-            warn(
-                "the stream's shots differ in size, and are taken as one gather: filter each alone"
-            )
-        else:
-            source.axes[1:] = [Axis(int(sizes[0])), Axis(len(sizes), label="Shot")]
+    time = Axis(count, 0.0, interval, "Time", "s")
+    file = file_of(data, [trace.stats for trace in traces], rows, time)
+    source = LabelledSource(rows[0] if is_one_trace else rows, offsets=offsets_of(traces, file))
+    source.file = file
+    source.axes[0] = time._replace(o=float(next(file.chunks()).delays[0]) if file else 0.0)
     return source
-
-
-def _obspy_header(stats: Any) -> tuple[int, float, float]:
-    """Return a trace's record number, its offset and its delay in seconds; 0 for one unknown."""
-    record, offset, delay = 0, 0.0, 0.0
-    if header := (stats.get("segy") or stats.get("su") or {}).get("trace_header"):
-        record = getattr(header, "original_field_record_number", 0)
-        offset = getattr(header, _OBSPY_OFFSET, 0)
-        delay = getattr(header, "delay_recording_time", 0) / 1000
-    elif strings := stats.get("seg2"):
-        keys = "RECEIVER_LOCATION", "SOURCE_LOCATION", "DELAY"
-        receiver, source, delay = (float(str(strings.get(key) or 0).split()[0]) for key in keys)
-        offset = receiver - source
-    return record, stats.get("distance", offset), delay

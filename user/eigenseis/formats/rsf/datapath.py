@@ -3,8 +3,8 @@
 import filecmp
 import os
 import zlib
-from collections.abc import Sequence
 
+from eigenseis.formats.guard import guard
 from eigenseis.formats.rsf.header import host_name
 from eigenseis.formats.stream import same_file
 from eigenseis.formats.text import pairs, read_text, words
@@ -31,8 +31,8 @@ def _from_file(path: str) -> str | None:
     return by_host.get(host_name()) or by_host.get("")
 
 
-def binary_name(header: str, given_path: str | None, spared: Sequence[str]) -> str:
-    """Return the binary for the header at this absolute path; never one of the `spared` files."""
+def binary_name(header: str, given_path: str | None) -> str:
+    """Return the binary for the header at this absolute path; never another file of the run."""
     folder, base = os.path.split(header)
     is_here = same_file(folder, os.getcwd())
     prefix = data_path(given_path)
@@ -44,7 +44,7 @@ def binary_name(header: str, given_path: str | None, spared: Sequence[str]) -> s
     name, tag = stem + "@", zlib.crc32(os.fsencode(header))
     # Under a data path, the plain name belongs to the current folder's header of that name.
     taken = bool(prefix) and not is_here
-    while taken or any(same_file(name, path) for path in spared):
+    while taken or guard().is_taken(name):
         name, tag, taken = f"{stem}.{tag:08x}@", tag + 1, False
     return name
 

@@ -18,6 +18,8 @@ SCALED_FIELDS = {
     "scalco": (*POSITION_FIELDS, "cdpx", "cdpy"),
     "scalel": ("selev", "gelev", "sdepth", "gdel", "sdel", "swdep", "gwdep"),
 }
+#: SEG-Y has no field for a receiver's line and station, so they get its two unassigned ones.
+RECEIVER_LINE, RECEIVER_STATION = "233:4", "237:4"
 #: The fields in milliseconds, which share one scalar.
 TIME_FIELDS = ("sut", "gut", "sstat", "gstat", "tstat", "laga", "lagb", "delrt", "muts", "mute")
 #: Revision 2's first extension of a trace header repeats fields in full: their places and types.

@@ -8,7 +8,8 @@ from eigenseis.arrays import Array
 from eigenseis.errors import InputError, require, warn
 from eigenseis.formats.segy import samples as sample_formats
 from eigenseis.formats.segy.fields import Headers, is_standard
-from eigenseis.formats.segy.layout import JOINED, SORTING_AT, Layout, read_layout
+from eigenseis.formats.segy.joined_text import count_of, is_joined, recounted, with_command
+from eigenseis.formats.segy.layout import POLARITY_AT, SORTING_AT, Layout, read_layout
 from eigenseis.formats.stream import Stream
 from eigenseis.formats.targets import Target
 from eigenseis.formats.trace_file import CHUNK_BYTES, Chunk, TraceFile
@@ -16,6 +17,40 @@ from eigenseis.formats.traces import Axis, Sink, Traces, check_axes
 
 #: A larger `trwf` is junk: it would take the samples out of single precision.
 _MOST_WEIGHT = 64
+#: Of the two codes for an impulse's polarity, the one that is not the standard's.
+_UP_IS_POSITIVE = 2
+
+
+class Weights:
+    """The trace weights of one file, `trwf`."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+        self.shared: int | None = None
+
+    def applied(self, samples: Array, headers: Headers) -> Array:
+        """Return integer samples times 2^-`trwf`, and clear that field.
+
+        A weight that the first traces share changes no result, so it stays in the headers.
+        """
+        weights = headers.word("trwf")
+        is_junk = np.abs(weights) > _MOST_WEIGHT
+        if samples.dtype.kind == "f" or is_junk.mean() >= 0.5:
+            return samples
+        if is_junk.any():
+            warn(
+                f"{self._name} has a `trwf` that is junk, and that trace is scaled like "
+                "its neighbours"
+            )
+            sizes, good = np.log2(samples.std(axis=1) + 1), np.flatnonzero(~is_junk)
+            usual = np.interp(np.arange(len(sizes)), good, (sizes - weights)[good])
+            weights[is_junk] = np.round(sizes - usual)[is_junk]
+        if self.shared is None:
+            self.shared = 0 if np.ptp(weights) else int(weights[0])
+        if (weights == self.shared).all():
+            return samples
+        headers.put("trwf", self.shared)
+        return (samples * 2.0 ** (self.shared - weights[:, None])).astype("f")
 
 
 class SegyFile(TraceFile):
@@ -28,21 +63,69 @@ class SegyFile(TraceFile):
         self.format_name = "SEG-Y" if layout.preamble else "SU"
         self.sorting_code = layout.binary_field(SORTING_AT)
         self.unit = layout.unit()
-        self.rounds_offsets = "".join(layout.text()).startswith(JOINED)
+        self.rounds_offsets = is_joined(layout)
         self.time = Axis(layout.samples, 0.0, layout.interval, "Time", "s")
         self._size = stream.bytes_left()
-        self._shared_weight: int | None = None
-        self._has_doubted_times = False
-        self.trace_count = None if self._size is None else self._size // layout.trace_bytes
+        self._weights, self._promised = Weights(stream.name), count_of(layout)
+        self._has_doubted_times = self._is_padded = False
+        self.trace_count = (
+            self._promised if self._size is None else self._size // layout.trace_bytes
+        )
+
+    @property
+    def gain(self) -> float:
+        polarity = -1 if self.layout.binary_field(POLARITY_AT) == _UP_IS_POSITIVE else 1
+        return polarity * 2.0 ** -(self._weights.shared or 0)
 
     def chunks(self) -> Iterator[Chunk]:
+        layout, done = self.layout, 0
+        for rows in self._without_padding(self._rows()):
+            headers = layout.headers(rows[:, : layout.header_bytes].copy())
+            samples = sample_formats.decode(
+                rows[:, layout.header_bytes :], layout.code, layout.sample_order
+            )
+            self._check_time_scalar(headers)
+            done += len(rows)
+            yield Chunk(self._weights.applied(samples, headers), headers, headers.delays())
+        if done < (self._promised or 0):
+            short = (
+                f"{self._stream.name} ends after {done} of the {self._promised} traces that were "
+                "joined"
+            )
+            require(
+                self._size is not None,
+                f"{short}: a program before this one has failed; if the line was cut on purpose, "
+                "give it as a file and not through a pipe",
+            )
+            warn(short)
+
+    def _without_padding(self, pieces: Iterator[Array]) -> Iterator[Array]:
+        """Yield the traces, less those at the end that are zeros with their headers."""
+        blank, has_lengths = 0, None
+        for rows in pieces:
+            if has_lengths is None:
+                has_lengths = bool(self.layout.headers(rows[:1]).word("ns")[0])
+            end = len(rows)
+            if has_lengths and not rows[-1].any():
+                end = np.flatnonzero(rows.any(axis=1)).max(initial=-1) + 1
+            if end:
+                step = max(1, CHUNK_BYTES // rows.shape[1])
+                for left in range(blank, 0, -step):
+                    yield np.zeros((min(left, step), rows.shape[1]), np.uint8)
+                yield rows[:end]
+            blank = len(rows) - end + blank * (not end)
+        if blank or self._is_padded:
+            warn(f"{self._stream.name} is padded with zeros after its last trace")
+
+    def _rows(self) -> Iterator[Array]:
+        """Yield (trace, byte) pieces of the file."""
         layout, done, length = self.layout, 0, None
         size = layout.trace_bytes
         while True:
             buffer = np.empty(max(1, CHUNK_BYTES // size) * size, np.uint8)
             got = self._stream.read_into(buffer.data)
             rows = buffer[: got - got % size].reshape(-1, size)
-            headers = layout.headers(rows[:, : layout.header_bytes].copy())
+            headers = layout.headers(rows)
             if len(rows):
                 lengths = headers.word("ns")
                 length = lengths[0] if length is None else length
@@ -54,9 +137,7 @@ class SegyFile(TraceFile):
                     )
             rest = got % size
             if rest and not buffer[got - rest : got].any():
-                warn(f"{self._stream.name} is padded with zeros after its last trace")
-                rows = rows[: np.flatnonzero(rows.any(axis=1)).max(initial=-1) + 1]
-                headers, rest = headers.part(slice(len(rows))), 0
+                self._is_padded, rest = True, 0
             require(
                 not rest,
                 f"{self._stream.name} is truncated: it ends in trace {done + len(rows) + 1}",
@@ -65,10 +146,7 @@ class SegyFile(TraceFile):
             if not len(rows):
                 return
             done += len(rows)
-            raw = rows[:, layout.header_bytes :]
-            samples = sample_formats.decode(raw, layout.code, layout.sample_order)
-            self._check_time_scalar(headers)
-            yield Chunk(self._weighted(samples, headers), headers, headers.delays())
+            yield rows
 
     def _check_size(self) -> None:
         """Refuse a truncated file at once, and not after all its whole traces."""
@@ -90,30 +168,6 @@ class SegyFile(TraceFile):
                 f"{headers.delays()[0]:g} s; t0= overrides that"
             )
 
-    def _weighted(self, samples: Array, headers: Headers) -> Array:
-        """Return integer samples times 2^-`trwf`, and clear that field.
-
-        A weight that the first traces share changes no result, so it stays in the headers.
-        """
-        weights = headers.word("trwf")
-        is_junk = np.abs(weights) > _MOST_WEIGHT
-        if samples.dtype.kind == "f" or is_junk.mean() >= 0.5:
-            return samples
-        if is_junk.any():
-            warn(
-                f"{self._stream.name} has a `trwf` that is junk, and that trace is scaled like "
-                "its neighbours"
-            )
-            sizes, good = np.log2(samples.std(axis=1) + 1), np.flatnonzero(~is_junk)
-            usual = np.interp(np.arange(len(sizes)), good, (sizes - weights)[good])
-            weights[is_junk] = np.round(sizes - usual)[is_junk]
-        if self._shared_weight is None:
-            self._shared_weight = 0 if np.ptp(weights) else int(weights[0])
-        if (weights == self._shared_weight).all():
-            return samples
-        headers.put("trwf", self._shared_weight)
-        return (samples * 2.0 ** (self._shared_weight - weights[:, None])).astype("f")
-
     def sink(self, target: Target) -> Sink:
         return SegySink(target, self.layout)
 
@@ -128,6 +182,10 @@ class SegySink(Sink):
         self._target = target
         self._layout = layout.with_format(code or sample_formats.output_format(layout.code))
         self._preamble = self._layout.preamble
+
+    def record(self, command: str, is_whole: bool) -> None:
+        layout = with_command(self._layout, command)
+        self._preamble = (layout if is_whole else recounted(layout, None)).preamble
 
     def write(self, values: Array, runs: Sequence[Traces]) -> None:
         self._target.write(self._preamble)

@@ -14,12 +14,18 @@ from eigenseis.formats.stream import Stream
 from eigenseis.formats.text import MAX_TEXT_BYTES
 
 TEXT_BYTES, FILE_HEADER_BYTES = 3200, 3600
-CARDS, CARD_WIDTH = 40, 80
-#: These words open the text header of a line that was joined here.
-JOINED = "Joined by eigenseis"
+#: The text header's lines, less the two that close it.
+FREE_CARDS, CARD_WIDTH = 38, 80
+_CLOSING = re.compile(r"SEG[ -]?Y[ _]REV ?[\d.]+|END (TEXTUAL HEADER|EBCDIC)", re.IGNORECASE)
+#: The code page in which segyio and ObsPy read brackets.
+_EBCDIC = "cp500"
 #: Places from 0: in the file's headers, and in a trace's.
 INTERVAL_AT, SAMPLES_AT, FORMAT_CODE_AT, REVISION_AT = 3216, 3220, 3224, 3500
-SORTING_AT, UNIT_AT, FEET = 3228, 3254, 2
+SORTING_AT, UNIT_AT, POLARITY_AT, _TRACE_COUNT_AT = 3228, 3254, 3256, 3512
+#: The data traces and the auxiliary traces of a gather, the fold, and the sorting code.
+_ENSEMBLE_FIELDS = (3212, 3214, 3226, SORTING_AT)
+#: Codes: of the unit, and of the sorting.
+_METRES, FEET, AS_RECORDED, STACKED = 1, 2, 1, 4
 _LONG_SAMPLES_AT, _EXACT_INTERVAL_AT, _TEXT_COUNT_AT = 3268, 3272, 3504
 _EXTENSIONS_AT, _FIRST_TRACE_AT, _TRAILERS_AT = 3506, 3520, 3528
 _TRACE_SAMPLES_AT, _TRACE_INTERVAL_AT = 114, 116
@@ -65,17 +71,44 @@ class Layout(NamedTuple):
     def text(self) -> list[str]:
         """Return the lines of the text header that say something, without their numbers."""
         raw = self.preamble[:TEXT_BYTES]
-        text = max((raw.decode(code) for code in ("cp037", "latin-1")), key=lambda t: t.count(" "))
+        text = max((raw.decode(code) for code in (_EBCDIC, "latin-1")), key=lambda t: t.count(" "))
         cards = (text[at : at + CARD_WIDTH] for at in range(0, len(text), CARD_WIDTH))
-        return list(filter(None, (re.sub(r"^C ?\d* ?", "", card).strip("\0 ") for card in cards)))
+        lines = (re.sub(r"^C ?\d* ?", "", card).strip("\0 ") for card in cards)
+        return [line for line in lines if line and not _CLOSING.fullmatch(line)]
 
     def with_text(self, lines: list[str]) -> "Layout":
-        """Return the layout with as many of these lines as its text header holds."""
+        """Return the layout with as many of these lines as fit before the standard's last two."""
         if not self.preamble:
             return self
-        cards = (f"C{at:2} {line}" for at, line in enumerate([*lines, *[""] * CARDS][:CARDS], 1))
-        text = "".join(card[:CARD_WIDTH].ljust(CARD_WIDTH) for card in cards)
-        return self._replace(preamble=text.encode("cp037", "replace") + self.preamble[TEXT_BYTES:])
+        revision = "SEG-Y_REV2.0" if self.is_revision_2 else "SEG Y REV1"
+        lines = [*[*lines, *[""] * FREE_CARDS][:FREE_CARDS], revision, "END TEXTUAL HEADER"]
+        cards = (
+            f"C{at:2} {line}"[:CARD_WIDTH].ljust(CARD_WIDTH) for at, line in enumerate(lines, 1)
+        )
+        text = "".join(cards).encode(_EBCDIC, "replace")
+        return self._replace(preamble=text + self.preamble[TEXT_BYTES:])
+
+    @property
+    def is_revision_2(self) -> bool:
+        return 2 in self.preamble[REVISION_AT : REVISION_AT + 2]
+
+    def with_ensembles(self, traces: int, auxiliaries: int, fold: int, sorting: int) -> "Layout":
+        """Return the layout with the fields that revision 1 requires of its gathers."""
+        layout = self
+        for at, value in zip(_ENSEMBLE_FIELDS, (traces, auxiliaries, fold, sorting), strict=True):
+            layout = layout.with_field(at, value * (value <= 0x7FFF))
+        return layout
+
+    def with_unit(self, unit: str) -> "Layout":
+        return self.with_field(UNIT_AT, FEET if unit == "ft" else _METRES)
+
+    def with_count(self, traces: int) -> "Layout":
+        """Return the layout with revision 2's count of all traces, in which 0 is unknown."""
+        if not self.is_revision_2:
+            return self
+        head = bytearray(self.preamble)
+        struct.pack_into(f"{self.order}Q", head, _TRACE_COUNT_AT, traces)
+        return self._replace(preamble=bytes(head))
 
     def with_format(self, code: int) -> "Layout":
         return self.with_field(FORMAT_CODE_AT, code)._replace(code=code)
@@ -92,7 +125,7 @@ class Layout(NamedTuple):
         short = short_interval(microseconds)
         layout = self.with_field(SAMPLES_AT, samples).with_field(INTERVAL_AT, short)
         head = bytearray(layout.preamble)
-        is_revision_2 = 2 in head[REVISION_AT : REVISION_AT + 2]
+        is_revision_2 = layout.is_revision_2
         if head and short != microseconds and not is_revision_2:
             texts = (len(head) - FILE_HEADER_BYTES) // TEXT_BYTES
             head[_REVISION_2_AT:_REVISION_2_END] = bytes(_REVISION_2_END - _REVISION_2_AT)
@@ -327,5 +360,4 @@ def _extended_text(stream: Stream, count: int) -> bytes:
 def new_preamble(unit: str) -> bytes:
     """Return big-endian revision 1 headers for IEEE samples. `with_time` completes them."""
     layout = Layout(">", ">", IEEE, 0, None, bytes(FILE_HEADER_BYTES)).with_format(IEEE)
-    layout = layout.with_text(["WRITTEN BY EIGENSEIS"])
-    return layout.with_field(REVISION_AT, 0x100).with_field(UNIT_AT, FEET * (unit == "ft")).preamble
+    return layout.as_revision_1().with_unit(unit).with_text(["WRITTEN BY EIGENSEIS"]).preamble

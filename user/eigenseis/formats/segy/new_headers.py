@@ -17,9 +17,9 @@ from eigenseis.formats.segy.fields import (
     scaled,
     standard_starts,
 )
-from eigenseis.formats.segy.layout import Layout, new_preamble, short_interval
+from eigenseis.formats.segy.layout import AS_RECORDED, Layout, new_preamble, short_interval
 from eigenseis.formats.segy.samples import IEEE
-from eigenseis.formats.stored_headers import FIELDS, LENGTHS, StoredHeaders
+from eigenseis.formats.stored_headers import FIELDS, LENGTHS, StoredHeaders, given_starts
 from eigenseis.formats.traces import Axis
 
 #: The bytes of a trace header that SU and SEG-Y share.
@@ -63,9 +63,11 @@ def segy_headers(
             headers.put(start, stored.headers.word(start) if stored else 0)
     if not (is_kept and (time.n, time.d or layout.interval) == (layout.samples, layout.interval)):
         layout = put_sampling(name, layout, headers, time)
-    starts = stored.as_read["t0"] if stored else np.zeros(1)
-    if not is_kept or time.o != starts[0]:
-        put_times(name, headers, stored.headers if stored else headers, starts - starts[0] + time.o)
+    starts = (
+        stored.starts(header, time) if stored else given_starts(header, time, len(headers.rows))
+    )
+    if not (is_kept and stored and np.array_equal(starts, stored.as_read["t0"])):
+        put_times(name, headers, stored.headers if stored else headers, starts)
         if layout.headers(headers.rows).is_revision_0 and headers.word("sctrh").any():
             layout = layout.as_revision_1()
     changed = stored.changed(header) if stored else FIELDS
@@ -73,19 +75,30 @@ def segy_headers(
     fields |= {
         key: np.asarray(header[key]) for key in (changed if is_kept else FIELDS) if key in header
     }
-    lengths = {key: _checked(name, key, header[key], headers) for key in LENGTHS if key in header}
+    lengths = {
+        key: checked_field(name, key, header[key], headers) for key in LENGTHS if key in header
+    }
     put_scaled(name, headers, {k: v for k, v in lengths.items() if (v != headers.length(k)).any()})
     for field, given in fields.items():
-        values = _checked(name, field, given, headers)
+        values = checked_field(name, field, given, headers)
         if field == "offset" and not _is_whole(values):
             values = _offset_field(name, headers, values, field in changed)
         if not _is_whole(values):
             warn(f"{name}: `{field}` holds whole numbers, and gets the nearest")
         headers.put(field, np.round(values))
+    if not is_kept:
+        size = np.unique(headers.word("fldr"), return_counts=True)[1].max()
+        fold = (
+            np.unique(headers.word("cdp"), return_counts=True)[1].max()
+            if "cdp" in fields and headers.word("cdp").any()
+            else 1
+        )
+        layout = layout.with_ensembles(int(size), 0, int(fold), AS_RECORDED)
+        layout = layout.with_text(layout.text())
     return layout, headers.rows
 
 
-def _checked(name: str, field: str, given: Any, headers: Headers) -> Array:
+def checked_field(name: str, field: str, given: Any, headers: Headers) -> Array:
     values = np.asarray(given)
     fault = f"{name}: {field} needs one number, or one for each trace, of under 2^31"
     require(values.size in (1, len(headers.rows)) and values.dtype.kind in "biuf", fault)
@@ -143,9 +156,16 @@ def put_sampling(name: str, layout: Layout, headers: Headers, time: Axis) -> Lay
     return layout.with_time(time.n, exact)
 
 
-def put_times(name: str, headers: Headers, as_read: Headers, starts: Array) -> None:
-    """Write the start times. They share a scalar with the statics, so those are written again."""
-    times = np.array([as_read.milliseconds(field) for field in TIME_FIELDS])
+def put_times(
+    name: str, headers: Headers, as_read: Headers, starts: Array, given: Mapping[str, Array] = {}
+) -> None:
+    """Write the start times. They share a scalar with the statics, so those are written again.
+
+    Any of those that are `given` are in milliseconds.
+    """
+    times = np.array(
+        np.broadcast_arrays(*(given.get(e, as_read.milliseconds(e)) for e in TIME_FIELDS))
+    )
     times[TIME_FIELDS.index("delrt")] = 1000 * starts
     scalars = (0,) if headers.is_su else (min(int(headers.word("sctrh")[0]), 0), *_TIME_SCALARS)
     units = {scalar: float(scaled(np.ones(()), np.array(scalar))) for scalar in scalars}
@@ -164,7 +184,12 @@ def put_times(name: str, headers: Headers, as_read: Headers, starts: Array) -> N
 def _numbering(shape: tuple[int, ...], header: Mapping[str, Any]) -> dict[str, Array]:
     """Return fields from the axes: a record for each gather, and offsets if axis 2 holds them."""
     traces, size = np.arange(math.prod(shape[:-1])), (1, *shape)[-2]
-    fields = {"tracl": traces + 1, "fldr": traces // size + 1, "tracf": traces % size + 1}
+    fields = {
+        "tracl": traces + 1,
+        "tracr": traces + 1,
+        "fldr": traces // size + 1,
+        "tracf": traces % size + 1,
+    }
     if "offset" in str(header.get("label2")).lower():
         metres = 1000 if str(header.get("unit2")).lower() == "km" else 1
         fields["offset"] = metres * (header.get("o2", 0) + header.get("d2", 1) * (traces % size))
@@ -184,10 +209,19 @@ def _offset_field(name: str, headers: Headers, offsets: Array, is_new: bool) -> 
         headers.put("gx", _SCALAR * (_SOURCE + offsets))
     elif is_new:
         return offsets
-    step = np.median(np.abs(np.diff(offsets, append=offsets[-1])))
-    is_coarse = np.abs(offsets - np.round(offsets)).max() > 0.1 * step
+    rounded, is_coarse = nearest_offsets(offsets)
     warn(
         f"{name}: the offsets are not whole numbers, so the coordinates hold them, and `offset` is "
         + ("left empty" if is_coarse else "rounded")
     )
-    return np.round(offsets) * (not is_coarse)
+    return rounded * (not is_coarse)
+
+
+def nearest_offsets(offsets: Array) -> tuple[Array, bool]:
+    """Return the nearest whole offsets, and whether that moves them by a tenth of their spacing.
+
+    Halves go away from 0, so that equal steps stay equal.
+    """
+    rounded = np.copysign(np.floor(np.abs(offsets).round(6) + 0.5), offsets)
+    step = np.median(np.abs(np.diff(offsets, append=offsets[-1])))
+    return rounded, bool(np.abs(offsets - rounded).max() > 0.1 * step + 1e-6)

@@ -1,1 +1,1 @@
-"""Text tables: observers' logs, stations and picks."""
+"""Text tables: observers' logs, stations, picks and settings, all read by `table`; and SPS."""

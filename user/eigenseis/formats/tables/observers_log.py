@@ -4,16 +4,27 @@ import os
 import re
 from typing import NamedTuple
 
-from eigenseis.errors import InputError, require
+from eigenseis.errors import require
+from eigenseis.formats.tables.headings import LENGTHS, LIST, NAME, SECONDS, Column
 from eigenseis.formats.tables.table import Row, Table
 
 _POSITIONS = ("source", "receiver", "spacing")
-COLUMNS, _OPTIONAL = ("shot", *_POSITIONS), ("delay", "kill", "reverse")
-_SECONDS = {"s": 1, "sec": 1, "ms": 1e-3, "msec": 1e-3}
+_COLUMNS = (
+    Column("shot", r"ffid|fldr|(field )?record|file( ?name)?", holds=NAME),
+    Column("source", r"src|source (pos|location|station|point|x)", r"sx|sp", LENGTHS),
+    Column("receiver", r"rcv|(first|1st) (receiver|geophone|channel)", r"gx|rec", LENGTHS),
+    Column("spacing", r"(receiver|geophone|group) (spacing|interval)", r"dx|step", LENGTHS),
+    Column("delay", units=SECONDS, is_needed=False),
+    Column("kill", is_needed=False, holds=LIST),
+    Column("reverse", is_needed=False, holds=LIST),
+)
+#: Columns that would change the geometry or the samples, if they were used.
+_NOTABLE = (
+    r"delay|kill|revers|dead|bad|polar|flip|static|offset|elev|depth|uphole|trigger|t0|gap|east|north"
+    r"|[sg]?[xyz]$|last|void|status"
+)
 #: What a crew writes in place of a position, for a shot that does not count.
 _VOID = re.compile(r"void(ed)?|mis-?fire|no shot|bad|skip(ped)?|test", re.IGNORECASE)
-#: An empty cell, as it is written between spaces.
-_NOTHING = ("", "-", "none")
 #: SEG-Y counts the channels of a record in two bytes.
 _MOST_CHANNELS = 1 << 16
 
@@ -33,27 +44,23 @@ class Layout(NamedTuple):
 
 class ObserversLog:
     def __init__(self, path: str) -> None:
-        self.path, table = path, Table(path)
+        self.path, table = path, Table(path, _COLUMNS, notable=_NOTABLE)
+        #: Of the positions: m or ft, or nothing if the log does not say.
+        self.unit = length_unit(table, _POSITIONS)
         #: By `key`, each shot's layout, and the lines of those that are void.
         self.layouts: dict[str, Layout] = {}
         self.void: dict[str, int] = {}
         lines: dict[str, int] = {}
-        for row in table.by_heading(COLUMNS, _OPTIONAL):
-            shot, cells = key(row.cells["shot"]), [row.cells[name] for name in _POSITIONS]
-            if any(map(_VOID.fullmatch, cells)):
+        for row in table.rows:
+            shot = key(row.cells["shot"])
+            if any(_VOID.fullmatch(row.cells[name]) for name in _POSITIONS):
                 self.void[shot] = row.line
-            # A note between the rows or below them has words where the positions would be.
-            elif row.is_number("source") or sum(map(row.is_number, _POSITIONS)) > 1:
+            elif table.is_data(row):
                 require(shot, f"{row.place} names no shot")
                 earlier = lines.setdefault(shot, row.line)
                 twice = f"{path} has shot {row.cells['shot']} twice: lines {earlier} and {row.line}"
                 require(earlier == row.line, twice)
-                self.layouts[shot] = _layout(row)
-        if not self.layouts and (absent := table.lacks(COLUMNS)):
-            raise InputError(
-                f"geometry={path} needs a heading with the columns {', '.join(COLUMNS)}, and lacks "
-                + ", ".join(absent)
-            )
+                self.layouts[shot] = _layout(table, row, self.unit or "m")
         require(self.layouts, f"{path} has no rows below its heading")
 
     def row_of(self, file: str) -> str | None:
@@ -64,20 +71,23 @@ class ObserversLog:
         )
 
 
+def length_unit(table: Table, names: tuple[str, ...]) -> str:
+    """Return ft if the first of these columns to have a unit is in feet, m if not, or nothing."""
+    units = [table.units[name] for name in names if name in table.units]
+    return "" if not units else "ft" if units[0] in ("ft", "in") else "m"
+
+
 def key(shot: str) -> str:
     """Return one spelling for a name in any letter case, and for 7, 007 and 7.0."""
     whole = re.fullmatch(r"0*(\d+?)([.,]0*)?", shot, re.ASCII)
     return whole[1] if whole else re.split(r"[\\/]", shot)[-1].casefold()
 
 
-def _layout(row: Row) -> Layout:
+def _layout(table: Table, row: Row, unit: str) -> Layout:
     row = row._replace(place=f"{row.place}, shot {row.cells['shot']}")
-    source, receiver, spacing = map(row.number, _POSITIONS)
+    source, receiver, spacing = (table.number(row, e) * table.factor(e, unit) for e in _POSITIONS)
     require(spacing, f"{row.place}: the spacing is 0")
-    delay, unit = 0.0, row.units.get("delay", "s")
-    if row.cells["delay"].lower() not in _NOTHING:
-        require(unit in _SECONDS, f"{row.place}: the delay is in {unit}, and must be in s or ms")
-        delay = row.number("delay") * _SECONDS[unit]
+    delay = table.number(row, "delay") * table.factor("delay", "s") if row.has("delay") else 0.0
     return Layout(
         source, receiver, spacing, delay, _channels(row, "kill"), _channels(row, "reverse")
     )
@@ -85,9 +95,9 @@ def _layout(row: Row) -> Layout:
 
 def _channels(row: Row, name: str) -> tuple[int, ...]:
     """Return the numbers in a list such as "5 9-10"."""
-    cell, channels = row.cells[name], list[int]()
+    cell, channels = row.cells.get(name, ""), list[int]()
     words = re.sub(r"\s*[-\N{EN DASH}]\s*", "-", cell).replace(",", " ").replace(";", " ").split()
-    for word in [] if cell.lower() in _NOTHING else words:
+    for word in words if row.has(name) else ():
         ends = re.fullmatch(r"(\d{1,5})(?:\.0*)?(?:-(\d{1,5}))?", word, re.ASCII)
         first, last = (int(ends[1]), int(ends[2] or ends[1])) if ends else (1, 0)
         require(

@@ -1,56 +1,144 @@
-"""A table of stations: each one's number, its x and y, and perhaps its elevation."""
+"""Stations from a table or from SPS: each one's number, x and y, and perhaps its elevation."""
 
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.errors import InputError, require
+from eigenseis.errors import InputError, require, warn
+from eigenseis.formats.positions import DEGREE_STEP, from_degrees
+from eigenseis.formats.tables import sps
+from eigenseis.formats.tables.headings import LENGTHS, Column
+from eigenseis.formats.tables.observers_log import length_unit
 from eigenseis.formats.tables.table import Table
 
-#: The first is how the columns are ordered in a table with no heading.
-_HEADINGS = ("station", "x", "y"), ("station", "easting", "northing")
-_ELEVATIONS = "z", "elevation", "elev", "height"
+_ANGLE = {"deg": 1.0}
+_COLUMNS = (
+    Column(
+        "station",
+        r"stn|sta|stat|point|pt|peg|flag|picket|receiver|geophone",
+        r"no|nr|id|number|name|sp|source|channel|#",
+    ),
+    Column(
+        "x",
+        r"(utm )?(east(ing)?|x)|[gsr]x|x coord|lon(g|gitude)?",
+        r"e|distance|chainage",
+        LENGTHS | _ANGLE,
+    ),
+    Column(
+        "y", r"(utm )?(north(ing)?|y)|[gsr]y|y coord|lat(itude)?", r"n", LENGTHS | _ANGLE, False
+    ),
+    Column(
+        "z", r"elev(ation)?|height|alt(itude)?|z coord|topo(graphy)?", r"h|rl|level", LENGTHS, False
+    ),
+)
+_NOTABLE = r"line|static|depth|uphole|offset|elev|height|east|north|lat|lon|[xyz]\b"
+#: A station is wild if it lies this many times further from its neighbours than they allow.
+_WILD = 20
+#: A shot may lie off an end by the length of the line, or by this many stations if that is more.
+_OFF_END = 100
 
 
 class Stations:
-    def __init__(self, path: str) -> None:
-        self.path, table = path, Table(path)
-        names = next((each for each in _HEADINGS if not table.lacks(each)), None)
-        rows = list(
-            table.by_heading(names, _ELEVATIONS)
-            if names
-            else table.by_order((*_HEADINGS[0], "z"), 3)
-        )
-        names = names or _HEADINGS[0]
-        # A note has words where the numbers would be.
-        rows = [
-            row._replace(may_group=False)
-            for row in rows
-            if sum(row.cells[name].lstrip("+-")[:1].isdigit() for name in names) > 1
-        ]
-        require(rows, f"{path} holds no stations")
-        height = next(
-            (name for name in _ELEVATIONS if any(row.cells.get(name) for row in rows)), ""
-        )
-        values = np.array(
-            [[*map(row.number, names), row.number(height) if height else 0] for row in rows]
-        )
-        values = np.unique(values, axis=0)
+    def __init__(self, path: str, origin: complex | None = None) -> None:
+        """Degrees become metres from the `origin`, or else from the first station."""
+        self.path, self.origin, self.is_in_degrees = path, origin, False
+        if sps.is_sps(path):
+            points = sps.Points(path)
+            values, self.unit = points.of_one_line(), points.unit
+        else:
+            values = self._from_table(Table(path, _COLUMNS, ("station", "x", "y", "z"), _NOTABLE))
+        values = np.unique(self._without_wild(values), axis=0)
         self.numbers, self.elevations = values[:, 0], values[:, 3]
         #: As x + iy.
         self.places: Array = values[:, 1] + 1j * values[:, 2]
         for twice in self.numbers[1:][np.diff(self.numbers) == 0][:1]:
             raise InputError(f"{path} has station {twice:g} twice, at different places")
 
-    def at(self, numbers: Array, shot: str) -> tuple[Array, Array]:
-        """Return the places and the elevations of stations, on straight lines between those
-        known.
+    def _from_table(self, table: Table) -> Array:
+        """Return rows of a number, x, y and z."""
+        rows = [row for row in table.rows if table.is_data(row)]
+        require(rows, f"{self.path} holds no stations")
+        names = [e.name for e in _COLUMNS]
+        used = [name for name in names if name in names[:2] or any(row.has(name) for row in rows)]
+        values = np.array(
+            [[table.number(row, e) if e in used else 0 for e in names] for row in rows]
+        )
+        places = values[:, 1] + 1j * values[:, 2]
+        are_degrees = table.units.get("x") == "deg" or table.titles.get("x", "").startswith("lon")
+        self.unit = "m" if are_degrees else length_unit(table, ("x", "y"))
+        values[:, 3] *= table.factor("z", self.unit or length_unit(table, ("z",)) or "m")
+        if are_degrees:
+            self.is_in_degrees = True
+            is_valid = np.abs(places.real).max() <= 360 and np.abs(places.imag).max() <= 90
+            require(
+                is_valid and "y" in used, f"{self.path} needs longitudes and latitudes in degrees"
+            )
+            self.origin = complex(places[0]) if self.origin is None else self.origin
+            places = from_degrees(places, self.origin)
+            warn(
+                f"{self.path} is in degrees, so x and y are metres east and north of longitude "
+                f"{self.origin.real:.7f}, latitude {self.origin.imag:.7f}"
+            )
+            return np.column_stack([values[:, 0], places.real, places.imag, values[:, 3]])
+        # A unit that one coordinate names holds for both.
+        own = table.units.get("x") or table.units.get("y") or "m"
+        table.units = {"x": own, "y": own} | table.units
+        values[:, 1:3] *= [table.factor(name, self.unit or "m") for name in "xy"]
+        steps = np.abs(np.diff(values[:, 1] + 1j * values[:, 2])) / np.maximum(
+            np.abs(np.diff(values[:, 0])), 1
+        )
+        require(
+            not len(steps) or not 0 < np.median(steps) < DEGREE_STEP,
+            f"the stations of {self.path} lie {np.median(steps) if len(steps) else 0:.2g} apart: "
+            "head the columns longitude and latitude if they are degrees, or give their unit, as "
+            "in x (km)",
+        )
+        return values
+
+    def _without_wild(self, values: Array) -> Array:
+        """Return the rows less each lone one whose place or number does not fit its neighbours'."""
+        if len(values) < 5:
+            return values
+        is_wild = np.zeros(len(values), bool)
+        for series in (values[:, 1] + 1j * values[:, 2], values[:, 0]):
+            steps, skips = np.abs(np.diff(series)), np.abs(series[2:] - series[:-2])
+            least = _WILD * np.median(steps)
+            is_wild[1:-1] |= np.minimum(steps[1:], steps[:-1]) > np.maximum(
+                least, _WILD * skips / 2
+            )
+        # At an end, the numbers say how far a station may lie.
+        paces = np.abs(np.diff(values[:, 1] + 1j * values[:, 2])) / np.maximum(
+            np.abs(np.diff(values[:, 0])), 1
+        )
+        is_wild[[0, -1]] = (paces[[0, -1]] > _WILD**2 * np.median(paces)) & ~is_wild[[1, -2]]
+        if is_wild.sum() > 1 + len(values) // _WILD:
+            return values
+        for number in values[is_wild, 0]:
+            warn(
+                f"{self.path}: station {number:g} does not fit the rows beside it, and is left "
+                "out; its place is taken from its neighbours"
+            )
+        return values[~is_wild]
+
+    def scale(self, factor: float) -> None:
+        self.places, self.elevations = self.places * factor, self.elevations * factor
+
+    def at(self, numbers: Array, shot: str, is_source: bool = False) -> tuple[Array, Array]:
+        """Return the places and the elevations of stations, on straight lines between those known.
+
+        A source may lie off an end, in line with the last two stations and as high as the last.
         """
-        for outside in numbers[(numbers < self.numbers[0]) | (numbers > self.numbers[-1])][:1]:
+        first, last = self.numbers[[0, -1]]
+        reach = max(last - first, _OFF_END) * (is_source and last > first)
+        for outside in numbers[(numbers < first - reach) | (numbers > last + reach)][:1]:
             raise InputError(
-                f"{shot} needs station {outside:g}, and {self.path} runs from {self.numbers[0]:g} "
-                f"to {self.numbers[-1]:g}",
+                f"{shot} needs station {outside:g}, and {self.path} runs from {first:g} to {last:g}"
             )
         places, elevations = (
             np.interp(numbers, self.numbers, e) for e in (self.places, self.elevations)
         )
+        if reach:
+            paces = np.diff(self.places)[[0, -1]] / np.diff(self.numbers)[[0, -1]]
+            places += paces[0] * np.minimum(numbers - first, 0) + paces[1] * np.maximum(
+                numbers - last, 0
+            )
         return places, elevations

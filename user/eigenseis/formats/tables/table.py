@@ -1,205 +1,275 @@
-"""Text tables as people and spreadsheets write them: logs, stations and picks.
+"""The one reader of text tables, as people and spreadsheets write them.
 
-A table's columns are found by the names in its heading, or else by their order. Where a row could
-be read in two ways, it is refused.
+A heading is believed, or the table is refused. Columns are taken by their order only if there is no
+heading. A row or a number that could be read in two ways is refused, with its line.
 """
 
-import csv
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
-from eigenseis.arrays import Array
 from eigenseis.errors import InputError, require, warn
-from eigenseis.formats.text import read_text
+from eigenseis.formats.tables.cells import A_NUMBER, NOTHING, Cells, RowReader
+from eigenseis.formats.tables.headings import DELIMITERS, NUMBER, Column, Heading, unit_in
+from eigenseis.formats.text import listed, read_text
 
-NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,2})?", re.ASCII | re.IGNORECASE)
-#: Unless something else rules that out, "1,250" may as well group thousands.
-_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
-#: A unit: as a cell of its own under the heading, and after a name, as in "Source (m)".
-_UNITS = "m|ft|met(?:re|er)s|feet|s|sec|ms|msec"
-_UNIT = re.compile(rf"[(\[]?({_UNITS})[)\]]?", re.IGNORECASE)
-_NAMED = re.compile(rf"(.*?)(?:\s*[(\[]\s*(.*?)\s*[)\]]?|[_ ]({_UNITS}))?")
+MOST_ROWS = 250_000
+#: A heading lies within so many lines of the top, and so many rows show how a table is written.
+_TOP = 500
+#: A table with no heading has at least this many columns.
+_FEWEST = 3
 #: A line that underlines a heading, or parts the rows.
-_RULE = re.compile(r"[-=_*+:|,;\s]*")
+_RULE = re.compile(r'[-=_*+:|,;"\s]*')
 #: A spreadsheet's error, such as #DIV/0!, #N/A or ####, is a cell and no comment.
 _COMMENT = re.compile(r'(?<!#)#(?!([A-Z¡¿/0]+[!?]|N/?[AVD]|#{2,})"?(\s*[,;]|\s+[-+.\d#]))')
-#: A minus, a no-break space and wide brackets, as other keyboards type them.
-_PLAIN_SIGNS = str.maketrans("\u2212\xa0\uff08\uff09", "- ()")
-#: What may part the cells. Two spaces or more let a cell hold several words.
-_WIDE = "  "
-_DELIMITERS = (";", "\t", ",", "|", _WIDE, " ")
-#: The columns whose cells may hold several words.
-_LISTS = ("kill", "reverse")
-#: The optional columns that change a result, so that a near miss of their names is told.
-_EDITS = {"delay", *_LISTS}
+#: A minus, no-break spaces and wide brackets, as other keyboards type them.
+_PLAIN_SIGNS = str.maketrans("\u2212\xa0\u202f\uff08\uff09", "-  ()")
+#: "1,250" may have decimals or group thousands. Other numbers show which sign is the decimal one.
+_UNCLEAR = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+_DECIMALS = re.compile(r"[+-]?\d*([.,])\d+")
+_LIKE_A_NUMBER = re.compile(r"[+-]?[.,]?\d|#")
 
 
 class Row(NamedTuple):
     #: The file and the line, for a message.
     place: str
     line: int
-    cells: Mapping[str, str]
-    #: By column, where the heading gives one.
-    units: Mapping[str, str]
-    #: Whether a comma before three digits is unclear.
-    may_group: bool
+    cells: Cells
     #: Why the cells may have shifted, or nothing.
     doubt: str = ""
 
-    def is_number(self, name: str) -> bool:
-        return bool(NUMBER.fullmatch(self.cells[name]))
-
-    def number(self, name: str) -> float:
-        cell = self.cells[name]
-        is_clear = self.is_number(name) and not (self.may_group and _THOUSANDS.fullmatch(cell))
-        require(not self.doubt, f"{self.place} {self.doubt}")
-        require(is_clear, f"{self.place}: the {name} is {cell[:40]!r}, and no number")
-        return float(cell.replace(",", "."))
+    def has(self, name: str) -> bool:
+        return self.cells.get(name, "").lower() not in NOTHING
 
 
 class Table:
-    def __init__(self, path: str) -> None:
-        self.path = path
+    def __init__(
+        self, path: str, columns: Sequence[Column], order: Sequence[str] = (), notable: str = ""
+    ) -> None:
+        """The columns have this `order` if there is no heading; with none, a heading is needed.
+
+        An unused column whose name fits the pattern `notable` gets a warning.
+        """
+        self.path, self._columns, self._notable = path, columns, notable
+        self._order = [column for name in order for column in columns if column.name == name]
         text = read_text(path).translate(_PLAIN_SIGNS)
+        require(text.count("\n") <= MOST_ROWS, f"{path} is over the limit of {MOST_ROWS} rows")
         lines = enumerate(text.split("\n"), 1)
         self._lines = [(number, line) for number, line in lines if not _RULE.fullmatch(line)]
+        #: By column, the unit that the heading or a row below it gives.
+        self.units: dict[str, str] = {}
+        #: What the heading calls each column, and the names in it that are no column's.
+        self.titles: dict[str, str] = {}
+        self.unused: list[str] = []
+        self.rows = list(self._rows())
+        cells = (cell for row in self.rows for cell in self._numeric(row.cells))
+        clear = (_DECIMALS.fullmatch(cell) for cell in cells if not _UNCLEAR.fullmatch(cell))
+        self._decimal_signs = {found[1] for found in clear if found}
 
-    def lacks(self, needed: Sequence[str]) -> list[str]:
-        """Return the columns that the likeliest heading lacks."""
-        headings = (_names(line, each)[0] for _, line in self._lines for each in _DELIMITERS)
-        absent = ([name for name in needed if name not in names] for names in headings)
-        return min(absent, key=len, default=list(needed))
-
-    def by_heading(self, needed: Sequence[str], optional: Sequence[str]) -> Iterator[Row]:
-        """Yield the rows below the first line that names all the `needed` columns."""
-        heading: _Heading | None = None
-        for number, line in self._lines:
-            place = f"{self.path}, line {number}"
-            if found := _Heading.of(line, needed, optional, place):
-                heading = found
-            elif heading and not line.lstrip().startswith("# "):
-                cells, doubt = heading.cells(line)
-                units = {name: _UNIT.fullmatch(cell) for name, cell in cells.items()}
-                if all(units[name] for name in needed[1:]):
-                    heading.units |= {name: unit[1].lower() for name, unit in units.items() if unit}
-                else:
-                    yield Row(place, number, cells, heading.units, heading.delimiter == ",", doubt)
-
-    def by_order(self, names: Sequence[str], fewest: int) -> Iterator[Row]:
-        """Yield rows of numbers, which all have the first `fewest` or more of these columns.
-
-        `#` starts a comment, and words may head the table.
-        """
-        count, words = 0, list[str]()
-        for number, line in self._lines:
-            text = _COMMENT.split(line)[0]
-            cells = _loose_cells(text, range(fewest, len(names) + 1))
-            has_numbers = any(map(NUMBER.fullmatch, cells)) or "#" in text
-            if not cells or (not has_numbers and (not count or text in words)):
-                words.append(text)
-                continue
-            count = count or int(np.clip(len(cells), fewest, len(names)))
-            place = f"{self.path}, line {number}"
-            if len(cells) != count or not all(map(NUMBER.fullmatch, cells)):
-                raise InputError(f"{place}: {line.strip()[:60]!r} is not {count} numbers")
-            yield Row(place, number, dict(zip(names, cells, strict=False)), {}, True)
-
-
-def read_picks(path: str) -> Array:
-    """Return rows of a frequency, the slowest velocity and the fastest."""
-    names = "frequency", "slowest velocity", "fastest velocity"
-    rows = [[row.number(name) for name in names] for row in Table(path).by_order(names, 3)]
-    require(rows, f"{path} holds no picks")
-    return np.array(rows)
-
-
-def _loose_cells(line: str, counts: range) -> list[str]:
-    """Return the cells between spaces and semicolons, if they are so many, or else commas too."""
-    cells = re.findall(r'[^\s;"|]+', line)
-    if len(cells) in counts and not any(cell.strip(",") != cell for cell in cells):
-        return cells
-    return re.findall(r'[^\s;,"|]+', line)
-
-
-def _split(line: str, delimiter: str) -> list[str]:
-    if delimiter == _WIDE:
-        return re.split(r"\s{2,}", line.strip())
-    line = line.strip() if delimiter == " " else line
-    try:
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-    except csv.Error:
-        cells = line.split(delimiter)
-    return [cell.strip() for cell in cells]
-
-
-def _names(line: str, delimiter: str) -> tuple[list[str], dict[str, str]]:
-    """Return the names in a heading, and the units of those that have one."""
-    names, units = list[str](), {}
-    for cell in _split(line.lstrip("# ").casefold(), delimiter):
-        parts = _NAMED.fullmatch(cell)
-        assert parts
-        # Between spaces, a unit is a cell of its own.
-        if parts[1] or not delimiter.isspace() or delimiter == "\t" or not names:
-            names.append(parts[1])
-        if unit := parts[2] or parts[3]:
-            units[names[-1]] = unit
-    return names, units
-
-
-class _Heading:
-    def __init__(self, line: str, delimiter: str, wanted: Sequence[str]) -> None:
-        self.delimiter, self._line, self._wanted = delimiter, line, wanted
-        self.units = _names(line, delimiter)[1]
-
-    @classmethod
-    def of(
-        cls, line: str, needed: Sequence[str], optional: Sequence[str], place: str
-    ) -> "_Heading | None":
-        for delimiter in _DELIMITERS:
-            names = _names(line, delimiter)[0]
-            if set(needed) <= set(names):
-                twice = [name for name in needed if names.count(name) > 1]
-                require(not twice, f"{place}: two columns are {' '.join(twice)}")
-                for name in set(optional) & _EDITS - set(names):
-                    for other in (each for each in names if each.startswith(name)):
-                        warn(f"{place}: the column {other!r} is ignored; to use it, name it {name}")
-                return cls(line, delimiter, [*needed, *optional])
-        return None
-
-    def cells(self, line: str) -> tuple[dict[str, str], str]:
-        """Return a row's cells by their names, and why they may have shifted."""
-        names, cells = _names(self._line, self.delimiter)[0], _split(line, self.delimiter)
-        doubt = ""
-        if self.delimiter in (_WIDE, " ") and len(cells) != len(names):
-            names, cells, doubt = self._between_spaces(line)
-        spills = len(cells) > len(names) and NUMBER.fullmatch(cells[len(names)])
-        if self.delimiter == "," and spills and "." not in "".join(cells[1:]):
-            doubt = (
-                f"has {len(cells)} cells under {len(names)} headings: with decimal commas, part "
-                "the columns by semicolons"
+    def number(self, row: Row, name: str) -> float:
+        """Return a cell's number as it is written."""
+        cell = row.cells[name]
+        if row.doubt:
+            raise InputError(f"{row.place} {row.doubt}")
+        if not A_NUMBER.fullmatch(cell):
+            raise InputError(f"{row.place}: the {name} is {cell[:40]!r}, and no number")
+        if (unclear := _UNCLEAR.fullmatch(cell)) and unclear[1] not in (
+            self._decimal_signs or {"."}
+        ):
+            raise InputError(
+                f"{row.place}: the {name} is {cell!r}, which may have decimals or a mark of "
+                "thousands: use decimal points alone, and no such marks"
             )
-        found = dict(zip(names, cells, strict=False))
-        return {name: found.get(name, "") for name in self._wanted}, doubt
+        return float(cell.replace(",", "."))
 
-    def _between_spaces(self, line: str) -> tuple[list[str], list[str], str]:
-        """Return the names and the cells of a row whose words are more or fewer than the names.
+    def factor(self, name: str, unit: str) -> float:
+        """Return what turns a column into this unit. One with no unit is taken to be in it."""
+        known = next(column.units for column in self._columns if column.name == name)
+        own = self.units.get(name, unit)
+        require(
+            own in known,
+            f"{self.path}: the {name} is in {own}, and must be in {' or '.join(known)}",
+        )
+        return known[own] / known[unit]
 
-        That is safe if all the wanted columns come first, and the last of them has the rest.
+    def is_data(self, row: Row) -> bool:
+        """Return whether a row has numbers where they belong, and is no note."""
+        needed = [e for e in self._columns if e.is_needed and e.holds == NUMBER]
+        cells = [row.cells.get(each.name, "") for each in needed]
+        likely = sum(bool(_LIKE_A_NUMBER.match(cell)) for cell in cells)
+        return likely > 1 or bool(
+            A_NUMBER.fullmatch(cells[0]) and not re.match(r"[^\W\d]{3}", "".join(cells[1:2]))
+        )
+
+    def _numeric(self, cells: Cells) -> list[str]:
+        return [cells.get(column.name, "") for column in self._columns if column.holds == NUMBER]
+
+    def _rows(self) -> Iterator[Row]:
+        top = self._lines[:_TOP]
+        start, heading = next(
+            ((at, found) for at, (_, line) in enumerate(top) if (found := self._heading(line))),
+            (0, None),
+        )
+        if not heading and self._order:
+            start, heading = self._partial_heading()
+            if not heading:
+                yield from self._by_order(start)
+                return
+        if not heading:
+            needed = [column.name for column in self._columns if column.is_needed]
+            lacking = (e.lacks(self._columns) for _, line in top for e in self._readings(line))
+            names = [each.name for each in min(lacking, key=len, default=())] or needed
+            raise InputError(
+                f"{self.path} needs a heading with the columns {', '.join(needed)}, and lacks "
+                + ", ".join(names)
+            )
+        yield from self._by_heading(start, heading)
+
+    def _readings(self, line: str) -> list[Heading]:
+        if not re.search(r"[^\W\d_]", line):
+            return []
+        return [Heading(line, each, self._columns) for each in DELIMITERS if each in line]
+
+    def _heading(self, line: str) -> Heading | None:
+        return next((e for e in self._readings(line) if not e.lacks(self._columns)), None)
+
+    def _partial_heading(self) -> tuple[int, Heading | None]:
+        """Return the place of the first row of numbers, or of a heading with some unknown names.
+
+        Those take the columns that have their places in the usual order.
         """
-        wide, cells = _names(self._line, self.delimiter)[0], _split(line, " ")
-        names = wide if len(wide) == len(cells) else _names(self._line, " ")[0]
-        wanted = [name for name in names if name in self._wanted]
-        # The columns up to here hold one number or name each.
-        single = [name for name in wanted if name not in _LISTS]
-        is_safe = names[: len(wanted)] == wanted and wanted[: len(single)] == single
-        if len(wanted) > len(single) and len(cells) > len(single):
-            is_safe &= names[len(single) :] == wanted[-1:]
-        if is_safe and names[-1] in _LISTS:
-            cells[len(names) - 1 :] = [" ".join(cells[len(names) - 1 :])]
-        if is_safe or len(cells) == len(names):
-            return names, cells, ""
-        doubt = f"has {len(cells)} words under {len(names)}: part the columns by commas or tabs"
-        return names, cells, doubt
+        counts = [
+            sum(bool(_LIKE_A_NUMBER.match(c)) for c in self._loose(t))
+            for _, t in self._lines[:_TOP]
+        ]
+        first = next(
+            (
+                at
+                for at, count in enumerate(counts)
+                if count > 1 and _LIKE_A_NUMBER.match(self._loose(self._lines[at][1])[0])
+            ),
+            0,
+        )
+        size = len(self._loose(self._lines[first][1])) if self._lines else 0
+        for at in reversed(range(first)):
+            number, line = self._lines[at]
+            fitting = [each for each in self._readings(line) if len(each.titles) == size]
+            if counts[at] or not fitting:
+                continue
+            heading, place = (
+                max(fitting, key=lambda e: sum(map(bool, e.columns))),
+                self._place(number),
+            )
+            if not any(heading.columns):
+                if all(map(unit_in, heading.titles[1:])):
+                    continue
+                if not line.lstrip().startswith("#"):
+                    names = ", ".join(each.name for each in self._order[:size])
+                    warn(
+                        f"{place}: {line.strip()[:60]!r} is no heading that is known, so the "
+                        f"columns are taken as {names}"
+                    )
+                break
+            for column in heading.lacks(self._columns):
+                own = self._order.index(column)
+                require(
+                    own < size and not heading.columns[own],
+                    f"{place}: the heading has no {column.name}",
+                )
+            return at, heading
+        return first, None
+
+    def _place(self, number: int) -> str:
+        return f"{self.path}, line {number}"
+
+    def _by_heading(self, start: int, heading: Heading) -> Iterator[Row]:
+        reader, known = self._opened(start, heading), [e.name for e in self._columns]
+        for at, (number, line) in enumerate(self._lines[start + 1 :], start + 1):
+            text = _COMMENT.split(line)[0] if self._order and "#" in line else line
+            if line.lstrip().startswith("# ") or not text.strip():
+                continue
+            row = Row(self._place(number), number, *reader.cells(text))
+            if self.is_data(row):
+                yield row
+            elif again := self._heading(line):
+                units, reader = dict(self.units), self._opened(at, again)
+                is_same = all(self.units.get(name) == units.get(name) for name in known)
+                require(is_same, f"{row.place}: this heading has other units than the first")
+            elif not self._takes_units(row):
+                yield row
+        if reader.has_extra:
+            warn(f"{self.path} has a last column of numbers with no heading, which is not used")
+
+    def _opened(self, at: int, heading: Heading) -> RowReader:
+        """Take a heading's units, say what it leaves unused, and return the reader of its rows."""
+        place = self._place(self._lines[at][0])
+        heading.check(place)
+        for own, column in enumerate(self._order[: len(heading.titles)]):
+            title = heading.titles[own]
+            is_free = not heading.columns[own] and column not in heading.columns
+            if is_free and (column.is_needed or own < _FEWEST):
+                heading.columns[own] = column
+                warn(f"{place}: the column {title!r} is taken as {column.name}, by its place")
+        unused = [title for title, e in zip(heading.titles, heading.columns, strict=True) if not e]
+        for title in (each for each in unused if self._notable and re.match(self._notable, each)):
+            names = [e.name for e in self._columns if e not in heading.columns and not e.is_needed]
+            near = [name for name in names if title.startswith(name)]
+            cure = (
+                f"to use it, name it {near[0]}"
+                if near
+                else f"those used are {listed([e.name for e in heading.columns if e])}"
+            )
+            warn(f"{place}: the column {title!r} is ignored; {cure}")
+        self.unused = unused
+        self.titles = {e.name: t for e, t in zip(heading.columns, heading.titles, strict=True) if e}
+        self.units |= {
+            e.name: unit
+            for e, unit in zip(heading.columns, heading.units, strict=True)
+            if e and unit and e.units
+        }
+        return RowReader(heading, [line for _, line in self._lines[at + 1 : at + _TOP]])
+
+    def _takes_units(self, row: Row) -> bool:
+        """Return whether a row holds units and no numbers. They are then the columns'."""
+        units = {e.name: unit_in(row.cells.get(e.name, "")) for e in self._columns if e.units}
+        if not any(units.values()) or any(map(A_NUMBER.fullmatch, row.cells.values())):
+            return False
+        if row.doubt or not all(units[e.name] for e in self._columns if e.units and e.is_needed):
+            # Between spaces, the cell under a name with no unit is missing.
+            found = list(filter(None, map(unit_in, row.cells.values())))
+            names = [name for name in row.cells if name in units]
+            require(
+                len(found) in (1, len(names)) or len(set(found)) == 1,
+                f"{row.place}: it is unclear which column has which unit",
+            )
+            if len(found) > 1:
+                units = dict(zip(names, found, strict=False))
+        self.units |= {name: unit for name, unit in units.items() if unit}
+        return True
+
+    def _loose(self, line: str) -> list[str]:
+        """Return the cells between spaces and semicolons; if those are too few, commas too."""
+        text = _COMMENT.split(line)[0] if "#" in line else line
+        cells = re.findall(r'[^\s;"|]+', text)
+        is_enough = sum(bool(_LIKE_A_NUMBER.match(cell)) for cell in cells) >= _FEWEST
+        if is_enough and not any(cell.strip(",") != cell for cell in cells):
+            return cells
+        return re.findall(r'[^\s;,"|]+', text)
+
+    def _by_order(self, start: int) -> Iterator[Row]:
+        """Yield rows that all have as many numbers as the first. Words may follow those."""
+        titles, count = {line for _, line in self._lines[:start]}, 0
+        for number, line in self._lines[start:]:
+            if line in titles or not (cells := self._loose(line)):
+                continue
+            numbers = [*(bool(_LIKE_A_NUMBER.match(cell)) for cell in cells), False].index(False)
+            count = count or min(max(numbers, _FEWEST), len(self._order))
+            if not any(map(_LIKE_A_NUMBER.match, cells[:count])):
+                continue
+            place = self._place(number)
+            require(numbers == count, f"{place}: {line.strip()[:60]!r} is not {count} numbers")
+            yield Row(
+                place,
+                number,
+                {e.name: cell for e, cell in zip(self._order[:count], cells, strict=False)},
+            )

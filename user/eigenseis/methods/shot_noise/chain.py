@@ -11,7 +11,7 @@ from eigenseis.arrays import Array
 from eigenseis.dsp.mutes import spare_quiet
 from eigenseis.dsp.resampling import low_passed
 from eigenseis.dsp.windows import rounded, smooth
-from eigenseis.methods.shot_noise.air_wave import find_air_wave
+from eigenseis.methods.shot_noise.air_wave import AirWave, find_air_wave
 from eigenseis.methods.shot_noise.gather import Gather
 from eigenseis.methods.shot_noise.groundroll.search import (
     Estimate,
@@ -25,7 +25,7 @@ from eigenseis.methods.shot_noise.groundroll.sparing import Onsets
 from eigenseis.methods.shot_noise.groundroll.spread import misplaced_source
 from eigenseis.methods.shot_noise.guided import guided_share, guided_waves
 from eigenseis.methods.shot_noise.velocity.choice import Velocity
-from eigenseis.methods.ssatx.hum import find_hum
+from eigenseis.methods.ssatx.hum import Hum, find_hum
 from eigenseis.methods.traces.first_breaks import SMOOTHING
 
 
@@ -52,6 +52,17 @@ class ShotNoise(NamedTuple):
     guided_share: float = 0.0
 
 
+def searched(
+    gather: Gather, overrides: Overrides, found: Velocity | None = None
+) -> tuple[RollSearch, Hum, AirWave | None]:
+    """Return the search for ground roll in live traces, and the hum and air wave it lacks."""
+    hum = find_hum(gather.samples, gather.dt)
+    traces = gather.samples - hum.waves
+    air = find_air_wave(gather._replace(samples=traces))
+    rest = gather._replace(samples=traces - air.waves if air else traces)
+    return RollSearch(rest, overrides, found), hum, air
+
+
 def find_noise(
     whole: Gather,
     overrides: Overrides,
@@ -62,12 +73,8 @@ def find_noise(
     gather, dt = whole.live_part(), whole.dt
     if not gather:
         return None
-    hum = find_hum(gather.samples, dt)
+    search, hum, air = searched(gather, overrides, found)
     traces = gather.samples - hum.waves
-    air = find_air_wave(gather._replace(samples=traces))
-    search = RollSearch(
-        gather._replace(samples=traces - air.waves if air else traces), overrides, found
-    )
     shot, cone, air = search.shot, search.cone, air if overrides.takes_air else None
 
     source = None if gather.places is None else misplaced_source(shot.traces, gather.places)

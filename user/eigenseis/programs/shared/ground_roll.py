@@ -8,13 +8,14 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.blocks.block import Block
+from eigenseis.blocks.gathers import gather_of
 from eigenseis.declare import parameters as par
 from eigenseis.declare.filter import ShotFilter
 from eigenseis.declare.result import Result
 from eigenseis.dsp.windows import rounded
 from eigenseis.errors import require
 from eigenseis.formats.traces import Source
-from eigenseis.methods.shot_noise.gather import FEWEST_SAMPLES, FEWEST_TRACES, Gather
+from eigenseis.methods.shot_noise.gather import FEWEST_SAMPLES, FEWEST_TRACES
 
 if TYPE_CHECKING:
     from eigenseis.declare.result import Measures
@@ -28,8 +29,6 @@ _NEARLY_ALL = 0.9
 _ALIKE = 1.2
 #: In m/s. No first break is slower than the air wave.
 _SOUND = 330
-#: A metre in each unit. Offsets with no unit may be in metres or in feet.
-_METRES = {"m": (1.0,), "ft": (1 / 0.3048,), "km": (0.001,), "": (1.0, 1 / 0.3048)}
 #: In m/s: Rayleigh waves on fresh granite, with the margin that a cone has.
 _FASTEST_CONE = 4500
 #: From this share of spoilt first arrivals on, a processor sees them in the removed part.
@@ -81,22 +80,11 @@ class GroundRollFilter(ShotFilter):
         require(self.t0 is not None or not source.delay_fault, f"{source.delay_fault}: give t0=")
 
     def checked(self, block: Block, out: Array, measures: "Measures", analysis: Any) -> "Measures":
-        from eigenseis.methods.shot_noise.groundroll.judgement import judge
-        from eigenseis.methods.shot_noise.groundroll.search import Overrides, RollSearch
+        from eigenseis.qc.measures import beside_ground_roll
 
         # Traces that were aligned for the filter were longer then.
-        if analysis and analysis.waves.shape == out.shape:
-            judged = judge(analysis.search, out[analysis.rows])
-        elif gather := gather_of(block).live_part():
-            judged = judge(RollSearch(gather, Overrides(vsignal=self.vsignal)), out[gather.rows])
-        else:
-            return measures
-        # The measure for any data copes better with statics, but takes gentle ground roll for
-        # signal.
-        general = measures.leakage * (1 - judged.has_roll)
-        return measures._replace(
-            leakage=float(np.clip(judged.leakage, general, 1)), slow=judged.slow
-        )
+        known = analysis if analysis and analysis.waves.shape == out.shape else None
+        return beside_ground_roll(block, out, measures, known, self.vsignal)
 
     def gentler(self) -> str:
         if self.separates():
@@ -165,16 +153,6 @@ class GroundRollFilter(ShotFilter):
             for name, speed in speeds.items()
             if speed and not far / block.dt > speed > near / end
         )
-
-
-def gather_of(block: Block) -> Gather:
-    places, t0 = block.extras.get("place", block.extras.get("offset")), float(np.median(block.t0))
-    step = 0 if places is None else np.median(np.abs(np.diff(places, append=places[-1])))
-    if places is None or not step:
-        return Gather(block.samples, block.dt, t0)
-    # With no unit, a step below a tenth is taken to be in kilometres.
-    metres = _METRES.get(block.unit.lower() or ("km" if step <= 0.1 else ""), ())
-    return Gather(block.samples, block.dt, t0, places, metres)
 
 
 def delay_warnings(block: Block) -> tuple[str, ...]:

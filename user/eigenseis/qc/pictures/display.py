@@ -5,11 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.dsp.windows import smooth
+from eigenseis.dsp.bias import without_bias
+from eigenseis.dsp.windows import TINY, local_power, smooth
 from eigenseis.formats.traces import Axis
 
 #: A record is shown with a gain if its level changes by more than this, in time or across.
 _UNEVEN = 4
+#: An AGC's usual window as a share of the record, and its clip as a multiple of the RMS.
+_AGC_SHARE, _AGC_CLIP = 1 / 6, 2.5
 
 
 class View(NamedTuple):
@@ -54,6 +57,15 @@ def clip_of(data: Array, percent: float = 99.0) -> float:
     """Return a percentile of the live samples' magnitudes."""
     magnitudes = np.abs(data[data != 0])
     return float(np.percentile(magnitudes, percent)) if magnitudes.size else 1.0
+
+
+def shown_alone(traces: Array, agc: bool | float) -> Array:
+    """Return (trace, time) samples with their clip at 1, perhaps under an AGC of this length."""
+    shown = without_bias((traces / (np.abs(traces.astype(float)).max() or 1)).astype("f"))
+    if not agc:
+        return shown / clip_of(shown, 98)
+    power = local_power(shown, (_AGC_SHARE * shown.shape[1] if agc is True else agc) / 2)
+    return shown / (_AGC_CLIP * np.sqrt(power + 1e-10 * power.mean() + TINY))
 
 
 def gained_panels(view: View) -> tuple[dict[str, Array], str]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.formats.traces import Axis
-from eigenseis.qc.pictures.display import View, gained_panels
+from eigenseis.qc.pictures.display import View, gained_panels, shown_alone
 
 MOST_TRACES, MOST_SAMPLES = 320, 640
 
@@ -38,6 +38,17 @@ def thumbnails_of(view: View) -> Thumbnails:
     return Thumbnails(
         panels, view.time, count, note, None if view.mark is None else view.mark[thin]
     )
+
+
+def thumbnails_alone(versions: dict[str, Array], time: Axis, agc: bool) -> Thumbnails:
+    """Return (trace, time) panels that each have their own gain, since their scales may differ."""
+    panels = {}
+    for name, traces in versions.items():
+        shown = shown_alone(traces[:: -(-len(traces) // MOST_TRACES)], agc)
+        starts = np.arange(0, time.n, -(-time.n // MOST_SAMPLES))
+        means = np.add.reduceat(shown, starts, axis=1) / np.diff(starts, append=time.n)
+        panels[name] = (127.9 * (1 - np.clip(means.T, -1, 1))).astype(np.uint8)
+    return Thumbnails(panels, time, len(traces), "", None)
 
 
 def png_of(grey: Array) -> bytes:

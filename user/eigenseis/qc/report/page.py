@@ -31,6 +31,7 @@ _UNJUDGED = "unjudged", "? No verdict"
 _SERIES = {
     "ground_roll": ("Ground roll found", "1 for yes"),
     "vsignal": ("Velocity of the signal, vsignal=", "distance/s"),
+    "guided_share": ("Guided waves behind the first breaks", "share of that zone"),
     "air_wave": ("Speed of the air wave", "distance/s"),
     "has_offsets": ("Offsets known", "1 for yes"),
     "fastest": ("Fastest speed of the cone", "distance/s"),
@@ -62,7 +63,7 @@ class Run(NamedTuple):
     advice: str = ""
 
 
-def _text(words: str) -> str:
+def as_text(words: str) -> str:
     return escape(printable(words)[:2000])
 
 
@@ -70,16 +71,14 @@ def page(
     run: Run, statistics: Statistics, stack: BruteStack | None, stack_note: str, times: Array
 ) -> bytes:
     suspects, typical = statistics.exhibits()
-    digest = base64.b64encode(hashlib.sha256(_SCRIPT.encode()).digest()).decode()
-    policy = f"{_ALLOWED}; script-src 'sha256-{digest}'"
     facts = [("Input", run.input_name), ("Understood as", run.description)]
     facts += [("In doubt", doubt) for doubt in run.doubts]
     facts += [("Command", run.command), ("Version", f"eigenseis {VERSION}")]
     body = [
-        f"<h1>{_text(run.program)} report</h1>{_verdict(run, statistics, suspects, stack)}",
+        f"<h1>{as_text(run.program)} report</h1>{_verdict(run, statistics, suspects, stack)}",
         _stacks(stack, stack_note, times),
         "<dl>",
-        *(f"<dt>{name}</dt><dd>{_text(value)}</dd>" for name, value in facts),
+        *(f"<dt>{name}</dt><dd>{as_text(value)}</dd>" for name, value in facts),
         "</dl><h2>Along the survey</h2>",
         f'<div class="grid">{_series(run, statistics, suspects)}</div>',
         f"<h2>Mean spectra</h2>{_spectra(run, statistics)}",
@@ -92,11 +91,17 @@ def page(
     ]
     if run.advice:
         body.append(
-            f'<h2>For the whole survey</h2><p id="advice">{_text(_capital(run.advice))}</p>'
+            f'<h2>For the whole survey</h2><p id="advice">{as_text(_capital(run.advice))}</p>'
         )
+    return document(f"{run.program} report", body)
+
+
+def document(title: str, body: list[str]) -> bytes:
+    digest = base64.b64encode(hashlib.sha256(_SCRIPT.encode()).digest()).decode()
+    policy = f"{_ALLOWED}; script-src 'sha256-{digest}'"
     return (
         f'<!DOCTYPE html><html lang="en"><meta charset="utf-8">'
-        f"<title>{_text(run.program)} report</title>"
+        f"<title>{as_text(title)}</title>"
         f'<meta http-equiv="Content-Security-Policy" content="{policy}">'
         f'<meta name="viewport" content="width=device-width"><link rel="icon" href="data:,">'
         f"<style>{_STYLE}</style><body>{''.join(body)}<script>{_SCRIPT}</script></body></html>"
@@ -139,7 +144,7 @@ def _spectra(run: Run, statistics: Statistics) -> str:
 
 
 def _stacks(stack: BruteStack | None, note: str, times: Array) -> str:
-    note = f'<p class="quiet" id="stack-note">{_text(_capital(note))}.</p>' if note else ""
+    note = f'<p class="quiet" id="stack-note">{as_text(_capital(note))}.</p>' if note else ""
     if not stack:
         return note
     time = Axis(len(times), float(times[0]), float(times[1] - times[0]))
@@ -190,7 +195,7 @@ def _series(run: Run, statistics: Statistics, suspects: list[Exhibit]) -> str:
         series.append((*_SERIES.get(name, (f"Chosen {name}=", "")), np.array(values), 0))
     marked = [each.number for each in suspects if statistics.reasons(each.number)]
     return "".join(
-        f"<figure><figcaption>{_text(title)}</figcaption>"
+        f"<figure><figcaption>{as_text(title)}</figcaption>"
         f"{charts.along_survey(values, unit, run.noun, marked, limit)}</figure>"
         for title, unit, values, limit in series
     )
@@ -213,9 +218,9 @@ def _card(run: Run, statistics: Statistics, exhibit: Exhibit, is_suspect: bool) 
         if exhibit.dispersion
     )
     parts = [
-        f"<h3>{_text(_capital(exhibit.place))}</h3>",
-        f'<p class="reason">{_text(_capital(reasons))}.</p>' if reasons else "",
-        f'<p class="quiet">{_text(_capital("; ".join(filter(None, notes))))}</p>',
+        f"<h3>{as_text(_capital(exhibit.place))}</h3>",
+        f'<p class="reason">{as_text(_capital(reasons))}.</p>' if reasons else "",
+        f'<p class="quiet">{as_text(_capital("; ".join(filter(None, notes))))}</p>',
         _panels(exhibit.pictures, "Trace"),
         f'<div class="panels">{images}</div>' if images else "",
     ]

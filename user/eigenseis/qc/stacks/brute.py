@@ -11,12 +11,14 @@ Some velocity always makes noise agree. The velocities at which a and b are most
 much, since chance has either sign and reflections have one.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.dsp.windows import TINY, smooth
+from eigenseis.methods.shot_noise.velocity.choice import NEXT_SLOWER
 from eigenseis.qc.stacks.line import Held, agc_gain
 
 #: From this share of the stack on, a processor sees reflections in the removed part.
@@ -77,57 +79,134 @@ class BruteStack(NamedTuple):
     #: (2, velocity, time): the velocity spectra of both, at the velocities `tried`.
     spectra: Array
     tried: Array
-    #: By time, the function that was used.
+    #: By time, the function that was used, and whether reflections or the user gave it.
     velocities: Array
+    is_founded: bool
     verdict: Verdict
 
 
-def brute_stack(held: Held, times: Array, given: Array | None) -> BruteStack:
-    """Return the stacks at these times, with the `given` velocities or else with the input's."""
-    folds = np.bincount(held.bins)
-    tried = np.quantile(np.abs(held.offsets), 0.95) / (times[-1] - min(times[0], 0)) * _TRIED + TINY
-    some = _some(held, folds, len(times))
-    spectra = _spectra(some, times, tried)
-    worst = _ridge(-spectra[0], tried)
-    chance = -_correlation(*_halves(some, some.samples[:, :1].astype("f"), times, worst))
-    velocities = _ridge(spectra[0], tried) if given is None else given
-    # The SNR comes from two more stacks, each under its own AGC as a processor would make it.
-    halves = np.zeros((2 * len(folds), 4, len(times)), "f")
+class VelocityAnalysis:
+    """The velocity spectrum of each version of a line."""
+
+    def __init__(self, held: Held, times: Array) -> None:
+        span = times[-1] - min(times[0], 0)
+        self.tried = np.quantile(np.abs(held.offsets), 0.95) / span * _TRIED + TINY
+        self._times, self._some = times, _some(held, np.bincount(held.bins), len(times))
+        self._traces = self._some.samples.astype("f")
+        self._traces[:, 1:] *= agc_gain(self._traces[:, 1:])
+        products = [np.einsum("bkt,bkt->kt", *self._halves(self._traces, e)) for e in self.tried]
+        radius = round(_SMOOTHING * len(times))
+        #: (version, velocity, time): the smoothed product of the two halves' stacks.
+        self.spectra = smooth(smooth(np.stack(products, axis=1), radius), 1, 1)
+
+    def _halves(self, traces: Array, velocities: Array | float) -> tuple[Array, Array]:
+        return halves(self._some, traces, self._times, velocities)
+
+    def ridge(self, version: int, slowest: float = 0) -> tuple[Array, float, float]:
+        """Return the best velocities, the halves' correlation along them, and what chance gives."""
+        rows, traces = self.tried >= min(slowest, self.tried[-1]), self._traces[:, [version]]
+        best, worst = (
+            _ridge(sign * self.spectra[version, rows], self.tried[rows]) for sign in (1, -1)
+        )
+        return (
+            best,
+            correlation(*self._halves(traces, best)),
+            -correlation(*self._halves(traces, worst)),
+        )
+
+    def of_reflections(self, signal: float) -> tuple[Array, bool]:
+        """Return velocities that are not those of ground roll, and whether reflections give them.
+
+        They come from the first version that shows any, and are else the `signal`'s velocity.
+        """
+        for version in range(len(self.spectra)):
+            velocities, likeness, chance = self.ridge(version, NEXT_SLOWER * signal)
+            if shows_signal(likeness, chance):
+                return velocities, True
+        return np.full_like(velocities, signal) if signal else velocities, False
+
+
+def shows_signal(likeness: float, chance: float) -> bool:
+    return likeness >= max(_LEAST_CORRELATION, _ABOVE_CHANCE * chance)
+
+
+def fold_of(held: Held) -> int:
+    """Return the fold of the bin that the usual trace lies in. Repeated blows add nothing to it."""
+    distinct = np.unique(held.bins + 1j * held.offsets).real.astype(int)
+    return int(np.median(np.bincount(distinct)[distinct]))
+
+
+def snr_of(likeness: Array | float) -> Array:
+    """Return the SNR in dB of a stack whose halves have this correlation."""
+    bounded = np.clip(likeness, 1e-3, 1 - 1e-6)
+    return 10 * np.log10(2 * bounded / (1 - bounded))
+
+
+def half_stacks(
+    held: Held, times: Array, velocities: Array, prepared: Callable[[Array], Array]
+) -> Array:
+    """Return (any, bin, half, time) stacks of the `prepared` (trace, version, time) samples."""
+    stacks: Array = np.empty(0)
     for first in range(0, len(held.bins), _BATCH):
         part = held.part(np.arange(first, min(first + _BATCH, len(held.bins))))
-        traces = part.samples.astype("f")
-        traces = np.concatenate([traces, traces * agc_gain(traces)], axis=1)
-        groups, sums = _summed(part, _moved_out(traces, part, times, velocities))
-        halves[groups] += sums
-    parts = halves.swapaxes(0, 1).reshape(4, len(folds), 2, -1)
-    # Repeated blows at one source add nothing to the fold.
-    distinct = np.unique(held.bins + 1j * held.offsets).real.astype(int)
-    fold = np.median(np.bincount(distinct)[distinct])
-    counts = np.bincount(2 * held.bins + held.halves, minlength=len(halves))
-    has_both = counts.reshape(-1, 2).all(axis=1)
-    verdict = _verdict(parts[:, has_both], int(fold) if has_both.any() else 1, chance)
-    stacks = parts[:2].sum(axis=2) / np.sqrt(folds)[:, None]
-    return BruteStack(stacks, spectra, tried, velocities, verdict)
+        groups, sums = _summed(
+            part, _moved_out(prepared(part.samples.astype("f")), part, times, velocities)
+        )
+        if not first:
+            stacks = np.zeros((2 * held.bins.max() + 2, *sums.shape[1:]), sums.dtype)
+        stacks[groups] += sums
+    return stacks.swapaxes(0, 1).reshape(stacks.shape[1], -1, 2, len(times))
+
+
+def has_both_halves(held: Held) -> Array:
+    counts = np.bincount(2 * held.bins + held.halves, minlength=2 * held.bins.max() + 2)
+    return (counts[::2] > 0) & (counts[1::2] > 0)
+
+
+def brute_stack(held: Held, times: Array, given: Array | None, signal: float) -> BruteStack:
+    """Return the stacks at these times, with the `given` velocities or else with the data's.
+
+    The verdict owes nothing to the `signal`'s velocity, which the filter may have got wrong.
+    """
+
+    def stacked(velocities: Array) -> Array:
+        # The SNR comes from two more stacks, each under its own AGC as a processor would make it.
+        return half_stacks(
+            held, times, velocities, lambda e: np.concatenate([e, e * agc_gain(e)], 1)
+        )
+
+    analysis, has_both = VelocityAnalysis(held, times), has_both_halves(held)
+    velocities, _, chance = analysis.ridge(0)
+    velocities, is_founded = velocities if given is None else given, True
+    parts = stacked(velocities)
+    verdict = _verdict(parts[:, has_both], fold_of(held) if has_both.any() else 1, chance)
+    is_plain = verdict.is_judged() and (
+        verdict.is_harmed() or velocities.min() >= NEXT_SLOWER * signal
+    )
+    if given is None and not is_plain:
+        velocities, is_founded = analysis.of_reflections(signal)
+        parts = stacked(velocities)
+    stacks = parts[:2].sum(axis=2) / np.sqrt(np.bincount(held.bins))[:, None]
+    return BruteStack(stacks, analysis.spectra, analysis.tried, velocities, is_founded, verdict)
 
 
 def _verdict(parts: Array, fold: int, chance: float) -> Verdict:
     """Return the verdict of (bin, half, time) stacks: input and output, and both gained again."""
     before, removed = parts[0], parts[0] - parts[1]
-    correlations = [_correlation(*each.swapaxes(0, 1)) for each in parts[2:]]
-    if fold < LEAST_FOLD or correlations[0] < max(_LEAST_CORRELATION, _ABOVE_CHANCE * chance):
+    correlations = [correlation(*each.swapaxes(0, 1)) for each in parts[2:]]
+    if fold < LEAST_FOLD or not shows_signal(correlations[0], chance):
         return Verdict(np.nan, np.nan, np.nan, fold)
-    likeness = np.clip(correlations, 1e-3, 1 - 1e-6)
-    snr_before, snr_after = (10 * np.log10(2 * likeness / (1 - likeness))).tolist()
+    snr_before, snr_after = snr_of(np.array(correlations)).tolist()
     share = np.sum(before * removed[:, ::-1]) / np.sum(before * before[:, ::-1])
     return Verdict(snr_before, snr_after, float(share), fold)
 
 
-def _correlation(a: Array, b: Array) -> float:
+def correlation(a: Array, b: Array) -> float:
     cross, of_a, of_b = (np.sum(each, dtype=float) for each in (a * b, a * a, b * b))
     return float(cross / np.sqrt(of_a * of_b + TINY))
 
 
-def _halves(
+def halves(
     held: Held, traces: Array, times: Array, velocities: Array | float
 ) -> tuple[Array, Array]:
     """Return the stacks a and b of (trace, any, time) samples, in the bins that have both."""
@@ -141,16 +220,6 @@ def _some(held: Held, folds: Array, length: int) -> Held:
     full = np.flatnonzero(folds >= np.median(folds[held.bins]) / 2)
     step = -(-int(folds[full].sum()) * length // _SPECTRUM_SAMPLES)
     return held.part(np.isin(held.bins, full[min(step, len(full)) // 2 :: step]))
-
-
-def _spectra(held: Held, times: Array, tried: Array) -> Array:
-    """Return the smoothed product of the two halves' stacks, for the input and for the output."""
-    traces = held.samples.astype("f")
-    traces[:, 1] *= agc_gain(traces[:, 1])
-    spectra = np.zeros((2, len(tried), len(times)), "f")
-    for at, velocity in enumerate(tried):
-        spectra[:, at] = np.einsum("bkt,bkt->kt", *_halves(held, traces, times, velocity))
-    return smooth(smooth(spectra, round(_SMOOTHING * len(times))), 1, 1)
 
 
 def _ridge(spectrum: Array, tried: Array) -> Array:

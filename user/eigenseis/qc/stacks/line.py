@@ -4,6 +4,7 @@ Velocities cannot be known until the line has gone by, so whole gathers are held
 their room, every second one is dropped. Those that remain keep their full fold and resolution.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,21 +12,24 @@ import numpy as np
 from eigenseis.arrays import Array
 from eigenseis.dsp.bias import trace_biases
 from eigenseis.dsp.windows import TINY, local_power
+from eigenseis.survey.line.course import direction_of
 
-#: The most samples that are held, of the input and of the output each.
+#: The most samples that are held, of each version of the line.
 _ROOM = 1 << 22
 #: The AGC's window is this share of a trace.
-_AGC_SHARE = 1 / 8
+AGC_SHARE = 1 / 8
 #: A step between midpoints of this many times the usual one leads to another receiver line.
 _LINE_JUMP = 6
 #: A line's midpoints lie within this share of one shot's range of them, to either side.
 _CORRIDOR = 0.15
+#: Sources between the stations put midpoints at half a bin, which must not be a tie.
+TIE = 0.25
 
 
 class Held(NamedTuple):
     """Traces with what the stack needs of each."""
 
-    #: (trace, 2, time): the input and the output, both under the input's AGC.
+    #: (trace, version, time): the input, and each output, under AGC.
     samples: Array
     bins: Array
     offsets: Array
@@ -38,20 +42,23 @@ class Held(NamedTuple):
         return Held(*(each[rows] for each in self))
 
 
-def agc_gain(traces: Array) -> Array:
-    """Return the gain that evens out (trace, time) samples."""
-    power = local_power(traces, _AGC_SHARE * traces.shape[-1] / 2)
+def agc_gain(traces: Array, window: float | None = None) -> Array:
+    """Return the gain that evens out (trace, time) samples, over a window of so many."""
+    power = local_power(traces, (window or AGC_SHARE * traces.shape[-1]) / 2)
     return 1 / np.sqrt(power + 1e-8 * power.mean() + TINY)
 
 
 class Line:
     """The bins lie along the first shot's receiver line, as far apart as its midpoints."""
 
-    def __init__(self, midpoints: Array, length: int) -> None:
+    def __init__(self, midpoints: Array, length: int, shares_gain: bool = True) -> None:
+        """If it `shares_gain`, all versions get the input's, so that they can be subtracted."""
+        self._shares_gain = shares_gain
         steps = np.diff(midpoints)
         self.spacing, self._length = float(np.median(np.abs(steps))), length
         # Doubling the angles makes a line and its reverse agree.
-        self._direction = np.exp(0.5j * np.angle(np.exp(2j * np.angle(steps[steps != 0])).sum()))
+        direction = np.exp(0.5j * np.angle(np.exp(2j * np.angle(steps[steps != 0])).sum()))
+        self.direction = direction_of(direction * np.arange(2))
         self.origin = complex(midpoints[len(midpoints) // 2])
         places = self._places(midpoints)
         is_jump = np.abs(np.diff(places)) > _LINE_JUMP
@@ -66,22 +73,27 @@ class Line:
 
     def _places(self, midpoints: Array) -> Array:
         """Return complex positions in bins: along the line, and across it."""
-        return (midpoints - self.origin) / (self._direction * self.spacing)
+        return (midpoints - self.origin) / (self.direction * self.spacing)
 
-    def add(self, pair: tuple[Array, Array], midpoints: Array, offsets: Array, t0: Array) -> None:
-        """Hold those traces of the input and of the output that lie in the bins that are kept."""
+    def along(self, midpoints: Array) -> tuple[Array, Array]:
+        """Return how many bins along the line each midpoint lies, and whether it lies beside it."""
         places = self._places(midpoints)
-        # Sources between the stations put midpoints at half a bin, which must not be a tie.
-        bins = np.floor(places.real + 0.25).astype(np.int64)
-        is_live, is_beside = pair[0].any(axis=1), np.abs(places.imag) > self._half_width
+        return places.real, np.abs(places.imag) > self._half_width
+
+    def add(self, versions: Sequence[Array], midpoints: Array, offsets: Array, t0: Array) -> None:
+        """Hold those traces of the input and of the outputs that lie in the bins that are kept."""
+        places, is_beside = self.along(midpoints)
+        bins, is_live = np.floor(places + TIE).astype(np.int64), versions[0].any(axis=1)
         self.is_left |= bool((is_live & is_beside).any())
         is_held = (bins % self.stride == 0) & is_live & ~is_beside
         if not is_held.any() or self._count * self._length > _ROOM:
             return
-        both = np.stack([each[is_held, : self._length] for each in pair], axis=1)
-        both = (both / (np.abs(both[:, 0]).max() or 1)).astype("f")
-        both -= trace_biases(both[:, 0])[:, None] * (both != 0)
-        both = np.clip(both * agc_gain(both[:, 0])[:, None], -1e4, 1e4).astype(np.float16)
+        both = np.stack([each[is_held, : self._length] for each in versions], axis=1)
+        own = np.s_[:, : 1 if self._shares_gain else None]
+        peaks = np.abs(both[own]).max(axis=(0, 2), keepdims=True)
+        both = (both / np.where(peaks > 0, peaks, 1)).astype("f")
+        both -= trace_biases(both[own]) * (both != 0)
+        both = np.clip(both * agc_gain(both[own]), -1e4, 1e4).astype(np.float16)
         both = np.pad(both, ((0, 0), (0, 0), (0, self._length - both.shape[-1])))
         halves = np.zeros(len(both), int)
         self._parts.append(Held(both, bins[is_held], offsets[is_held], t0[is_held], halves))
@@ -110,4 +122,4 @@ class Line:
         distances = np.abs(held.offsets)
         middles = (distances[firsts + (folds - 1) // 2] + distances[firsts + folds // 2]) / 2
         held = held._replace(bins=bins, halves=(distances > middles[bins]).astype(int))
-        return held, self.origin + numbers * self._direction * self.spacing
+        return held, self.origin + numbers * self.direction * self.spacing

@@ -7,13 +7,13 @@ import numpy as np
 from eigenseis.arrays import Array
 from eigenseis.blocks.components import first_component
 from eigenseis.blocks.jobs import Job
+from eigenseis.declare.filter import Filter
 from eigenseis.errors import require, warn
 from eigenseis.formats.text import counted
 from eigenseis.qc.stacks.brute import BruteStack, brute_stack
 from eigenseis.qc.stacks.line import Line
-
-#: Decimals of a midpoint's coordinates.
-_DECIMALS = 2
+from eigenseis.qc.stacks.section import Recipe, Section, ShotTraces
+from eigenseis.qc.stacks.signal import SignalVelocity
 
 
 class Stacked(NamedTuple):
@@ -21,50 +21,24 @@ class Stacked(NamedTuple):
     stack: BruteStack | None
     note: str
     times: Array = np.empty(0)
-    #: Of the stack's traces, as x + iy.
-    midpoints: Array = np.empty(0)
-    unit: str = ""
-    is_whole: bool = True
-
-    def write(self, path: str) -> None:
-        """Write the output's stack, with dead traces in the bins that it lacks."""
-        from eigenseis.files import write
-
-        require(self.stack, f"stack=: {self.note}")
-        assert self.stack
-        if not self.is_whole:
-            warn(f"{path} holds a part of the survey: {self.note}")
-        along = np.abs(self.midpoints - self.midpoints[0])
-        step = np.diff(along).min() if len(along) > 1 else 1.0
-        bins = np.round(along / step).astype(int)
-        traces = np.zeros((bins[-1] + 1, len(self.times)), "f")
-        traces[bins] = self.stack.stacks[1]
-        places = np.interp(np.arange(len(traces)), bins, self.midpoints)
-        keys: dict[str, object] = {"o1": self.times[0], "d1": self.times[1] - self.times[0]}
-        if path.lower().endswith((".sgy", ".segy", ".su")):
-            keys |= {"fldr": 0, "tracf": 0, "cdp": 1 + np.arange(len(traces))}
-            places = np.round(places, _DECIMALS)
-            keys |= {"sx": places.real, "sy": places.imag, "gx": places.real, "gy": places.imag}
-        else:
-            # On a map, the axis is the distance from the first midpoint.
-            first = 0 if np.ptp(places.imag) > step / 2 else places[0].real
-            keys |= {"o2": first, "d2": step, "label1": "Time", "unit1": "s", "label2": "Midpoint"}
-        write(path, traces, keys | ({"unit2": self.unit} if self.unit else {}))
 
 
 class Stacker:
-    def __init__(
-        self, tnmo: tuple[float, ...] | None, vnmo: tuple[float, ...] | None, unit: str
-    ) -> None:
-        self._tnmo, self._vnmo, self._unit = tnmo or (0.0,), vnmo, unit
+    def __init__(self, program: Filter, unit: str) -> None:
+        self._program, self._unit, self._signal = program, unit, SignalVelocity()
         self._line: Line | None = None
+        self._section: Section | None = None
         self._times, self._missing = np.empty(0), "the input has no live traces"
         self._shots, self._last_gather, self._skipped = 0, -1, 0
 
-    def add(self, job: Job, out: Array, is_needed: bool) -> None:
-        """If the stack `is_needed`, a gather that cannot start one ends the run at once."""
+    def close(self) -> None:
+        if self._section:
+            self._section.close()
+
+    def add(self, job: Job, out: Array) -> None:
+        """With `stack=`, a gather that cannot start one ends the run at once."""
         self._add(job, out)
-        is_lost = is_needed and not self._line and job.block.samples.any()
+        is_lost = self._program.stack and not self._line and job.block.samples.any()
         require(not is_lost, f"stack=: no stack can be made, because {self._missing}")
 
     def _add(self, job: Job, out: Array) -> None:
@@ -97,6 +71,14 @@ class Stacker:
         if np.isclose(block.dt, self._times[1] - self._times[0], rtol=1e-4, atol=0):
             self._shots += is_new
             self._line.add((before, out), midpoints, offsets, t0)
+            if is_new:
+                self._signal.add(block)
+            if self._program.stack:
+                cdps = block.extras["cdp"][block.core] if "cdp" in block.extras else None
+                shot, given = ShotTraces(out, t0, offsets, midpoints, cdps), self._program
+                recipe = Recipe(given.bin, given.stretch, given.agc)
+                self._section = self._section or Section(self._line, shot, self._times, recipe)
+                self._section.add(shot, job.place)
         else:
             self._skipped += is_new
 
@@ -104,14 +86,17 @@ class Stacker:
         line, times = self._line, self._times
         if not (line and (found := line.held())) or times[-1] <= 0:
             return Stacked(None, f"no stack can be made, because {self._missing}")
-        held, midpoints = found
-        if self._vnmo and np.median(np.abs(held.offsets)) > max(self._vnmo) * times[-1]:
+        held, program = found[0], self._program
+        given = given_velocities(program.tnmo, program.vnmo, times)
+        if given is not None and np.median(np.abs(held.offsets)) > given.max() * times[-1]:
             warn(
                 f"vnmo= is too slow for the record: it must be in {self._unit or 'offset units'}/s"
             )
-        given = None if self._vnmo is None else np.interp(times, self._tnmo, self._vnmo)
-        parts = [f"{counted(self._shots, 'shot')}, stacked after AGC"]
-        parts.append("the velocities are " + ("from the input" if given is None else "as given"))
+        stack = brute_stack(held, times, given, self._signal.value())
+        parts = [
+            f"{counted(self._shots, 'shot')}, stacked after AGC",
+            origin_of(stack.velocities, stack.is_founded, given),
+        ]
         if line.is_3d:
             parts.append(
                 "the survey is 3-D, and this is the line of bins that runs along the receiver "
@@ -124,8 +109,36 @@ class Stacker:
                 "the first shot's are stacked"
             )
         if line.stride > 1:
-            parts.append(f"one bin in {line.stride} is shown")
+            parts.append(f"the report shows one bin in {line.stride}")
         if self._skipped:
             parts.append(f"shots left out for another interval: {self._skipped}")
-        stack, is_whole = brute_stack(held, times, given), not line.is_left and line.stride == 1
-        return Stacked(stack, "; ".join(parts), times, midpoints, self._unit, is_whole)
+        return Stacked(stack, "; ".join(parts), times)
+
+    def write(self, path: str, stacked: Stacked) -> None:
+        """Write the output's stack, with the velocities of the brute one."""
+        require(stacked.stack, f"stack=: {stacked.note}")
+        assert stacked.stack and self._section and self._line
+        velocities = stacked.stack.velocities
+        if not stacked.stack.is_founded:
+            warn(f"{path}: {origin_of(velocities, False, None)}; give vnmo= and tnmo=")
+        if self._skipped or (self._line.is_left and not self._section.has_cdps):
+            warn(f"{path} holds a part of the survey: {stacked.note}")
+        self._section.write(path, velocities, self._signal.value(), self._unit)
+
+
+def given_velocities(
+    tnmo: tuple[float, ...] | None, vnmo: tuple[float, ...] | None, times: Array
+) -> Array | None:
+    return None if vnmo is None else np.interp(times, tnmo or (0.0,), vnmo)
+
+
+def origin_of(velocities: Array, is_founded: bool, given: Array | None) -> str:
+    """Return where a stack's velocities come from, in words."""
+    if given is not None:
+        return "the velocities are as given"
+    if is_founded:
+        return "the velocities are from the reflections"
+    return (
+        f"no reflection gives the stack a velocity, so {np.median(velocities):.4g} is a guess, and "
+        "its events may be false"
+    )

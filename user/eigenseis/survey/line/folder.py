@@ -4,9 +4,10 @@ import contextlib
 import glob
 import os
 import re
-from typing import Any, NamedTuple
+from typing import Any
 
 from eigenseis.errors import InputError, require, warn
+from eigenseis.formats.guard import STANDARD_OUTPUT, guard, identity
 from eigenseis.formats.recognise import is_text
 from eigenseis.formats.rsf.datapath import find_binary
 from eigenseis.formats.rsf.header import Header
@@ -26,19 +27,18 @@ _DOCUMENTS = (
 )
 
 
-class FolderInputs(NamedTuple):
-    #: In natural order, so that 9.dat comes before 10.dat.
-    paths: list[str]
-    #: The binaries of the RSF files among them.
-    binaries: list[str]
+def folder_inputs(files: Any, name: str = "files") -> list[str]:
+    """Return the inputs that a parameter such as `files=` stands for, in natural order.
 
-
-def folder_inputs(files: Any, name: str = "files") -> FolderInputs:
-    """Return the inputs that a parameter such as `files=` stands for, and warn of the files
-    that are skipped.
+    So 9.dat comes before 10.dat. The files that are skipped get a warning.
     """
     given = [os.path.expanduser(str(file_name(each))) for each in _listed(files)]
     matches = {os.path.normpath(path) for pattern in given for path in _matches(pattern, name)}
+    # The shell has made the run's own output, and emptied it, before the pattern is read.
+    own = {path for path in matches if guard().output_at(path) == STANDARD_OUTPUT}
+    if own := {path for path in own if not os.path.getsize(path)}:
+        warn(f"skipped, as this run's own output: {listed(list(own))}")
+        matches -= own
     keys = {path: _header_keys(path) for path in matches}
     named = (find_binary(each["in"], path) for path, each in keys.items() if each and "in" in each)
     binaries = [path for path in named if path]
@@ -55,15 +55,8 @@ def folder_inputs(files: Any, name: str = "files") -> FolderInputs:
     require(paths, f"{name}= names no file{' that holds seismic data' if matches else ''}")
     if skipped:
         warn(f"skipped, as no seismic data: {listed(skipped)}")
-    return FolderInputs(paths, binaries)
-
-
-def identity(path: str) -> object:
-    """Return a value that is equal for two names of one file."""
-    with contextlib.suppress(OSError):
-        status = os.stat(path)
-        return status.st_dev, status.st_ino
-    return os.path.realpath(path)
+    guard().reads(*paths, *binaries)
+    return paths
 
 
 def _listed(files: Any) -> list[Any]:
@@ -79,7 +72,7 @@ def _matches(pattern: str, name: str) -> list[str]:
     found = glob.glob(os.path.join(wild, "*") if os.path.isdir(pattern) else wild, recursive=True)
     # A name that ends in @ is the binary of an RSF header, and .part is an unfinished output.
     found = [path for path in found if not (os.path.isdir(path) or path.endswith(("@", ".part")))]
-    require(found, f"{name}={pattern} matches no file")
+    require(found, f"{name}{' ' if ' ' in name else '='}{pattern} matches no file")
     return found
 
 
@@ -91,7 +84,9 @@ def _header_keys(path: str) -> dict[str, str] | None:
     """Return the RSF keys of a text file, none of a document, and None of any other file."""
     if not os.path.isfile(path):
         return None
-    with contextlib.suppress(OSError), contextlib.closing(Stream.open(path)) as stream:
+    with contextlib.suppress(OSError), open(path, "rb") as file:
+        # Not through the guard: the file may be no input, but an earlier run's report.
+        stream = Stream(file, path, path)
         if stream.peek(4).startswith(_DOCUMENTS):
             return {}
         if is_text(stream):

@@ -1,133 +1,219 @@
 """The headers of a line that is joined from files. They hold the geometry that was used."""
 
-import textwrap
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.formats.seg2 import Seg2File
-from eigenseis.formats.segy.fields import HEADER_BYTES, Headers
+from eigenseis.errors import warn
+from eigenseis.formats.segy.fields import HEADER_BYTES, SCALED_FIELDS, TIME_FIELDS, Headers
 from eigenseis.formats.segy.file import SegyFile
-from eigenseis.formats.segy.layout import CARD_WIDTH, CARDS, JOINED, Layout, new_preamble
-from eigenseis.formats.segy.new_headers import put_sampling, put_scaled, put_times
+from eigenseis.formats.segy.joined_text import as_joined
+from eigenseis.formats.segy.layout import AS_RECORDED, SORTING_AT, Layout, new_preamble
+from eigenseis.formats.segy.new_headers import nearest_offsets, put_sampling, put_scaled, put_times
 from eigenseis.formats.segy.samples import IEEE
-from eigenseis.formats.traces import CUBE, KILLED, STACK, Axis, Source, Traces
-from eigenseis.survey.line.geometry import Geometry, along_line
+from eigenseis.formats.tables.headings import LENGTHS
+from eigenseis.formats.traces import AUXILIARY, CUBE, KILLED, SEISMIC, STACK, Axis, Traces
+from eigenseis.survey.kinds import kinds_of
+from eigenseis.survey.line.course import Course, direction_of, is_one_line
+from eigenseis.survey.line.geometry import Geometry
 from eigenseis.survey.source import SurveySource
 
-_NAME = "the joined line"
-#: `trid` of a killed trace, and `counit` of a length.
-_DEAD, _LENGTH = 2, 1
-#: The list of files takes up to this many lines of the text header.
-_MOST_LISTED = 24
+NAME = "the joined line"
+#: `trid` of a seismic, a killed and any auxiliary trace; and `counit` of a length.
+_CODES, _LENGTH = {SEISMIC: 1, KILLED: 2, AUXILIARY: -1}, 1
 #: Sources between the stations put midpoints at half a bin, which must not be a tie.
 _TIE = 0.25
+#: A spread crosses the line if the cosine of the angle between them is under this.
+_CROSSING = 0.5
+_LENGTH_FIELDS = [field for group in SCALED_FIELDS.values() for field in group]
 
 
 class LineHeaders:
     """`survey` sees all runs, `settle` follows, and then each run is `rewritten`."""
 
     def __init__(
-        self, first: SurveySource, time: Axis, geometry: Geometry | None, is_retimed: bool
+        self,
+        first: SurveySource,
+        time: Axis,
+        unit: str,
+        geometry: Geometry | None,
+        is_retimed: bool,
     ) -> None:
-        file, self._time = first.file, time
-        self.layout = Layout(">", ">", IEEE, 0, None, new_preamble(file.unit))
+        file, self._time, self._unit, self._geometry = first.file, time, unit, geometry
+        self.layout = Layout(">", ">", IEEE, 0, None, new_preamble(unit))
         self.layout = file.layout if isinstance(file, SegyFile) else self.layout
-        self._is_new, self._gain = isinstance(file, Seg2File), _gain_of(first)
+        self._is_new, self._gain = not isinstance(file, SegyFile), file.gain
         #: SEG-Y and SU keep their own positions and times, unless something overrules those.
-        self._is_placed, self._is_timed = self._is_new or bool(geometry), is_retimed
+        self._is_placed = self._is_new or bool(geometry)
+        self._is_timed = self._is_placed or is_retimed
         self._are_shots = first.kind not in (STACK, CUBE) or self._is_placed
-        self._records: dict[int, int] = {}
-        #: The line's corners and their marks, the width of a bin, and the first bin's mark.
-        stations = geometry.receivers if geometry else None
-        self._line: tuple[Array, Array] | None = None
-        if stations:
-            self._line = stations.places, stations.numbers
+        #: By bin along the line, its count of traces.
+        self._folds: Counter[int] = Counter()
+        self._course, self._direction = geometry and geometry.course, 0j
+        self._has_bins = self._are_shots and (not geometry or bool(geometry.course))
         self._bin, self._start = 0.0, np.inf
-        self._has_log = bool(geometry)
+        self._weight, self._auxiliaries, self._is_coarse, self._is_scaled = 0, 0, False, False
 
-    def survey(self, source: Source, run: Traces) -> None:
-        self._records[run.gather] = run.record or 0
-        if not self._is_placed or (ends := self._ends(source, run)) is None:
-            return
-        corners, marks = self._line = self._line or (ends[1, [0, -1]], np.arange(2.0))
-        steps = np.abs(np.diff(along_line(corners, marks, ends[1]))) / 2
-        self._bin = self._bin or float(np.median(steps[steps > 0]) if steps.any() else 0)
-        self._start = min(self._start, along_line(corners, marks, ends.mean(axis=0)).min())
-
-    def settle(self, named: Sequence[int], paths: Sequence[str], command: str) -> None:
-        """Number the shots as their headers do, as they are `named`, or else in their order."""
-        own, count = list(self._records.values()), len(self._records)
-        choices = (own, list(named)) if self._are_shots else ()
-        self._numbers = next(
-            (each for each in choices if all(each) and len(set(each)) == count),
-            list(range(1, count + 1)),
-        )
-        if self._is_new or self._time.d != self.layout.interval:
-            blank = self.layout.headers(np.zeros((1, HEADER_BYTES), np.uint8))
-            self.layout = put_sampling(_NAME, self.layout, blank, self._time)
-            self._short = int(blank.word("dt")[0])
-        else:
-            self._short = 0
-        width = CARD_WIDTH - len("C 1 ")
-        files = textwrap.wrap(" ".join(paths), width, break_on_hyphens=False)
-        if len(files) > _MOST_LISTED:
-            files[_MOST_LISTED - 1 :] = [f"and so on, to {paths[-1]}"]
-        lines = [f"{JOINED} from {len(paths)} files, by the command"]
-        lines += [*textwrap.wrap(command, width)[: CARDS - _MOST_LISTED - 2], "The files:", *files]
-        if not self._is_new:
-            lines += ["The first file's text:", *self.layout.text()]
-        self.layout = self.layout.with_text(lines)
-
-    def _ends(self, source: Source, run: Traces) -> Array | None:
-        """Return the (source or receiver, trace) places on the map, if they are known."""
-        if run.midpoints is None or run.offsets is None or not (self._has_log or run.offsets.any()):
-            return None
-        places = run.offsets if run.places is None else run.places
-        file = source.file if isinstance(source, SurveySource) else None
-        origin = file.origin if isinstance(file, Seg2File) and not self._has_log else 0j
-        return origin + run.midpoints + np.outer((-0.5, 0.5), places)
-
-    def rewritten(self, source: Source, run: Traces) -> Traces:
+    def survey(self, source: SurveySource, run: Traces) -> None:
         assert run.headers is not None and run.delays is not None
-        headers, count = self.layout.headers(run.headers.copy()), len(run.samples)
+        if not run.start:
+            self._weight = int(self.layout.headers(run.headers).word("trwf")[0])
+            self._auxiliaries = int(np.count_nonzero(~_is_used(run)))
+        self._is_scaled |= self._is_timed and bool(self._timed(run).word("sctrh").any())
+        if (ends := self._ends(source, run)) is None or not _is_used(run).any():
+            return
+        ends = ends[:, _is_used(run)]
+        if self._is_placed:
+            self._is_coarse |= nearest_offsets(np.abs(ends[1] - ends[0]))[1]
+        if not self._geometry and np.ptp(np.abs(ends[1] - ends[1, 0])):
+            self._direction = self._direction or direction_of(ends[1])
+            self._course = self._course or Course.straight(ends[1])
+            self._has_bins &= is_one_line(ends[1], np.arange(ends.shape[1]))
+            self._has_bins &= abs((direction_of(ends[1]) / self._direction).real) > _CROSSING
+        if self._course and self._has_bins:
+            steps, marks = (
+                np.abs(np.diff(self._course.along(ends[1]))),
+                self._course.along(ends.mean(axis=0)),
+            )
+            self._bin = self._bin or float(np.median(steps[steps > 0]) / 2 if steps.any() else 0)
+            self._start = min(self._start, marks.min())
+            self._folds.update(np.floor(marks / (self._bin or 1) + _TIE).astype(int).tolist())
+
+    def settle(self, numbers: Sequence[int], paths: Sequence[str], sizes: Sequence[int]) -> None:
+        """Complete the file's headers. The gathers have these `numbers` and `sizes`."""
+        self._numbers, self._short, layout = numbers, 0, self.layout
+        if self._is_new or self._time.d != layout.interval:
+            blank = layout.headers(np.zeros((1, HEADER_BYTES), np.uint8))
+            layout = put_sampling(NAME, layout, blank, self._time)
+            self._short = int(blank.word("dt")[0])
+        is_revision_0 = layout.headers(np.empty(0)).is_revision_0
+        layout = layout.as_revision_1() if is_revision_0 and self._is_timed else layout
+        if self._are_shots:
+            fold, sorting = max(self._folds.values(), default=1), layout.binary_field(SORTING_AT)
+            layout = layout.with_ensembles(
+                max(sizes) - self._auxiliaries, self._auxiliaries, fold, sorting or AS_RECORDED
+            )
+        earlier = [] if self._is_new else layout.text()
+        self.layout = as_joined(layout.with_unit(self._unit), paths, sum(sizes), earlier)
+        if self._is_scaled:
+            warn(
+                f"{NAME}: some times are not whole milliseconds, so they have the scalar of bytes "
+                "215 and 216; Seismic Unix and ObsPy ignore it, and read them wrong"
+            )
+        if self._is_coarse:
+            warn(
+                f"{NAME}: the offsets are not whole numbers, so the coordinates hold them, and "
+                "`offset` is rounded"
+            )
+        if self._is_placed and not self._has_bins:
+            warn(f"{NAME}: the receivers lie on several lines, so `cdp` is left empty")
+        if self._unit == "ft" and not self.layout.preamble:
+            warn(f"{NAME} cannot say that its distances are in ft, and they will pass for metres")
+
+    def _factor(self, source: SurveySource) -> float:
+        return LENGTHS[source.unit] / LENGTHS[self._unit]
+
+    def _ends(self, source: SurveySource, run: Traces) -> Array | None:
+        """Return the (source or receiver, trace) places on the map, if they are known."""
+        if self._geometry:
+            places = run.offsets if run.places is None else run.places
+            assert places is not None and run.midpoints is not None
+            return run.midpoints + np.outer((-0.5, 0.5), places) + 0j
+        if run.places is None or run.midpoints is None or run.midpoints.dtype.kind != "c":
+            return None
+        ends = source.file.origin + run.midpoints + np.outer((-0.5, 0.5), run.places)
+        return ends * self._factor(source)
+
+    def _timed(self, run: Traces) -> Headers:
+        assert run.headers is not None and run.delays is not None
+        headers = self.layout.headers(run.headers.copy())
+        if self._is_timed:
+            given = {name: each for name, each in run.fields.items() if name in TIME_FIELDS}
+            put_times(NAME, headers, self.layout.headers(run.headers), run.delays, given)
+        return headers
+
+    def rewritten(self, source: SurveySource, run: Traces) -> Traces:
+        headers, count, factor = self._timed(run), len(run.samples), self._factor(source)
         headers.put("tracl", run.start + 1 + np.arange(count))
+        if self._is_new:
+            headers.put("tracr", headers.word("tracl"))
         if self._are_shots and not run.label.partition(", ")[2].startswith(("cdp", "offset")):
             headers.put("fldr", self._numbers[run.gather])
+            run = run._replace(record=self._numbers[run.gather])
             if not headers.word("tracf").any():
                 headers.put("tracf", run.first + 1 + np.arange(count))
         if self._short:
             headers.put("ns", self._time.n)
             headers.put("dt", self._short)
-        if self._is_placed or self._is_timed:
-            put_times(_NAME, headers, self.layout.headers(run.headers), run.delays)
-        if self._is_placed and (ends := self._ends(source, run)) is not None:
-            self._put_geometry(headers, run, ends)
-        # Recorders set their gain shot by shot.
-        gain = _gain_of(source) / self._gain
-        samples = run.samples if gain == 1 else run.samples * np.float32(gain)
-        return run._replace(samples=samples, headers=headers.rows)
+        if factor != 1:
+            put_scaled(
+                NAME, headers, {e: headers.length(e) * factor for e in _LENGTH_FIELDS}, False
+            )
+            headers.put("offset", headers.word("offset") * factor)
+            if not self._geometry and run.offsets is not None:
+                run = run._replace(offsets=run.offsets * factor)
+        if (ends := self._ends(source, run)) is not None:
+            run = self._with_geometry(headers, run, ends)
+        # Recorders set their gain, and count their blows, shot by shot.
+        if (gain := source.file.gain / self._gain) != 1:
+            run = run._replace(samples=run.samples * np.float32(gain))
+            headers.put("trwf", self._weight)
+        cdps = headers.word("cdp")
+        return run._replace(headers=headers.rows, cdps=cdps if cdps.any() else None)
 
-    def _put_geometry(self, headers: Headers, run: Traces, ends: Array) -> None:
-        assert self._line is not None and run.offsets is not None
-        midpoints = ends.mean(axis=0)
-        places = {"s": ends[0], "g": ends[1]} | ({} if headers.is_su else {"cdp": midpoints})
-        values = {f"{end}x": at.real for end, at in places.items()}
-        values |= {f"{end}y": at.imag for end, at in places.items()}
-        if run.elevations is not None:
-            values |= {"selev": run.elevations[0], "gelev": run.elevations[1]}
-        put_scaled(_NAME, headers, values, is_exact=False)
-        headers.put("counit", _LENGTH)
-        headers.put("offset", run.offsets)
-        bins = (along_line(*self._line, midpoints) - self._start) / (self._bin or 1)
-        headers.put("cdp", 1 + np.floor(bins + _TIE))
-        codes = np.where(headers.word("trid") == 0, 1, headers.word("trid"))
-        headers.put(
-            "trid", codes if run.kinds is None else np.where(run.kinds == KILLED, _DEAD, codes)
-        )
+    def _with_geometry(self, headers: Headers, run: Traces, ends: Array) -> Traces:
+        """Write the geometry, and return the run as the next program will find it.
+
+        SEG-Y and SU with their own coordinates get only the `offset` and the `cdp` that they lack.
+        """
+        assert run.offsets is not None
+        is_used, midpoints, places = _is_used(run), ends.mean(axis=0), ends[1] - ends[0]
+        offsets = run.offsets if self._geometry else np.copysign(np.abs(places), run.offsets)
+        if self._is_placed or not headers.word("offset").any():
+            if self._direction:
+                offsets = np.copysign(offsets, (places / self._direction).real)
+            headers.put("offset", nearest_offsets(offsets)[0] * is_used)
+            run = run._replace(offsets=offsets)
+        if self._course and self._has_bins and (self._is_placed or run.cdps is None):
+            bins = (self._course.along(midpoints) - self._start) / (self._bin or 1)
+            headers.put("cdp", (1 + np.floor(bins + _TIE)) * is_used)
+        elif self._is_placed:
+            headers.put("cdp", 0)
+        if self._is_placed:
+            _put_positions(
+                headers, run, {"s": ends[0], "g": ends[1] * is_used, "cdp": midpoints * is_used}
+            )
+        return run if self._geometry else run._replace(places=places, midpoints=midpoints)
 
 
-def _gain_of(source: Source) -> float:
-    file = source.file if isinstance(source, SurveySource) else None
-    return file.gain if isinstance(file, Seg2File) else 1.0
+def _is_used(run: Traces) -> Array:
+    return np.ones(len(run.samples), bool) if run.kinds is None else run.kinds != AUXILIARY
+
+
+def _put_positions(headers: Headers, run: Traces, places: dict[str, Array]) -> None:
+    """Write the coordinates, the other fields that the geometry gives, and the kinds of trace."""
+    values = {f"{end}x": at.real for end, at in places.items()}
+    values |= {f"{end}y": at.imag for end, at in places.items()}
+    for name, given in run.fields.items():
+        own = given * _is_used(run) if np.ndim(given) and name[0] != "s" else given
+        if name in _LENGTH_FIELDS:
+            values[name] = own
+        elif name not in TIME_FIELDS and not (headers.is_su and name[0].isdigit()):
+            headers.put(name, own)
+    put_scaled(NAME, headers, values, is_exact=False)
+    headers.put("counit", _LENGTH)
+    kinds = np.full(len(run.samples), SEISMIC) if run.kinds is None else run.kinds
+    codes = headers.word("trid")
+    is_unsaid = (kinds != kinds_of(headers)) | ((codes == 0) & (kinds == SEISMIC))
+    headers.put("trid", np.where(is_unsaid, np.vectorize(_CODES.get)(kinds), codes))
+
+
+def put_offsets(headers: Headers, offsets: Array) -> None:
+    """Write offsets that a parameter gives. Coordinates that are there are made to agree."""
+    rounded, is_coarse = nearest_offsets(offsets)
+    if is_coarse or headers.word("gx").any() or headers.word("gy").any():
+        x, y = headers.length("sx"), headers.length("sy")
+        put_scaled(NAME, headers, {"gx": x + offsets, "gy": y}, is_exact=False)
+    headers.put("offset", rounded)

@@ -1,0 +1,96 @@
+"""The headers of an ObsPy Stream as those of its file, so that both give the same samples."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from eigenseis.arrays import Array
+from eigenseis.formats.seg2_record import Seg2Record
+from eigenseis.formats.segy.fields import HEADER_BYTES, Headers
+from eigenseis.formats.segy.file import Weights
+from eigenseis.formats.segy.layout import FEET
+from eigenseis.formats.segy.new_headers import put_scaled
+from eigenseis.formats.trace_file import Chunk, HeldFile, TraceFile, joined_chunks
+from eigenseis.formats.traces import Axis
+
+_NAME = "the stream"
+#: A change in one of these keys of SEG-2 starts a record.
+_OF_A_RECORD = ("SHOT_SEQUENCE_NUMBER", "SOURCE_LOCATION")
+
+
+def file_of(stream: Any, stats: Sequence[Any], samples: Array, time: Axis) -> TraceFile | None:
+    """Return the traces with their headers, or None if they come from no format that has any."""
+    if all("seg2" in each for each in stats):
+        file = _from_seg2(
+            [{key: str(value) for key, value in e.seg2.items()} for e in stats], samples, time
+        )
+    elif all("trace_header" in (each.get("segy") or each.get("su") or ()) for each in stats):
+        file = _from_segy(getattr(stream, "stats", {}), stats, samples, time)
+    else:
+        return None
+    if all("distance" in each for each in stats):
+        # ObsPy's own place for an offset overrules the headers.
+        headers, offsets = file.chunk.headers, np.array([each.distance for each in stats], float)
+        put_scaled(
+            _NAME,
+            headers,
+            {"sx": 0 * offsets, "sy": 0 * offsets, "gx": offsets, "gy": 0 * offsets},
+            False,
+        )
+        headers.put("offset", 0)
+        file.has_source = True
+    return file
+
+
+def offsets_of(traces: Sequence[Any], file: TraceFile | None) -> Array | None:
+    """Return each trace's offset, for `write`."""
+    offsets = np.array([each.stats.get("distance", 0) for each in traces], float)
+    if isinstance(file, HeldFile) and not offsets.any():
+        headers = file.chunk.headers
+        offsets = headers.word("offset") * 1.0
+        offsets = offsets if offsets.any() else headers.length("gx") - headers.length("sx")
+    return offsets if offsets.any() else None
+
+
+def _from_segy(of_file: Any, stats: Sequence[Any], samples: Array, time: Axis) -> HeldFile:
+    from obspy.io.segy.header import TRACE_HEADER_FORMAT
+
+    own = [(each.get("segy") or each.get("su")).trace_header for each in stats]
+    binary = of_file.get("binary_file_header") or {}
+    is_revision_0 = bool(binary) and not binary.get("seg_y_format_revision_number")
+    headers = Headers(
+        np.zeros((len(own), HEADER_BYTES), np.uint8), ">", "su" in stats[0], is_revision_0
+    )
+    for size, name, _, start in TRACE_HEADER_FORMAT:
+        if size in (2, 4):
+            headers.put(
+                f"{start + 1}:{size}", np.array([getattr(each, name, 0) or 0 for each in own], int)
+            )
+    # The traces may have been resampled since they were read.
+    headers.put("dt", 0)
+    samples = Weights(_NAME).applied(samples, headers)
+    file = HeldFile("a Stream", Chunk(samples, headers, headers.delays()), time)
+    file.sorting_code = binary.get("trace_sorting_code", 0)
+    file.unit = "ft" if binary.get("measurement_system") == FEET else "m"
+    file.rounds_offsets = b"Joined by eigenseis" in of_file.get("textual_file_header", b"")[:80]
+    return file
+
+
+def _from_seg2(keys: list[dict[str, str]], samples: Array, time: Axis) -> HeldFile:
+    """Return the records end to end, each with a number of its own."""
+    facts = [[each.get(key) for key in _OF_A_RECORD] for each in keys]
+    firsts = [keys[0].get("CHANNEL_NUMBER")] if keys[0].get("CHANNEL_NUMBER") else []
+    is_repeated = [each.get("CHANNEL_NUMBER") in firsts for each in keys]
+    starts = [at for at in range(1, len(keys)) if facts[at] != facts[at - 1] or is_repeated[at]]
+    edges = itertools.pairwise([0, *starts, len(keys)])
+    records = [Seg2Record(_NAME, samples[a:b], keys[a:b]) for a, b in edges]
+    chunks = [next(record.chunks()) for record in records]
+    if len({int(chunk.headers.word("fldr")[0]) for chunk in chunks}) < len(chunks):
+        for number, chunk in enumerate(chunks, 1):
+            chunk.headers.put("fldr", number)
+    file = HeldFile("a Stream", joined_chunks(chunks), time)
+    for name in ("unit", "has_source", "delay_fault", "position_fault", "unapplied"):
+        setattr(file, name, getattr(records[0], name))
+    return file

@@ -1,0 +1,163 @@
+"""What the keys of a SEG-2 record mean, as SEG-Y's trace headers. A file or ObsPy gives them."""
+
+import contextlib
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime
+
+import numpy as np
+
+from eigenseis.arrays import Array
+from eigenseis.errors import require, warn
+from eigenseis.formats.positions import on_the_map
+from eigenseis.formats.segy.fields import HEADER_BYTES, RECEIVER_STATION, Headers
+from eigenseis.formats.trace_file import Chunk, TraceFile
+from eigenseis.formats.traces import Axis
+
+#: SEG-Y's `trid` for each TRACE_TYPE that is not seismic data.
+_TRACE_KINDS = {"DEAD": 2, "UPHOLE": 5, "TEST_DATA": 7}
+UNITS = {"FEET": "ft", "FT": "ft", "INCHES": "in", "CENTIMETERS": "cm", "CENTIMETRES": "cm"}
+#: Positions are held as millimetres.
+_SCALE = 1000
+_LONG = 2**31 - 1
+#: The standard puts the day first.
+_DATES = ("%d/%b/%Y", "%d/%m/%Y", "%d-%b-%Y", "%Y/%m/%d", "%Y-%m-%d", "%d.%m.%Y", "%m/%d/%Y")
+
+
+class Seg2Record(TraceFile):
+    format_name = "SEG-2"
+
+    def __init__(self, name: str, samples: Array, keys: Sequence[Mapping[str, str]]) -> None:
+        self._name, self._keys, self.trace_count = name, keys, len(samples)
+        self.unit = UNITS.get("".join(keys[0].get("UNITS", "").upper().split()[:1]), "m")
+        #: (trace, 1): what each trace is multiplied by, so that all have one scale.
+        self.descaling, self._gain = self._scales()
+        self._samples = samples * self.descaling if np.ptp(self.descaling) else samples
+        intervals = self._numbers("SAMPLE_INTERVAL")[:, 0]
+        intervals = np.unique(intervals[intervals > 0])
+        require(len(intervals) < 2, f"the traces of {self._name} differ in SAMPLE_INTERVAL")
+        self.time = Axis(samples.shape[1], 0.0, float(intervals.sum()) or None, "Time", "s")
+        self.delay_fault = self._fault("DELAY")
+        self.position_fault = self._fault("SOURCE_LOCATION") or self._fault("RECEIVER_LOCATION")
+        places = (self._numbers(f"{end}_LOCATION") for end in ("SOURCE", "RECEIVER"))
+        self.has_source = all(np.isfinite(each).any() for each in places)
+        locations = self._locations()
+        self._places, doubt = on_the_map(locations)
+        self._elevations = locations[..., 2]
+        # Map coordinates in millimetres would not fit in the headers, which count from here.
+        is_far = np.abs(self._places).max() * _SCALE >= 2**31
+        self.origin = complex(*self._places[0, 0]) if is_far else 0j
+        self.position_fault = self.position_fault or doubt
+        skews, gains = (
+            np.ptp(np.nan_to_num(self._numbers(k)[:, 0])) for k in ("SKEW", "FIXED_GAIN")
+        )
+        is_descaled = np.ptp(np.nan_to_num(self._numbers("DESCALING_FACTOR")[:, 0])) > 0
+        matter = {
+            "SKEW": skews > (self.time.d or np.inf) / 2,
+            "FIXED_GAIN": gains and not is_descaled,
+        }
+        self.unapplied = [key for key, matters in matter.items() if matters]
+
+    @property
+    def gain(self) -> float:
+        return self._gain
+
+    def _scales(self) -> tuple[Array, float]:
+        """Return the factors to volts that differ between the traces, and the one that they share.
+
+        That one changes no result within the record, so the samples do not get it.
+        """
+        factors, shared = np.ones((len(self._keys), 1)), 1.0
+        for key, power in (("DESCALING_FACTOR", 1), ("STACK", -1), ("POLARITY", 1)):
+            values = self._numbers(key)[:, :1]
+            is_known = np.isfinite(values) & (values != 0)
+            if key == "DESCALING_FACTOR" and is_known.any() and not is_known.all():
+                warn(f"some traces of {self._name} have no {key}, and get the usual one")
+            if is_known.any():
+                usual = np.quantile(values[is_known], 0.5, method="higher")
+                if np.ptp(values[is_known]):
+                    factors *= np.where(is_known, values, usual) ** power
+                else:
+                    shared *= float(usual) ** power
+        return (
+            (factors, shared)
+            if np.ptp(factors)
+            else (np.ones_like(factors), shared * factors[0, 0])
+        )
+
+    def _numbers(self, key: str) -> Array:
+        """Return a key's first three numbers on each trace: 0 if it has fewer, NaN if none."""
+        return np.array([_three_numbers(keys.get(key, "")) for keys in self._keys])
+
+    def _fault(self, key: str) -> str:
+        for number, (keys, values) in enumerate(zip(self._keys, self._numbers(key), strict=True)):
+            if keys.get(key) and np.isnan(values).any():
+                return f"{self._name}: the {key} of trace {number + 1} is not a number"
+        return ""
+
+    def _locations(self) -> Array:
+        """Return (source or receiver, trace, 3) positions. A missing one is interpolated."""
+        places = np.stack([self._numbers(f"{end}_LOCATION") for end in ("SOURCE", "RECEIVER")])
+        numbers = np.arange(len(self._samples))
+        for values in (places[end, :, axis] for end in range(2) for axis in range(3)):
+            is_known = np.isfinite(values)
+            values[:] = (
+                np.interp(numbers, numbers[is_known], values[is_known]) if is_known.any() else 0
+            )
+        return places
+
+    def _whole(self, key: str) -> Array:
+        return np.nan_to_num(self._numbers(key)[:, 0]).clip(-_LONG, _LONG)
+
+    def _date_fields(self) -> dict[str, int]:
+        date, clock = (self._keys[0].get(f"ACQUISITION_{each}", "") for each in ("DATE", "TIME"))
+        fields = {}
+        for form in reversed(_DATES):
+            with contextlib.suppress(ValueError):
+                day = datetime.strptime(date, form).timetuple()
+                fields = {"year": day.tm_year, "day": day.tm_yday}
+        with contextlib.suppress(ValueError):
+            time = datetime.strptime(clock.partition(".")[0], "%H:%M:%S")
+            fields |= {"hour": time.hour, "minute": time.minute, "sec": time.second}
+        return fields
+
+    def chunks(self) -> Iterator[Chunk]:
+        headers = Headers(np.zeros((len(self._samples), HEADER_BYTES), np.uint8))
+        places = self._places - (self.origin.real, self.origin.imag)
+        lengths = [*places.transpose(0, 2, 1).reshape(4, -1), *self._elevations]
+        for name, values in zip(("sx", "sy", "gx", "gy", "selev", "gelev"), lengths, strict=True):
+            headers.put(name, np.clip(np.round(_SCALE * values), -_LONG, _LONG))
+        shots, channels = self._whole("SHOT_SEQUENCE_NUMBER"), self._whole("CHANNEL_NUMBER")
+        numbers = 1 + np.arange(len(channels))
+        is_numbered = channels.min() > 0 and len(np.unique(channels)) == len(channels)
+        kinds = [_TRACE_KINDS.get(keys.get("TRACE_TYPE", "").upper(), 1) for keys in self._keys]
+        fields: dict[str, Array | int] = {
+            "tracl": numbers,
+            "fldr": np.maximum(shots if shots.all() else shots.max(), 1),
+            "tracf": channels if is_numbered else numbers,
+            "ep": self._whole("SOURCE_STATION_NUMBER"),
+            RECEIVER_STATION: self._whole("RECEIVER_STATION_NUMBER"),
+            "trid": np.array(kinds),
+            "scalco": -_SCALE,
+            "scalel": -_SCALE,
+            **self._date_fields(),
+        }
+        for name, field in fields.items():
+            headers.put(name, field)
+        yield Chunk(self._samples, headers, np.nan_to_num(self._numbers("DELAY")[:, 0]))
+
+
+def _three_numbers(text: str) -> list[float]:
+    """Return the first three numbers of a text.
+
+    One comma within a number is a decimal comma, and any other parts two numbers.
+    """
+    words = [word.strip(",") for word in text.split()]
+    words = [w.replace(",", "." if w.count(",") == 1 and "." not in w else " ") for w in words]
+    try:
+        numbers = [float(word) for word in " ".join(words).split()[:2]]
+    except ValueError:
+        numbers = []
+    with contextlib.suppress(ValueError):
+        numbers += map(float, " ".join(words).split()[2:3] if numbers else ())
+    return [*numbers, 0, 0][:3] if numbers and np.isfinite(numbers).all() else [math.nan] * 3

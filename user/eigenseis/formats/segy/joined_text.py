@@ -1,0 +1,64 @@
+"""The text header of a joined line: its count of traces, the commands it went through, its files.
+
+A later program of a pipe cannot tell a line that stops short from a whole one, but for that count.
+"""
+
+import re
+import textwrap
+from collections.abc import Sequence
+
+from eigenseis.errors import warn
+from eigenseis.formats.segy.layout import CARD_WIDTH, FREE_CARDS, Layout
+from eigenseis.formats.text import counted
+
+_JOINED, _FILES = "Joined by eigenseis", "The files:"
+_COUNT = re.compile(r"Traces in this line: (\d+|not counted)")
+#: The list of files takes up to this many lines, and this many are kept for the commands.
+_MOST_LISTED, _FOR_COMMANDS = 12, 8
+
+
+def wrapped(text: str) -> list[str]:
+    return textwrap.wrap(text, CARD_WIDTH - len("C 1 "), break_on_hyphens=False)
+
+
+def is_joined(layout: Layout) -> bool:
+    return "".join(layout.text()).startswith(_JOINED)
+
+
+def as_joined(layout: Layout, paths: Sequence[str], count: int, earlier: list[str]) -> Layout:
+    """Return the layout with a new text, which ends in the `earlier` one of the first file."""
+    files = wrapped(" ".join(paths))
+    if len(files) > _MOST_LISTED:
+        files[_MOST_LISTED - 1 :] = [f"and so on, to {paths[-1]}"]
+    lines = [f"{_JOINED} from {counted(len(paths), 'file')}", f"Traces in this line: {count}"]
+    lines += ["The commands:", _FILES, *files]
+    if earlier:
+        room = FREE_CARDS - _FOR_COMMANDS - len(lines) - 1
+        lines += ["The first file's text:", *earlier[:room]]
+        if len(earlier) > room:
+            lost = counted(len(earlier) - room, "line")
+            warn(f"the joined text header has no room for the last {lost} of that of {paths[0]}")
+    return layout.with_text(lines).with_count(count)
+
+
+def count_of(layout: Layout) -> int | None:
+    found = _COUNT.fullmatch("".join(layout.text()[1:2])) if is_joined(layout) else None
+    return int(found[1]) if found and found[1].isdigit() else None
+
+
+def recounted(layout: Layout, count: int | None) -> Layout:
+    """Return the layout for another number of traces, which is None if it is not known."""
+    if count_of(layout) is not None:
+        lines = layout.text()
+        lines[1] = f"Traces in this line: {count or 'not counted'}"
+        layout = layout.with_text(lines)
+    return layout.with_count(count or 0)
+
+
+def with_command(layout: Layout, command: str) -> Layout:
+    """Return a joined line's layout with one more command. Any other keeps its text."""
+    lines = layout.text()
+    if not is_joined(layout) or _FILES not in lines:
+        return layout
+    at = lines.index(_FILES)
+    return layout.with_text([*lines[:at], *wrapped(command), *lines[at:]])

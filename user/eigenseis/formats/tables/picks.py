@@ -1,0 +1,28 @@
+"""A table of picks: at each frequency, the slowest and the fastest velocity of a cone."""
+
+import numpy as np
+
+from eigenseis.arrays import Array
+from eigenseis.errors import require
+from eigenseis.formats.tables.headings import HERTZ, SPEEDS, Column
+from eigenseis.formats.tables.table import Table
+
+_COLUMNS = (
+    Column("frequency", r"fr[eé]q\w*|hertz", r"f|hz", HERTZ),
+    Column("slowest velocity", r"(v ?)?(slow|min|low)\w*( v\w*)?", r"v1", SPEEDS),
+    Column("fastest velocity", r"(v ?)?(fast|max|high)\w*( v\w*)?", r"v2", SPEEDS),
+)
+
+
+def read_picks(path: str, unit: str = "") -> Array:
+    """Return rows of those three numbers, with any named speeds in the offsets' `unit`."""
+    table, names = (
+        Table(path, _COLUMNS, [each.name for each in _COLUMNS]),
+        [e.name for e in _COLUMNS],
+    )
+    rows = [[table.number(row, name) for name in names] for row in table.rows if table.is_data(row)]
+    require(rows, f"{path} holds no picks")
+    # Offsets with no unit are taken to be in that of the speeds, unless those are in km/s.
+    own = "ft/s" if "ft/s" in table.units.values() else "m/s"
+    speed = f"{unit}/s" if f"{unit}/s" in SPEEDS else own
+    return np.array(rows) * list(map(table.factor, names, ("hz", speed, speed)))

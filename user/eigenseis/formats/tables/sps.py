@@ -1,0 +1,247 @@
+"""SPS, revisions 0 and 2.1: source points (S), receiver points (R) and their relations (X).
+
+Fields touch, so they are cut out by their columns. A point is known by its line, number and index.
+"""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from eigenseis.arrays import Array
+from eigenseis.errors import InputError, require, warn
+from eigenseis.formats.text import read_text
+
+#: A file of this many bytes holds about 800,000 records.
+MOST_BYTES = 64 << 20
+#: By field, its first and last column from 1: in revision 0, and in revision 2.1.
+_POINT = {
+    "line": ((2, 17), (2, 11)),
+    "point": ((18, 25), (12, 21)),
+    "index": ((26, 26), (24, 24)),
+    "code": ((27, 28), (25, 26)),
+    "static": ((29, 32), (27, 30)),
+    "depth": ((33, 36), (31, 34)),
+    "datum": ((37, 40), (35, 38)),
+    "uphole time": ((41, 42), (39, 40)),
+    "water depth": ((43, 46), (41, 46)),
+    "easting": ((47, 55),) * 2,
+    "northing": ((56, 65),) * 2,
+    "elevation": ((66, 71),) * 2,
+}
+_RELATION = {
+    "tape": ((2, 7),) * 2,
+    "record": ((8, 11), (8, 15)),
+    "source line": ((14, 29), (18, 27)),
+    "source point": ((30, 37), (28, 37)),
+    "source index": ((38, 38),) * 2,
+    "first channel": ((39, 42), (39, 43)),
+    "last channel": ((43, 46), (44, 48)),
+    "channel increment": ((47, 47), (49, 49)),
+    "receiver line": ((48, 63), (50, 59)),
+    "first receiver": ((64, 71), (60, 69)),
+    "last receiver": ((72, 79), (70, 79)),
+    "receiver index": ((80, 80),) * 2,
+}
+#: The numbers of a point, in the order of `Points.values`.
+POINT_VALUES = (
+    "easting",
+    "northing",
+    "elevation",
+    "static",
+    "depth",
+    "datum",
+    "uphole time",
+    "water depth",
+)
+_WORDS = {"line", "code", "tape", "source line", "receiver line"}
+_NEEDED = {
+    "point",
+    "easting",
+    "northing",
+    "record",
+    "source point",
+    "first channel",
+    "last channel",
+    "first receiver",
+    "last receiver",
+}
+_FEET = 0.3048
+#: So many records decide the revision.
+_ENOUGH = 200
+
+#: A line's name or number, a point's number, and its index.
+Key = tuple[str, float, int]
+
+
+def is_sps(path: str) -> bool:
+    """Return whether a file starts with headers or records of SPS."""
+    lines = [line for line in read_text(path, 4096, may_cut=True).split("\n") if line.strip()][:3]
+    return (
+        bool(lines)
+        and all(
+            re.match(r"H\d\d|[SRX].{55}", line)
+            and line.count(",") + line.count(";") < 3 + 9 * (line[0] == "H")
+            for line in lines
+        )
+        and bool(re.search(r"\d", lines[0]))
+    )
+
+
+class _Record(NamedTuple):
+    place: str
+    words: Mapping[str, str]
+    numbers: Mapping[str, float]
+
+    def key(self, prefix: str, point: float) -> Key:
+        line = self.words[f"{prefix}line"]
+        # One file may call a line 7, and another 7.00.
+        name = f"{float(line):.10g}" if re.fullmatch(r"-?\d+\.?\d*", line) else line.upper()
+        return name, round(float(point), 2), int(self.numbers[f"{prefix}index"] or 1)
+
+
+def _parsed(
+    place: str, line: str, fields: Mapping[str, tuple[tuple[int, int], ...]], revision: int
+) -> _Record:
+    words = {
+        name: line[at[revision][0] - 1 : at[revision][1]].strip() for name, at in fields.items()
+    }
+    numbers = {}
+    for name, word in words.items():
+        if name not in _WORDS:
+            try:
+                numbers[name] = float(word or ("" if name in _NEEDED else 0))
+            except ValueError:
+                first, last = fields[name][revision]
+                raise InputError(
+                    f"{place} does not keep the columns of SPS {('0', '2.1')[revision]}: columns "
+                    f"{first} to {last} hold {word!r}, where the {name} belongs"
+                ) from None
+    return _Record(place, words, numbers)
+
+
+def _sense(line: str, fields: Mapping[str, tuple[tuple[int, int], ...]], revision: int) -> int:
+    """Return how well a record fits a revision. That its fields are numbers is only the start."""
+    try:
+        _, words, numbers = _parsed("", line, fields, revision)
+    except InputError:
+        return 0
+    ends = [at[revision][1] for name, at in fields.items() if name in _NEEDED]
+    signs = [all(line[end - 1 : end].strip() for end in ends)]
+    signs += [" " not in word for name, word in words.items() if name.endswith("line")]
+    signs += [word.isdigit() for name, word in words.items() if name.endswith("index")]
+    if "code" in words:
+        signs.append(bool(re.fullmatch(r"[A-Za-z]\w?", words["code"])))
+    else:
+        signs += [
+            0 < numbers["first channel"] <= numbers["last channel"],
+            numbers["record"].is_integer(),
+        ]
+    return 10 + sum(signs)
+
+
+def _records(
+    path: str, letters: str, fields: Mapping[str, tuple[tuple[int, int], ...]]
+) -> tuple[Iterator[_Record], dict[str, str]]:
+    """Return a file's records that start with one of these letters, and its headers by code."""
+    lines = list(enumerate(read_text(path, MOST_BYTES).split("\n"), 1))
+    headers = {line[:4].strip(): line[4:] for _, line in lines if line.startswith("H")}
+    own = [(n, line) for n, line in lines if line[:1] in [*letters] and len(line) > 3]
+    # One file may hold both kinds of point, and a log may take either for its stations.
+    own = [(n, line) for n, line in own if line[0] == letters[0]] or own
+    require(own, f"{path} is SPS, and has no {' or '.join(letters)} records")
+    fits = [sum(_sense(line, fields, at) for _, line in own[:_ENOUGH]) for at in (0, 1)]
+    revision = int(fits[1] > fits[0] if fits[0] != fits[1] else "001" not in headers.get("H00", ""))
+    return (_parsed(f"{path}, line {n},", line, fields, revision) for n, line in own), headers
+
+
+class Points:
+    def __init__(self, path: str, letters: str = "RS") -> None:
+        records, headers = _records(path, letters, _POINT)
+        self.path, rows = path, list[list[float]]()
+        #: By point, its row in `values`; and the points that are killed.
+        self.rows: dict[Key, int] = {}
+        self.killed: set[Key] = set()
+        for record in records:
+            code, key = record.words["code"].upper(), record.key("", record.numbers["point"])
+            values = [record.numbers[name] for name in POINT_VALUES]
+            if code == "PM":
+                continue
+            if (row := self.rows.setdefault(key, len(rows))) == len(rows):
+                rows.append(values)
+            elif rows[row][:2] != values[:2]:
+                raise InputError(f"{record.place} has {named(key)} again, at another place")
+            self.killed |= {key} if code == "KL" else set()
+        require(rows, f"{path} holds only markers")
+        #: (point, `POINT_VALUES`), with the lengths in the `unit`.
+        self.values = np.array(rows)
+        self.unit = self._unit(headers)
+
+    def _unit(self, headers: Mapping[str, str]) -> str:
+        # A header's value starts in column 33, after its description.
+        said = headers.get("H20", "").lower()
+        factor = re.search(r"\d*\.?\d+", headers.get("H201", ""))
+        metres = float(factor[0]) if factor else _FEET if re.search("f(ee|oo)?t", said[20:]) else 1
+        require(not re.search("degree|arc|second", said[20:]), f"{self.path} is in angles (H20)")
+        if np.isclose(metres, _FEET, rtol=1e-4):
+            return "ft"
+        self.values[:, :2] *= metres or 1
+        return "m"
+
+    def of_one_line(self) -> Array:
+        """Return rows of a number, x, y and z, for a log that counts stations."""
+        keys = [key for key in self.rows if key[2] == 1]
+        lines = sorted({key[0] for key in keys})
+        require(
+            len(lines) == 1, f"{self.path} holds {len(lines)} lines: give its X file as geometry="
+        )
+        if self.killed or len(keys) < len(self.rows):
+            warn(f"{self.path}: with a log, killed points and indices above 1 are ignored")
+        return np.column_stack(
+            [[e[1] for e in keys], self.values[[self.rows[e] for e in keys], :3]]
+        )
+
+
+def named(key: Key) -> str:
+    return f"line {key[0]}, point {key[1]:g}" + (f", index {key[2]}" if key[2] != 1 else "")
+
+
+class Relation(NamedTuple):
+    """One X record: a run of channels on one receiver line."""
+
+    place: str
+    source: Key
+    channels: range
+    first: Key
+    last: float
+
+    def receivers(self) -> list[Key]:
+        points = np.linspace(self.first[1], self.last, len(self.channels))
+        return [(self.first[0], round(point, 2), self.first[2]) for point in points.tolist()]
+
+
+def read_relations(path: str) -> dict[int, list[list[Relation]]]:
+    """Return by record number its shots, one for each tape that has it, with their relations."""
+    shots: dict[int, dict[str, list[Relation]]] = {}
+    for record in _records(path, "X", _RELATION)[0]:
+        numbers = record.numbers
+        first, last, step = (
+            int(numbers[e]) for e in ("first channel", "last channel", "channel increment")
+        )
+        step = step or 1
+        require(first > 0 and last > 0, f"{record.place} has no channels from 1 on")
+        relation = Relation(
+            record.place,
+            record.key("source ", numbers["source point"]),
+            range(first, last + 1, step) if first <= last else range(first, last - 1, -step),
+            record.key("receiver ", numbers["first receiver"]),
+            numbers["last receiver"],
+        )
+        own = shots.setdefault(int(numbers["record"]), {}).setdefault(record.words["tape"], [])
+        if own and own[0].source != relation.source:
+            raise InputError(
+                f"{record.place} gives record {numbers['record']:g} a second source point"
+            )
+        own.append(relation)
+    return {record: list(tapes.values()) for record, tapes in shots.items()}

@@ -1,0 +1,112 @@
+"""`python -m eigenseis compare`."""
+
+import contextlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from eigenseis.blocks.components import component_rows, part_of
+from eigenseis.blocks.jobs import BlockRecipe, TraceJob
+from eigenseis.declare import parameters as par
+from eigenseis.declare.filter import check_velocities
+from eigenseis.errors import require, warn
+from eigenseis.formats.guard import guard
+from eigenseis.formats.targets import NamedFile
+from eigenseis.formats.text import counted
+from eigenseis.qc.comparison import Comparison
+from eigenseis.run.reading import marked_runs
+from eigenseis.survey.axes import from_axes
+from eigenseis.survey.line.folder import folder_inputs
+from eigenseis.survey.line.geometry import open_geometry
+from eigenseis.survey.line.joined import JoinedSource
+from eigenseis.survey.line.pairing import Partner, with_polarity_of
+from eigenseis.survey.opening import Hints
+
+
+@dataclass(kw_only=True)
+class Compare:
+    """Outputs of one raw line, from any software, side by side.
+
+        python -m eigenseis compare raw.sgy ours.sgy theirs.sgy qc=compare.html
+
+    It prints each file's stack SNR in dB, and the share of the raw stack that it has removed. A
+    band-pass or an AGC counts neither as a gain nor as harm. The raw line comes first, and gives
+    the geometry. The others must be shots with no NMO, in the same order; they may lack some.
+    """
+
+    qc: Any = par.output_name("a page (.html) with the stacks and some shots, also under AGC")
+    shots: str | None = par.ranges("compare only these shots")
+    channels: str | None = par.ranges("compare only these channels")
+    geometry: Any = par.input_table("the raw line's log, or the X file of SPS")
+    receivers: Any = par.input_table("with geometry=: the receivers' stations")
+    sources: Any = par.input_table("with geometry=: the sources' stations")
+    tnmo: tuple[float, ...] | None = par.reals("the times of vnmo=, in s")
+    vnmo: tuple[float, ...] | None = par.reals("the NMO velocities (default: from the data)")
+
+    def __post_init__(self) -> None:
+        for name, parameter in par.parameters_of(type(self)).items():
+            setattr(self, name, parameter.checked(name, getattr(self, name)))
+        require(not self.qc or self.qc.lower().endswith(".html"), f"qc={self.qc} must end in .html")
+        require(
+            self.geometry or not (self.receivers or self.sources), "the stations need geometry="
+        )
+        check_velocities(self.tnmo, self.vnmo)
+
+    def run(self, names: Sequence[str]) -> list[str]:
+        """Write the page, and return the lines to print."""
+        require(len(names) > 1, "give the raw line, and then one output of it or more")
+        require(len(set(names)) == len(names), "a file is named twice")
+        if self.qc:
+            guard().will_write("qc=", self.qc)
+        comparison = Comparison(names, bool(self.qc))
+        with contextlib.ExitStack() as stack:
+            target = NamedFile(self.qc) if self.qc else None
+            if target:
+                stack.callback(target.discard)
+            self._read(names, comparison)
+            comparison.finish(self.tnmo, self.vnmo)
+            require(target or comparison.table(), comparison.notes[-1])
+            if target:
+                target.write(comparison.page())
+                target.commit()
+        width = max(map(len, names))
+        rows = [f"{name:{width}}  {snr:>9}  {share:>13}" for name, snr, share in comparison.table()]
+        return [*rows, *comparison.notes]
+
+    def _read(self, names: Sequence[str], comparison: Comparison) -> None:
+        geometry = (
+            open_geometry(self.geometry, self.receivers, self.sources) if self.geometry else None
+        )
+        paths = folder_inputs(names[0], "the raw line")
+        raw = JoinedSource(geometry.of_folder(paths) if geometry else paths, Hints(), geometry)
+        time, lacking = raw.axis(1).in_seconds(), dict.fromkeys(names[1:], 0)
+        require(time.d, f"{names[0]} has no sample interval")
+        partners = [
+            Partner(JoinedSource(folder_inputs(e, "the file"), Hints()), e, raw) for e in names[1:]
+        ]
+        recipe = BlockRecipe(time, True, {} if geometry else from_axes(raw, None), raw.unit)
+        for run, is_selected in marked_runs(self.shots, self.channels, raw):
+            versions, are_there = zip(*(each.beside(run) for each in partners), strict=True)
+            if not is_selected:
+                continue
+            block = TraceJob([run], slice(0, 1), recipe).block
+            block = part_of(block, component_rows(block)[0])
+            rows = block.numbers - run.start
+            for name, is_there in zip(names[1:], are_there, strict=True):
+                lacking[name] += int(np.count_nonzero(~is_there[rows]))
+            # All are stacked from the same traces.
+            block = part_of(block, np.flatnonzero(np.all(are_there, axis=0)[rows]))
+            if len(block.samples):
+                others = [
+                    with_polarity_of(each[block.numbers - run.start], block.samples)
+                    for each in versions
+                ]
+                comparison.add(f"Shot {run.record or run.gather + 1}", block, others)
+        for name, count in lacking.items():
+            if count:
+                warn(
+                    f"{name} lacks {counted(count, 'trace')} of the raw line, which no file is "
+                    "judged on"
+                )

@@ -1,0 +1,30 @@
+"""The signal's velocity on a line as a whole, from a few shots all along it."""
+
+from eigenseis.blocks.block import Block
+from eigenseis.blocks.gathers import gather_of
+from eigenseis.methods.shot_noise.velocity.choice import ShotEvidence, measure, pooled
+
+#: The evidence of up to this many shots is held.
+_MOST = 16
+
+
+class SignalVelocity:
+    def __init__(self) -> None:
+        self._held: list[ShotEvidence] = []
+        self._seen, self._stride = 0, 1
+
+    def add(self, block: Block) -> None:
+        self._seen += 1
+        if (self._seen - 1) % self._stride or not block.samples.any():
+            return
+        samples = (block.samples / abs(block.samples.astype(float)).max()).astype("f")
+        if gather := gather_of(block._replace(samples=samples)).live_part():
+            self._held.append(measure(gather))
+        if len(self._held) > _MOST:
+            self._held, self._stride = self._held[::2], 2 * self._stride
+
+    def value(self) -> float:
+        """Return the velocity that most of those shots have, or 0 if they show none."""
+        found = [pooled(own, [e for e in self._held if e is not own]) for own in self._held]
+        speeds = sorted(each.value for each in found if each.of_arrivals or each.of_reflections)
+        return speeds[len(speeds) // 2] if speeds else 0.0

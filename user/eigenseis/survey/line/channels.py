@@ -1,0 +1,62 @@
+"""Each trace's channel number, and the station that it takes."""
+
+import numpy as np
+
+from eigenseis.arrays import Array
+from eigenseis.errors import warn
+from eigenseis.formats.traces import AUXILIARY, SEISMIC, Traces
+
+#: A record may open with this many auxiliary traces that have numbers of their own.
+_MOST_AUXILIARY = 8
+
+
+class Channels:
+    """Counts the gathers of one input, each of which may come in several runs."""
+
+    def __init__(self, size: int) -> None:
+        """`size` is the number of traces in a gather."""
+        self._size, self._base, self._last = size, 1, 0
+        self._auxiliaries = np.empty(0, int)
+
+    def count(self, run: Traces) -> tuple[Traces, Array, Array]:
+        """Return the run with all auxiliary traces marked, its channel numbers, and its stations.
+
+        Channel 1 has station 0. Auxiliary traces take none, components share one, and a channel
+        that is missing leaves its own empty.
+        """
+        size = len(run.samples)
+        kinds = np.full(size, SEISMIC, np.uint8) if run.kinds is None else run.kinds.copy()
+        channels = np.zeros(size, int) if run.channels is None else run.channels
+        restarts = np.flatnonzero(channels[1:] == 1) + 1
+        if not run.first and len(restarts) == 1 and restarts[0] <= min(_MOST_AUXILIARY, size // 4):
+            lead = channels[: restarts[0]]
+            if lead.min() > 0 and np.isin(lead, channels[restarts[0] :]).all():
+                kinds[: restarts[0]], channels = (
+                    AUXILIARY,
+                    np.append(0 * lead, channels[len(lead) :]),
+                )
+        is_auxiliary = kinds == AUXILIARY
+        own = channels[~is_auxiliary]
+        if not len(own) or len(np.unique(own)) < len(own) or own.min() < 0 or not own.any():
+            own = channels = run.first + 1 + np.arange(size)
+        if not run.first:
+            self._start(own)
+        numbered = np.setdiff1d(
+            channels[is_auxiliary & (channels >= self._base)], channels[~is_auxiliary]
+        )
+        self._auxiliaries, self._last = np.union1d(self._auxiliaries, numbered), int(own.max())
+        stations = channels - self._base - np.searchsorted(self._auxiliaries, channels)
+        codes = np.zeros(size, int) if run.components is None else run.components
+        if len(components := np.unique(codes[codes > 0])) > 1:
+            stations = np.full(size, run.first // len(components))
+            for code in components:
+                stations[codes == code] += np.arange(np.count_nonzero(codes == code))
+        return run._replace(kinds=kinds if kinds.any() else None), channels, stations
+
+    def _start(self, channels: Array) -> None:
+        """Find the number that stands for channel 1 in a new gather."""
+        first, self._auxiliaries = int(channels.min()), np.empty(0, int)
+        self._base = first if first == 0 or first > self._size else 1
+        # Some recorders count on from one record to the next.
+        if self._base > 1 and first != self._last + 1:
+            warn(f"the channel numbers of a shot start at {first}, which is taken as channel 1")

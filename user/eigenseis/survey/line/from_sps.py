@@ -1,0 +1,145 @@
+"""The geometry of SPS: an X file, with its source points and its receiver points."""
+
+import numpy as np
+
+from eigenseis.arrays import Array
+from eigenseis.errors import InputError, require, warn
+from eigenseis.formats.segy.fields import RECEIVER_LINE, RECEIVER_STATION
+from eigenseis.formats.tables import sps
+from eigenseis.formats.text import listed, number_in
+from eigenseis.formats.traces import AUXILIARY, SEISMIC, Traces
+from eigenseis.survey.line.course import Course
+from eigenseis.survey.line.geometry import Geometry, Shot, killed, on_the_map
+
+#: The header fields for the `POINT_VALUES` of a source and of a receiver, from the elevation on.
+_SOURCE_FIELDS = ("selev", "sstat", "sdepth", "sdel", "sut", "swdep")
+_RECEIVER_FIELDS = ("gelev", "gstat", "", "gdel", "gut", "gwdep")
+
+
+class SpsGeometry(Geometry):
+    def __init__(self, path: str, receivers: str | None, sources: str | None) -> None:
+        self._path, self._shots = path, sps.read_relations(path)
+        require(
+            receivers and sources,
+            f"geometry={path} is SPS: give its S file as sources=, and its R file as receivers=",
+        )
+        assert receivers and sources
+        self._sources, self._receivers = sps.Points(sources, "S"), sps.Points(receivers, "R")
+        self.files, self.unit = [path, sources, receivers], self._receivers.unit
+        require(self._sources.unit == self.unit, f"{sources} and {receivers} differ in their unit")
+        self.origin = f"offsets from SPS: {', '.join(self.files)}"
+        lines = {e.first[0] for tapes in self._shots.values() for shot in tapes for e in shot}
+        points = {key[1]: row for key, row in self._receivers.rows.items() if {key[0]} == lines}
+        if points:
+            x, y = self._receivers.values[[points[at] for at in sorted(points)], :2].T
+            self.course = Course(x + 1j * y, np.array(sorted(points)))
+        #: By record number, the gathers that have asked for it, in their order.
+        self._claims: dict[int, list[tuple[str, int]]] = {}
+
+    def check_used(self) -> None:
+        for record, claims in self._claims.items():
+            require(
+                len(claims) == len(self._shots[record]),
+                f"{self._path} has record {record} on {len(self._shots[record])} tapes, and the "
+                f"data hold it {len(claims)} times: keep only the relations of these data in it",
+            )
+        if unused := [str(record) for record in self._shots if record not in self._claims]:
+            warn(
+                f"{self._path} has relations that no file uses, for these records: {listed(unused)}"
+            )
+
+    def _relations(self, shot: Shot, run: Traces) -> list[sps.Relation]:
+        # Many recorders call every record 1, and only the file's name tells them apart.
+        named = number_in(shot.file) if shot.file else 0
+        tried = (named, shot.record) if named and shot.record == 1 else (shot.record, named)
+        record = next((each for each in tried if each and each in self._shots), None)
+        if record is None:
+            raise InputError(
+                f"geometry={self._path} has no relation for {shot}, record {shot.record}"
+            )
+        claims, own = self._claims.setdefault(record, []), (shot.source.name, run.gather)
+        claims += [own] * (own not in claims)
+        require(
+            claims.index(own) < len(self._shots[record]),
+            f"geometry={self._path} has no relation for {shot}: record {record} belongs to "
+            f"{claims[0][0]}",
+        )
+        return self._shots[record][claims.index(own)]
+
+    def _placed(self, shot: Shot, run: Traces, channels: Array, stations: Array) -> Traces:
+        relations, by_channel = self._relations(shot, run), dict[int, sps.Key]()
+        for relation in relations:
+            for channel, key in zip(relation.channels, relation.receivers(), strict=True):
+                require(channel not in by_channel, f"{relation.place} has channel {channel} again")
+                if key not in self._receivers.rows:
+                    raise InputError(
+                        f"{relation.place} needs {sps.named(key)}, which {self._receivers.path} "
+                        "lacks"
+                    )
+                by_channel[channel] = key
+        # With an increment, the channels between are a station's other components.
+        for relation in relations:
+            for channel in relation.channels:
+                for more in range(1, relation.channels.step):
+                    by_channel.setdefault(channel + more, by_channel[channel])
+        run, keys = self._keyed(shot, run, (channels, stations + 1), by_channel)
+
+        source = relations[0].source
+        if source not in self._sources.rows:
+            raise InputError(
+                f"{relations[0].place} needs {sps.named(source)}, which {self._sources.path} lacks"
+            )
+        of_source = self._sources.values[self._sources.rows[source]]
+        of_receivers = self._receivers.values[[self._receivers.rows[key] for key in keys]].T
+        start, places = complex(*of_source[:2]), of_receivers[0] + 1j * of_receivers[1]
+        lines, points = np.array([key[0] for key in keys]), np.array([key[1] for key in keys])
+        fields = {"ep": np.array(source[1]), RECEIVER_STATION: points}
+        fields[RECEIVER_LINE] = np.array([number_in(key[0] + ".") for key in keys])
+        fields |= dict(zip(_SOURCE_FIELDS, of_source[2:], strict=True))
+        fields |= {
+            name: e for name, e in zip(_RECEIVER_FIELDS, of_receivers[2:], strict=True) if name
+        }
+        run = on_the_map(
+            run._replace(fields=fields), start, places, self._ahead(start, places, lines, points)
+        )
+        is_dead = np.array([key in self._receivers.killed for key in keys])
+        return killed(run, is_dead | (source in self._sources.killed))
+
+    def _keyed(
+        self,
+        shot: Shot,
+        run: Traces,
+        numberings: tuple[Array, Array],
+        by_channel: dict[int, sps.Key],
+    ) -> tuple[Traces, list[sps.Key]]:
+        """Return the run, in which a trace with no relation is auxiliary, and each trace's point.
+
+        The relations may count the channels with the auxiliary traces, or without them.
+        """
+        kinds = np.full(len(run.samples), SEISMIC, np.uint8) if run.kinds is None else run.kinds
+        known = list(by_channel)
+        channels = max(numberings, key=lambda e: np.isin(e[kinds != AUXILIARY], known).sum())
+        is_left = ~np.isin(channels, known) & (kinds != AUXILIARY)
+        if is_left.any():
+            require(
+                run.channels is not None and run.channels.any() and not is_left.all(),
+                f"{shot} has {shot.source.axis(2).n} traces, and {self._path} relates {len(known)} "
+                "channels to it: the headers do not show which are the others",
+            )
+            warn(
+                f"{self._path} relates no receiver to some channels, which are taken as auxiliary: "
+                + listed(list(map(str, channels[is_left])))
+            )
+            run = run._replace(kinds=np.where(is_left, AUXILIARY, kinds))
+        return run, [by_channel.get(each, by_channel[known[0]]) for each in channels.tolist()]
+
+    def _ahead(self, source: complex, places: Array, lines: Array, points: Array) -> Array:
+        """Return how far each receiver lies ahead of the source, towards the higher numbers."""
+        if self.course:
+            return points - self.course.along(np.array([source]))
+        ahead = np.zeros(len(places))
+        for line in np.unique(lines):
+            own = lines == line
+            direction = places[own][points[own].argmax()] - places[own][points[own].argmin()]
+            ahead[own] = ((places[own] - source) * np.conj(direction)).real
+        return ahead

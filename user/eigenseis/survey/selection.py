@@ -1,0 +1,110 @@
+"""`shots=` and `channels=`: which traces a run writes, and the axes of what it has written."""
+
+import numpy as np
+
+from eigenseis.arrays import Array
+from eigenseis.errors import require, warn
+from eigenseis.formats.text import listed
+from eigenseis.formats.traces import AUXILIARY, SEISMIC, Axis, Traces
+
+#: Pairs of a first and a last number.
+Ranges = tuple[tuple[int, int], ...]
+
+
+def is_among(numbers: Array | int, ranges: Ranges) -> Array:
+    firsts, lasts = np.transpose(ranges)
+    is_inside = np.greater_equal.outer(numbers, firsts) & np.less_equal.outer(numbers, lasts)
+    return np.asarray(is_inside.any(axis=-1))
+
+
+def with_channels(channels: Ranges, run: Traces) -> Traces:
+    """Return the run with its other channels marked, so that no method or output gets them."""
+    count = len(run.samples)
+    is_numbered = run.channels is not None and run.channels.any()
+    numbers = np.asarray(run.channels) if is_numbered else run.first + 1 + np.arange(count)
+    is_selected = is_among(numbers, channels)
+    kinds = np.full(count, SEISMIC, np.uint8) if run.kinds is None else run.kinds
+    return run._replace(is_selected=is_selected, kinds=np.where(is_selected, kinds, AUXILIARY))
+
+
+def selected(run: Traces) -> Traces:
+    """Return a run's selected traces, as far as an output needs them."""
+    if run.is_selected is None:
+        return run
+    names = ("samples", "headers", "signs", "delays", "offsets")
+    parts = {name: getattr(run, name) for name in names if getattr(run, name) is not None}
+    return run._replace(**{name: each[run.is_selected] for name, each in parts.items()})
+
+
+class ShotsSeen:
+    """Tells, once all shots have gone by, of those that were asked for and were not there."""
+
+    def __init__(self, shots: Ranges | None) -> None:
+        self._shots, self._unseen = shots, set(shots or ())
+        self._span, self._has_any = [np.inf, -np.inf], False
+
+    def selects(self, number: int, has_channels: bool) -> bool:
+        self._span = [min(self._span[0], number), max(self._span[1], number)]
+        self._unseen = {each for each in self._unseen if not each[0] <= number <= each[1]}
+        is_selected = has_channels and bool(not self._shots or is_among(number, self._shots))
+        self._has_any |= is_selected
+        return is_selected
+
+    def check(self) -> None:
+        span = "the shots are numbered from {:g} to {:g}".format(*self._span)
+        require(
+            not self._shots or len(self._unseen) < len(set(self._shots)),
+            f"shots= selects no shot: {span}",
+        )
+        require(self._has_any, "channels= selects no trace; the channels go by `tracf`, or from 1")
+        if self._unseen:
+            unseen = [str(a) if a == b else f"{a}-{b}" for a, b in sorted(self._unseen)]
+            warn(f"shots= asks for {listed(unseen)}, which the input lacks: {span}")
+
+
+class Written:
+    """Counts what an output gets, if that may be a part of the input."""
+
+    def __init__(self) -> None:
+        self._sizes: dict[int, int] = {}
+        #: The places in their gather of the first gather's traces.
+        self._places: list[int] = []
+        self._last = -1
+
+    def add(self, run: Traces) -> None:
+        # One gather's result may come in several parts.
+        if run.start <= self._last:
+            return
+        rows = (
+            np.arange(len(run.samples))
+            if run.is_selected is None
+            else np.flatnonzero(run.is_selected)
+        )
+        self._sizes[run.gather], self._last = self._sizes.get(run.gather, 0) + len(rows), run.start
+        if len(self._sizes) == 1:
+            self._places += (run.first + rows).tolist()
+
+    @property
+    def count(self) -> int:
+        return sum(self._sizes.values())
+
+    def axes(self, whole: list[Axis], is_flat: bool) -> list[Axis]:
+        """Return the axes after the time axis, given those of the `whole` input."""
+        if self.count == np.prod([axis.n for axis in whole]):
+            return whole
+        if is_flat or len(set(self._sizes.values())) > 1:
+            return [Axis(self.count, label="Trace"), *[Axis(1)] * (not is_flat)]
+        gathers = whole[1] if len(whole) == 2 else Axis(1)
+        return [_part(whole[0], self._places), _part(gathers, list(self._sizes))][
+            : max(len(whole), 1)
+        ]
+
+
+def _part(axis: Axis, places: list[int]) -> Axis:
+    """Return the axis of these places on another, which only counts unless they step evenly."""
+    steps = set(np.diff(places).tolist()) or {1}
+    if len(steps) > 1 or not axis.d:
+        return Axis(len(places), label="Trace" if len(steps) > 1 and axis.d else axis.label)
+    return axis._replace(
+        n=len(places), o=(axis.o or 0) + axis.d * places[0], d=axis.d * steps.pop()
+    )
