@@ -77,6 +77,8 @@ def test_any_value_is_taken_or_refused_by_name(name, draw, value):
     key = draw.draw(st.sampled_from(sorted(parameters_of(program))))
     try:
         taken = getattr(program(**{key: value}), key)
+    except FileNotFoundError:
+        assert key == "settings"
     except InputError as error:
         assert str(error).startswith(f"{key}=")
         assert "it must be" in str(error) or f"{key}= needs" in str(error)

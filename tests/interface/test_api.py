@@ -61,7 +61,7 @@ def test_what_was_read_is_written_with_its_headers(shots, code, endian):
         assert np.array_equal(again, -data)
         assert (fields["offset"][3], fields["fldr"][3], fields["d1"]) == (6, 4, 0.004)
     assert np.array_equal(load("new.sgy", endian), -data)
-    with pytest.raises(ValueError, match="has 9 traces of 250 samples"):
+    with pytest.raises(ValueError, match="has 9 traces, and its header is for 30"):
         eigenseis.write("in.sgy", data[:9], header)
     assert Path("same.sgy").read_bytes() == Path("in.sgy").read_bytes()
 
@@ -78,7 +78,8 @@ def test_no_import_circles():
 
 def test_imports_go_one_way_between_the_folders():
     order = [
-        "dsp linalg",
+        "dsp",
+        "linalg",
         "methods formats",
         "survey",
         "blocks",

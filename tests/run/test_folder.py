@@ -27,10 +27,11 @@ def raw(shots):
 
 @pytest.mark.parametrize("name", programs.NAMES)
 def test_each_output_is_that_of_its_own_run(sh, raw, name):
-    alone = "neighbours=0" if name in ("ftx", "lpdecon") else ""
-    sh(f"sf{name} files=raw into=clean qc=qc.html nthreads=2 {alone}")
+    apart = {"neighbours": 0} if name in ("ftx", "lpdecon") else {}
+    sh(f"sf{name} files=raw into=clean qc=qc.html nthreads=2 {'neighbours=0' * len(apart)}")
     for each in NAMES:
-        out, alone = eigenseis.read(f"clean/{each}")[0], getattr(eigenseis, name)(f"raw/{each}")
+        out = eigenseis.read(f"clean/{each}")[0]
+        alone = getattr(eigenseis, name)(f"raw/{each}", **apart)
         assert np.array_equal(out.ravel(), alone.ravel())
         assert each.endswith("rsf") or Path("clean", each).stat().st_size == len(
             raw[Path("raw", each)]

@@ -185,7 +185,7 @@ def test_a_row_that_could_be_misread_is_refused(lines, cause):
     "lines",
     [
         ["1 10.5 20 3", "2 11 21 4"],
-        ["No.\tE\tN\tH", "2\t11\t21\t4", "1\t10,500\t20\t3 # a peg"],
+        ["No.\tE\tN\tH", "2\t11\t21\t4", "1\t10,50\t20\t3 # a peg"],
         ["Northing;Station;Easting;Elevation (m);Code", "20;1;10,5;3;peg", "21;2;11;4;"],
     ],
 )

@@ -122,7 +122,8 @@ def test_components_are_filtered_apart(shots, name):
         offset=20 * np.arange(1, 31),
     )
     apart = function("in.sgy", qc="qc.html").reshape(30, 3, -1).swapaxes(0, 1)
-    assert misfit(apart, function("twin.sgy")) < 1e-5
+    alone = {"neighbours": 0} if name == "ftx" else {}
+    assert misfit(apart, function("twin.sgy", **alone)) < 1e-5
 
 
 @pytest.mark.parametrize("name", ["ftx", "slssa"])

@@ -34,7 +34,7 @@ __all__ = [
 if TYPE_CHECKING:
     from eigenseis.examples import example
     from eigenseis.files import like, read, write
-    from eigenseis.qc.pictures.plot import plot
+    from eigenseis.plotting import plot
     from eigenseis.signatures.eigfilt import eigfilt
     from eigenseis.signatures.eigmag import eigmag
     from eigenseis.signatures.ftx import ftx

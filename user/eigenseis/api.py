@@ -5,6 +5,7 @@ An editor takes the functions' types from the stubs in `signatures/`.
 
 from eigenseis.examples import example
 from eigenseis.files import like, read, write
+from eigenseis.plotting import plot
 from eigenseis.programs.eigfilt import Eigfilt
 from eigenseis.programs.eigmag import Eigmag
 from eigenseis.programs.ftx import Ftx
@@ -12,7 +13,6 @@ from eigenseis.programs.lpdecon import Lpdecon
 from eigenseis.programs.slssa import Slssa
 from eigenseis.programs.ssatx import Ssatx
 from eigenseis.programs.svdfd import Svdfd
-from eigenseis.qc.pictures.plot import plot
 from eigenseis.run.function import as_function
 
 __all__ = [

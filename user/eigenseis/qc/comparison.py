@@ -7,7 +7,6 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.blocks.block import Block
-from eigenseis.dsp.windows import rounded
 from eigenseis.errors import require
 from eigenseis.formats.text import counted
 from eigenseis.formats.traces import Axis
@@ -17,12 +16,15 @@ from eigenseis.qc.report import charts
 from eigenseis.qc.report.page import as_text, document
 from eigenseis.qc.stacks import brute
 from eigenseis.qc.stacks.bands import Scores, scores_of
+from eigenseis.qc.stacks.delivery import velocity_function
 from eigenseis.qc.stacks.line import Line, agc_gain
 from eigenseis.qc.stacks.signal import SignalVelocity
 from eigenseis.qc.stacks.stacker import given_velocities, origin_of
 
 #: The page shows up to this many shots, from all along the line.
 _MOST_SHOWN = 4
+#: The velocities are printed at this many times.
+_LISTED = 7
 #: A version is said to have cut bands from this share of the signal on.
 _NOTABLE = 0.1
 
@@ -94,11 +96,7 @@ class Comparison:
             self._signal.value(),
         )
         velocities, is_founded = analysis.of_reflections(signal) if given is None else (given, True)
-        picks = np.linspace(0, len(times) - 1, 7).astype(int)[1:]
-        function = " ".join(
-            f"{name}={','.join(f'{rounded(value):g}' for value in values[picks])}"
-            for name, values in (("tnmo", times), ("vnmo", velocities))
-        )
+        function = " ".join(map("=".join, velocity_function(times, velocities, _LISTED).items()))
         self.notes.append(
             f"{counted(self._count, 'shot')}; {origin_of(velocities, is_founded, given)}: about "
             f"{function}"

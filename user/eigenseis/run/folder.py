@@ -140,10 +140,8 @@ class FolderRun:
         require(len(folders) == len(self._folders), "each output needs a folder of its own")
         for name, folder in self._folders.items():
             endings = ("", "@") if name == "into" else ("", "@", ".rsf", ".rsf@")
-            for path in {
-                os.path.join(folder, e.name + end) for e in self._files for end in endings
-            }:
-                guard().will_write(f"{name}=", path)
+            for own in dict.fromkeys(e.name + end for end in endings for e in self._files):
+                guard().will_write(f"{name}=", os.path.join(folder, own))
         if self._program.qc is not None:
             check_qc_name(self._program.qc)
 

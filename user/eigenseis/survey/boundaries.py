@@ -78,6 +78,8 @@ def gather_starts(headers: Headers, numbering: Witness, others: tuple[Witness, .
     if not any(each.direction for each in others):
         is_doubtful &= _is_out_of_order(values)
     starts = (is_change & ~is_doubtful) | (votes + is_change >= _MAJORITY)
+    # A wild value on a gather's first trace looks like a restart on its second.
+    starts[1:] &= is_change[1:] | ~(is_change & ~is_doubtful)[:-1]
     # Odd traces between two gathers go with the first, unless the vote has parted them.
     firm, so_far = np.flatnonzero(is_firm), np.append(0, np.cumsum(starts))
     starts[firm[1:][changes(values[firm]) & (np.diff(so_far[firm]) == 0)] - 1] = True

@@ -11,6 +11,8 @@ _KILLED_CODES = (2, 3)
 #: Time break, uphole, sweep, timing, water break and gun signatures; the vibrator's own channels.
 #: The code -1 stands for any other.
 _AUXILIARY_CODES = (-1, *range(4, 11), *range(18, 23))
+#: A record opens with up to this many auxiliary traces.
+MOST_AUXILIARY = 8
 #: Pressure; vertical, crossline and inline; and the three rotated components.
 _COMPONENT_CODES = range(11, 18)
 
@@ -18,7 +20,8 @@ _COMPONENT_CODES = range(11, 18)
 def kinds_of(headers: Headers) -> Array:
     codes = headers.word("trid")
     # Some recorders mark an auxiliary trace only by a negative channel number.
-    is_auxiliary = np.isin(codes, _AUXILIARY_CODES) | ((codes == 0) & (headers.word("tracf") < 0))
+    is_marked = (codes == 0) & np.isin(-headers.word("tracf"), range(1, MOST_AUXILIARY + 1))
+    is_auxiliary = np.isin(codes, _AUXILIARY_CODES) | is_marked
     tests = [np.isin(codes, _KILLED_CODES), is_auxiliary]
     return np.select(tests, [KILLED, AUXILIARY], SEISMIC).astype(np.uint8)
 

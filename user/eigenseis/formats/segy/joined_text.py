@@ -7,7 +7,6 @@ import re
 import textwrap
 from collections.abc import Sequence
 
-from eigenseis.errors import warn
 from eigenseis.formats.segy.layout import CARD_WIDTH, FREE_CARDS, Layout
 from eigenseis.formats.text import counted
 
@@ -25,20 +24,18 @@ def is_joined(layout: Layout) -> bool:
     return "".join(layout.text()).startswith(_JOINED)
 
 
-def as_joined(layout: Layout, paths: Sequence[str], count: int, earlier: list[str]) -> Layout:
-    """Return the layout with a new text, which ends in the `earlier` one of the first file."""
+def as_joined(
+    layout: Layout, paths: Sequence[str], count: int, earlier: list[str]
+) -> tuple[Layout, int]:
+    """Return the layout with a new text, and how many lines of the `earlier` one find no room."""
     files = wrapped(" ".join(paths))
     if len(files) > _MOST_LISTED:
         files[_MOST_LISTED - 1 :] = [f"and so on, to {paths[-1]}"]
     lines = [f"{_JOINED} from {counted(len(paths), 'file')}", f"Traces in this line: {count}"]
     lines += ["The commands:", _FILES, *files]
-    if earlier:
-        room = FREE_CARDS - _FOR_COMMANDS - len(lines) - 1
-        lines += ["The first file's text:", *earlier[:room]]
-        if len(earlier) > room:
-            lost = counted(len(earlier) - room, "line")
-            warn(f"the joined text header has no room for the last {lost} of that of {paths[0]}")
-    return layout.with_text(lines).with_count(count)
+    room = FREE_CARDS - _FOR_COMMANDS - len(lines) - 1
+    lines += ["The first file's text:", *earlier[:room]] if earlier else []
+    return layout.with_text(lines).with_count(count), len(earlier[room:])
 
 
 def count_of(layout: Layout) -> int | None:

@@ -10,25 +10,19 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.dsp.bias import without_bias
-from eigenseis.dsp.windows import ramp, rounded
+from eigenseis.dsp.windows import ramp
 from eigenseis.errors import require
-from eigenseis.formats.segy.file import SegySink
-from eigenseis.formats.segy.joined_text import wrapped
-from eigenseis.formats.segy.layout import STACKED
-from eigenseis.formats.segy.new_headers import put_scaled, segy_headers
-from eigenseis.formats.targets import NamedFile
-from eigenseis.formats.traces import Axis, Traces
+from eigenseis.formats.traces import Axis
 from eigenseis.methods.traces.period import dominant_period
+from eigenseis.qc.stacks.delivery import Stack
 from eigenseis.qc.stacks.line import AGC_SHARE, TIE, Line, agc_gain
 
 #: A line is wild if it has this many more empty bins than so many for each live one.
 _SPARE_BINS, _EMPTY_PER_LIVE = 1000, 10
 #: The mute of the first breaks ends this many periods after their ray.
 _FIRST_BREAKS = 2
-#: The text header gives the velocities at this many times.
-_LISTED = 12
-#: `trid` of a live and of an empty bin.
-_LIVE, _DEAD = 1, 2
+#: The dominant period is the median of so many shots.
+_FOR_PERIOD = 12
 
 
 class Recipe(NamedTuple):
@@ -92,7 +86,7 @@ class Section:
             "bins, nearly all empty; check its positions and its `cdp`",
         )
         traces = without_bias(shot.samples[is_used, : len(self._times)].astype("f"))
-        if len(self._periods) < _LISTED:
+        if len(self._periods) < _FOR_PERIOD:
             self._periods.append(
                 self._dt * dominant_period(traces / np.abs(traces).max(initial=1e-30))
             )
@@ -141,100 +135,14 @@ class Section:
 
     def write(self, path: str, velocities: Array, signal: float, unit: str) -> None:
         """Write the stack. `signal` is the first breaks' velocity, or 0 if none were found."""
-        from eigenseis.files import write
-
         require(self._count, "stack=: the output has no live traces")
         traces, folds, places = self._stacked(velocities, signal)
+        time = Axis(len(self._times), float(self._times[0]), float(self._dt), "Time", "s")
         first, step = (int(self._numbers[0]), self._step()) if self.has_cdps else (1, 1)
-        time = Axis(len(self._times), float(self._times[0]), float(self._dt))
-        if path.lower().endswith((".sgy", ".segy", ".su")):
-            fields: dict[str, object] = {
-                "fldr": 0,
-                "tracf": 0,
-                "cdp": first + step * np.arange(len(traces)),
-                "unit2": unit,
-            }
-            fields["trid"] = np.where(folds > 0, _LIVE, _DEAD)
-            self._write_segy(
-                path, traces, fields, time, folds, places, self._text(velocities, unit)
-            )
-            return
-        keys = {
-            "o1": time.o,
-            "d1": time.d,
-            "label1": "Time",
-            "unit1": "s",
-            "o2": first,
-            "d2": step,
-            "label2": "CDP",
-        }
-        size = float(np.median(np.abs(np.diff(places)))) if len(places) > 1 else 1.0
+        cdps = Axis(len(traces), first, step, "CDP")
+        recipe = self._recipe
+        agc = AGC_SHARE * time.n * self._dt if recipe.agc is None else recipe.agc
+        stack = Stack(traces, time, cdps, folds, places if self._is_located else None, unit)
         if self._is_located and not self.has_cdps:
-            # On a map, the axis is the distance from the first midpoint.
-            origin = 0 if np.ptp(places.imag) > size / 2 else places[0].real
-            keys |= {
-                "o2": origin,
-                "d2": self._recipe.bin or self._line.spacing,
-                "label2": "Midpoint",
-            }
-            keys |= {"unit2": unit} if unit else {}
-        write(path, traces, keys | self._function(velocities))
-
-    def _function(self, velocities: Array) -> dict[str, str]:
-        picks = np.linspace(np.argmax(self._times >= 0), len(velocities) - 1, _LISTED).astype(int)
-        series = {"tnmo": self._times[picks], "vnmo": velocities[picks]}
-        return {name: ",".join(f"{rounded(e):g}" for e in each) for name, each in series.items()}
-
-    def _text(self, velocities: Array, unit: str) -> list[str]:
-        agc = self._recipe.agc
-        agc = AGC_SHARE * len(self._times) * self._dt if agc is None else agc
-        lines = [
-            "CMP stack, made by eigenseis. The first breaks are muted, and the fold is in bytes "
-            "33-34."
-        ]
-        lines.append(
-            f"AGC: {f'{agc:.3g} s' if agc else 'none'}. Stretch mute: {self._recipe.stretch:g} %."
-        )
-        lines.append(f"NMO velocities in {unit or 'offset units'}/s, by time in s:")
-        lines += [f"{name}={values}" for name, values in self._function(velocities).items()]
-        return [
-            part
-            for line in lines
-            for part in wrapped(
-                line.replace(",", ", ") if "nmo=" in line and len(line) > 76 else line
-            )
-        ]
-
-    def _write_segy(
-        self,
-        path: str,
-        traces: Array,
-        fields: dict[str, object],
-        time: Axis,
-        folds: Array,
-        places: Array,
-        text: list[str],
-    ) -> None:
-        is_su = path.lower().endswith(".su")
-        layout, rows = segy_headers(path, is_su, traces.shape, fields, time, None)
-        headers = layout.headers(rows)
-        headers.put("nhs", np.minimum(folds, 0x7FFF))
-        if self._is_located:
-            coordinates = {f"{end}x": places.real for end in ("s", "g", "cdp")}
-            put_scaled(
-                path,
-                headers,
-                coordinates | {f"{end}y": places.imag for end in ("s", "g", "cdp")},
-                False,
-            )
-            headers.put("counit", 1)
-        target = NamedFile(path)
-        try:
-            sink = SegySink(
-                target, layout.with_ensembles(1, 0, int(folds.max()), STACKED).with_text(text)
-            )
-            sink.write(traces, [Traces(traces, 0, 0, 0, headers=rows)])
-            sink.commit()
-        except BaseException:
-            target.discard()
-            raise
+            stack = stack._replace(bin=recipe.bin or self._line.spacing)
+        stack.write(path, velocities, agc, recipe.stretch)

@@ -5,9 +5,10 @@ import numpy as np
 from eigenseis.arrays import Array
 from eigenseis.errors import warn
 from eigenseis.formats.traces import AUXILIARY, SEISMIC, Traces
+from eigenseis.survey.kinds import MOST_AUXILIARY
 
-#: A record may open with this many auxiliary traces that have numbers of their own.
-_MOST_AUXILIARY = 8
+#: Channel numbers that are out of order are junk if they span this many times their count.
+_SPARSEST = 4
 
 
 class Channels:
@@ -28,7 +29,7 @@ class Channels:
         kinds = np.full(size, SEISMIC, np.uint8) if run.kinds is None else run.kinds.copy()
         channels = np.zeros(size, int) if run.channels is None else run.channels
         restarts = np.flatnonzero(channels[1:] == 1) + 1
-        if not run.first and len(restarts) == 1 and restarts[0] <= min(_MOST_AUXILIARY, size // 4):
+        if not run.first and len(restarts) == 1 and restarts[0] <= min(MOST_AUXILIARY, size // 4):
             lead = channels[: restarts[0]]
             if lead.min() > 0 and np.isin(lead, channels[restarts[0] :]).all():
                 kinds[: restarts[0]], channels = (
@@ -37,7 +38,7 @@ class Channels:
                 )
         is_auxiliary = kinds == AUXILIARY
         own = channels[~is_auxiliary]
-        if not len(own) or len(np.unique(own)) < len(own) or own.min() < 0 or not own.any():
+        if not _are_channel_numbers(own):
             own = channels = run.first + 1 + np.arange(size)
         if not run.first:
             self._start(own)
@@ -60,3 +61,10 @@ class Channels:
         # Some recorders count on from one record to the next.
         if self._base > 1 and first != self._last + 1:
             warn(f"the channel numbers of a shot start at {first}, which is taken as channel 1")
+
+
+def _are_channel_numbers(numbers: Array) -> bool:
+    if not numbers.any() or numbers.min() < 0 or len(np.unique(numbers)) < len(numbers):
+        return False
+    is_in_order = len(np.unique(np.sign(np.diff(numbers)))) < 2
+    return is_in_order or np.ptp(numbers) < _SPARSEST * len(numbers)

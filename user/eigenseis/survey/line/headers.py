@@ -6,7 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.errors import warn
 from eigenseis.formats.segy.fields import HEADER_BYTES, SCALED_FIELDS, TIME_FIELDS, Headers
 from eigenseis.formats.segy.file import SegyFile
 from eigenseis.formats.segy.joined_text import as_joined
@@ -96,21 +95,22 @@ class LineHeaders:
                 max(sizes) - self._auxiliaries, self._auxiliaries, fold, sorting or AS_RECORDED
             )
         earlier = [] if self._is_new else layout.text()
-        self.layout = as_joined(layout.with_unit(self._unit), paths, sum(sizes), earlier)
-        if self._is_scaled:
-            warn(
-                f"{NAME}: some times are not whole milliseconds, so they have the scalar of bytes "
-                "215 and 216; Seismic Unix and ObsPy ignore it, and read them wrong"
-            )
-        if self._is_coarse:
-            warn(
-                f"{NAME}: the offsets are not whole numbers, so the coordinates hold them, and "
-                "`offset` is rounded"
-            )
-        if self._is_placed and not self._has_bins:
-            warn(f"{NAME}: the receivers lie on several lines, so `cdp` is left empty")
-        if self._unit == "ft" and not self.layout.preamble:
-            warn(f"{NAME} cannot say that its distances are in ft, and they will pass for metres")
+        self.layout, lost = as_joined(layout.with_unit(self._unit), paths, sum(sizes), earlier)
+        faults = {
+            f"its text header has no room for the last {lost} lines of that of {paths[0]}": lost,
+            "some times are not whole milliseconds, so they have the scalar of bytes 215 and 216; "
+            "Seismic Unix and ObsPy ignore it, and read them wrong": self._is_scaled,
+            "the offsets are not whole numbers, so the coordinates hold them, and `offset` is "
+            "rounded": self._is_coarse,
+            "the receivers lie on several lines, so `cdp` is left empty": (
+                self._is_placed and not self._has_bins
+            ),
+            "SU cannot say that its distances are in ft, and they will pass for metres": (
+                self._unit == "ft" and not self.layout.preamble
+            ),
+        }
+        #: What these headers cannot hold. It matters only if they are written.
+        self.losses = [f"{NAME}: {text}" for text, is_so in faults.items() if is_so]
 
     def _factor(self, source: SurveySource) -> float:
         return LENGTHS[source.unit] / LENGTHS[self._unit]

@@ -186,7 +186,11 @@ class JoinedSource(Source):
         return self._count
 
     def sink(self, target: Target) -> Sink | None:
-        return SegySink(target, self._headers.layout) if self._headers else None
+        if not self._headers:
+            return None
+        while self._headers.losses:
+            warn(self._headers.losses.pop(0))
+        return SegySink(target, self._headers.layout)
 
 
 def check_finite_in(path: str, run: Traces) -> None:

@@ -137,14 +137,16 @@ def _velocity(shots: Sequence[ShotEvidence]) -> Velocity:
 def for_shot(gather: Gather, found: Velocity | None) -> Velocity:
     """Return the velocity that was `found` on the line, or this shot's own, after any check."""
     found = found or pooled(measure(gather))
-    if found.shots >= _MANY_SHOTS or not found.of_arrivals or found.of_reflections:
+    # An arrival that is slower than sound is the direct wave, and no slower layer lies above it.
+    is_direct = any(found.of_arrivals < max(SOUND) * metre for metre in gather.metres[:1])
+    is_sure = gather.places is not None and (is_direct or found.of_reflections)
+    if is_sure or found.shots >= _MANY_SHOTS or not found.of_arrivals:
         return found
     shot = make_shot(gather)
-    if checked := checked_velocity(shot, found.value * gather.dt):
-        return found._replace(value=rounded(checked / gather.dt))
-    return Velocity(
-        rounded(shot.distances.max() / (4 * shot.times[-1] * gather.dt)), shots=found.shots
-    )
+    if checked := checked_velocity(shot, found.of_arrivals * gather.dt):
+        return found if found.of_reflections else found._replace(value=rounded(checked / gather.dt))
+    lowest = shot.distances.max() / (4 * shot.times[-1] * gather.dt)
+    return Velocity(rounded(lowest), shots=found.shots)
 
 
 def likeness(rises: Array, others: Array) -> float:

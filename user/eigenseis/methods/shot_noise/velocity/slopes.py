@@ -20,7 +20,7 @@ _FLAT_SHARE = 0.75
 #: The scan finds this share of the velocity, since a wavelet peaks some time after its ray. Tuned.
 _SCAN_BIAS = 0.9
 #: A ray is that of a wave from this likeness on. Tuned.
-_CLEAR_LIKENESS = 0.1
+_CLEAR_LIKENESS = 0.15
 
 
 def checked_velocity(shot: Shot, velocity: float) -> float:

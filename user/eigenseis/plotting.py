@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from eigenseis.errors import require
+from eigenseis.files import read
 from eigenseis.formats.arrays.labelled import source_of
 from eigenseis.formats.stream import file_name
 from eigenseis.formats.traces import Axis
@@ -42,7 +43,6 @@ def plot(
     >>> figure = eigenseis.plot(shot, eigenseis.ftx(shot, header=header), header=header, agc=True)
     >>> figure.savefig("shots.png")
     """
-    from eigenseis.files import read
     from eigenseis.qc.pictures import panels
 
     require(data, "plot needs an array or a path")
