@@ -1,5 +1,6 @@
 """Several versions of one line side by side: some of their shots, their stacks and their scores."""
 
+import os
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -23,6 +24,8 @@ from eigenseis.qc.stacks.stacker import given_velocities, origin_of
 
 #: The page shows up to this many shots, from all along the line.
 _MOST_SHOWN = 4
+#: In dB. Noise alone scores up to about this.
+_NO_SIGNAL = -10
 #: The velocities are printed at this many times.
 _LISTED = 7
 #: A version is said to have cut bands from this share of the signal on.
@@ -90,6 +93,7 @@ class Comparison:
             )
             return
         held, times = found[0], self._time.values()
+        brute.mute_first_breaks(held, times)
         analysis, given, signal = (
             brute.VelocityAnalysis(held, times),
             given_velocities(tnmo, vnmo, times),
@@ -112,26 +116,22 @@ class Comparison:
         fold = brute.fold_of(held)
         if fold < brute.LEAST_FOLD or not brute.has_both_halves(held).any():
             self.notes.append(f"there are no scores: a fold of {fold} is too low to judge by")
-        elif not is_founded:
+            return
+        self._scores = scores_of(held, times, velocities)
+        self._is_raw_judged = self._scores.snr[0] > _NO_SIGNAL and (
+            given is not None or brute.shows_signal(*analysis.ridge(0, NEXT_SLOWER * signal)[1:])
+        )
+        if not self._is_raw_judged:
             self.notes.append(
-                "there are no scores: no file's near and far offsets share any reflections; vnmo= "
-                "gives velocities to try"
+                f"{self._names[0]} shows no reflections, so the shares removed are not known"
             )
-        else:
-            self._scores = scores_of(held, times, velocities)
-            self._is_raw_judged = given is not None or brute.shows_signal(
-                *analysis.ridge(0, NEXT_SLOWER * signal)[1:]
-            )
-            if not self._is_raw_judged:
-                self.notes.append(
-                    f"{self._names[0]} shows no reflections, so the shares removed are not known"
-                )
-            self.notes += [
-                f"{name} has cut bands that hold {100 * share:.0f} % of the signal, and is not "
-                "judged on those"
-                for name, share in zip(self._names, self._scores.share_cut, strict=True)
-                if share >= _NOTABLE
-            ]
+        shares = zip(self._names, self._scores.share_cut, strict=True)
+        self.notes += [
+            f"{name} has cut bands that hold {100 * share:.0f} % of the signal, and is not judged "
+            "on those"
+            for name, share in shares
+            if share >= _NOTABLE and self._is_raw_judged
+        ]
 
     def table(self) -> list[tuple[str, str, str]]:
         """Return a heading and a row for each file, or nothing if there are no scores."""
@@ -143,7 +143,7 @@ class Comparison:
             *(
                 (
                     name,
-                    f"{snr:.1f} dB",
+                    f"{snr:.1f} dB" if snr > _NO_SIGNAL else "no signal",
                     f"{100 * share:.0f} %" if self._is_raw_judged else "unknown",
                 )
                 for name, snr, share in rows
@@ -161,13 +161,15 @@ class Comparison:
             "</table>",
         ]
         body += [f'<p class="quiet">{as_text(note)}.</p>' for note in self.notes]
+        labels = [os.path.basename(os.path.normpath(name)) for name in self._names]
+        labels = labels if len(set(labels)) == len(labels) else list(self._names)
         for exhibit in (*self._stacks, *self._shots):
             body.append(f"<h2>{as_text(exhibit.title)}</h2>")
             for pictures, suffix in ((exhibit.plain, ""), (exhibit.gained, ", under AGC")):
                 figures = (
-                    f"<figure><figcaption>{as_text(name + suffix)}</figcaption>"
+                    f"<figure><figcaption>{as_text(label + suffix)}</figcaption>"
                     f"{charts.seismic(pictures, name, exhibit.across)}</figure>"
-                    for name in self._names
+                    for name, label in zip(self._names, labels, strict=True)
                 )
                 body.append(f'<div class="versions">{"".join(figures)}</div>')
         return document("Comparison of flows", body)

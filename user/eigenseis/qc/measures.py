@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 #: From this leakage on, a processor sees reflections in the removed part.
 HIGH_LEAKAGE = 0.1
 #: From this share of slow, coherent energy on, a processor sees ground roll in the output.
-MUCH_LEFT = 0.1
+MUCH_LEFT = 0.15
 SPECTRUM_BINS = 256
 _MOST_TRACES, _SPECTRUM_TRACES = 512, 12
 #: A frame lasts this many periods of the output, and its spectrum is taken up to 2.5 times that.

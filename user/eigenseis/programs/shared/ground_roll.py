@@ -275,7 +275,7 @@ def _harm_warnings(block: Block, noise: "ShotNoise") -> tuple[str, ...]:
         return (
             f"first arrivals went into the removed part, and so may reflections: on "
             f"{100 * noise.spoilt:.0f} % of the far traces, with the signal taken to travel at "
-            f"{used}; give a lower vsignal=, or check the geometry",
+            f"{used}; give a lower vsignal=, or check the geometry and the trigger",
         )
     if noise.shows_blind and not noise.velocity.is_disputed:
         return (

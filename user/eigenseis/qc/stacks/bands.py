@@ -23,8 +23,8 @@ from eigenseis.qc.stacks.line import AGC_SHARE, Held
 
 #: The bands run from this many cycles in the record, up to this share of the sampling frequency.
 _FEWEST_CYCLES, _HIGHEST = 8, 0.4
-#: A band that lies this far below a version's others was cut on purpose: -30 dB.
-_CUT = 1e-3
+#: A band that lies this far below a version's others was cut on purpose: -10 dB.
+_CUT = 0.1
 _QUARTERS = 4
 
 
@@ -67,15 +67,10 @@ def scores_of(held: Held, times: Array, velocities: Array) -> Scores:
     levels = windows @ power.T
     levels /= levels[:, :1]
     by_band = np.array(likeness)
-    is_cut = (
-        (levels < _CUT * levels.max(axis=0))
-        & (by_band < by_band[:, :1])
-        & (levels.max(axis=0) > _CUT)
-    )
-    by_band, weights = (
-        np.where(is_cut, by_band[:, :1], by_band),
-        np.maximum(by_band.max(axis=1), 0) ** 2 + TINY,
-    )
+    is_cut = (levels < _CUT * levels.max(axis=0)) & (by_band < by_band[:, :1])
+    is_cut &= some.any(axis=(0, 2))
+    weights = np.maximum(by_band.max(axis=1), 0) ** 2 + TINY
+    by_band = np.where(is_cut, by_band[:, :1], by_band)
     lost = (1 - np.array(kept)) * signal * ~is_cut[:, None, :, None]
     return Scores(
         snr_of(np.average(by_band, 0, weights)),

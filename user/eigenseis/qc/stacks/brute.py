@@ -17,8 +17,9 @@ from typing import NamedTuple
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.dsp.windows import TINY, smooth
+from eigenseis.dsp.windows import TINY, ramp, smooth
 from eigenseis.methods.shot_noise.velocity.choice import NEXT_SLOWER
+from eigenseis.methods.traces.period import dominant_period
 from eigenseis.qc.stacks.line import Held, agc_gain
 
 #: From this share of the stack on, a processor sees reflections in the removed part.
@@ -39,6 +40,8 @@ _TRIED = np.geomspace(0.5, 40, 72)
 _SPECTRUM_SAMPLES, _SMOOTHING = 400_000, 0.08
 #: Where the peaks have under this share of the greatest weight, nearby times give the velocity.
 _FAINT = 0.01
+#: The first breaks last this many periods, and no more than this share of a record is muted.
+FIRST_BREAKS, _MOST_MUTED = 2, 0.2
 #: Traces that are moved out at once.
 _BATCH = 256
 
@@ -126,6 +129,15 @@ class VelocityAnalysis:
         return np.full_like(velocities, signal) if signal else velocities, False
 
 
+def mute_first_breaks(held: Held, times: Array) -> None:
+    """Mute the traces' start, where a head wave would stack like a reflection."""
+    some = held.samples[:: max(len(held.bins) // _BATCH, 1), 0].astype("f")
+    period = dominant_period(some) * (times[1] - times[0])
+    end = min(FIRST_BREAKS * period, _MOST_MUTED * times[-1])
+    for start in np.unique(held.starts):
+        held.samples[held.starts == start] *= ramp((start + times - times[0] - end) / period + 0.5)
+
+
 def shows_signal(likeness: float, chance: float) -> bool:
     return likeness >= max(_LEAST_CORRELATION, _ABOVE_CHANCE * chance)
 
@@ -175,6 +187,7 @@ def brute_stack(held: Held, times: Array, given: Array | None, signal: float) ->
             held, times, velocities, lambda e: np.concatenate([e, e * agc_gain(e)], 1)
         )
 
+    mute_first_breaks(held, times)
     analysis, has_both = VelocityAnalysis(held, times), has_both_halves(held)
     velocities, _, chance = analysis.ridge(0)
     velocities, is_founded = velocities if given is None else given, True

@@ -14,13 +14,12 @@ from eigenseis.dsp.windows import ramp
 from eigenseis.errors import require
 from eigenseis.formats.traces import Axis
 from eigenseis.methods.traces.period import dominant_period
+from eigenseis.qc.stacks.brute import FIRST_BREAKS
 from eigenseis.qc.stacks.delivery import Stack
 from eigenseis.qc.stacks.line import AGC_SHARE, TIE, Line, agc_gain
 
 #: A line is wild if it has this many more empty bins than so many for each live one.
 _SPARE_BINS, _EMPTY_PER_LIVE = 1000, 10
-#: The mute of the first breaks ends this many periods after their ray.
-_FIRST_BREAKS = 2
 #: The dominant period is the median of so many shots.
 _FOR_PERIOD = 12
 
@@ -122,7 +121,7 @@ class Section:
                 & (at <= traces.shape[1] - 1)
             )
             if signal:
-                kept *= ramp((arrivals - distances / signal) / period - _FIRST_BREAKS + 1)
+                kept *= ramp((arrivals - distances / signal) / period - FIRST_BREAKS + 1)
             for row, trace in enumerate(traces):
                 sums[bins[row]] += kept[row] * np.interp(at[row], np.arange(len(trace)), trace)
                 weights[bins[row]] += kept[row]

@@ -71,14 +71,19 @@ class Evidence(NamedTuple):
     scattered: Array
 
 
-def weigh_evidence(shot: Shot, reflections: Reflections) -> Evidence:
-    """Return both kinds of evidence on each ray."""
+def weigh_evidence(shot: Shot, reflections: Reflections, opposed: float = 0) -> Evidence:
+    """Return both kinds of evidence on each ray.
+
+    Neighbouring traces of noise may have a correlation down to minus `opposed`.
+    """
     rays, cells, total = Rays(shot, reflections.velocity), reflections.cells, reflections.total
     broadband, p_phase = total.sum(axis=-1, keepdims=True), reflections.p_phase
 
     lagged = cells[1:] * (cells[:-1] * reflections.shifts).conj()
     lagged.imag *= np.sign(np.diff(shot.distances)).astype("f")[:, None, None]
     mean = rays.mean(onto_traces(lagged) / broadband)
+    if opposed:
+        mean -= np.clip(mean.real, -opposed * rays.mean(total / broadband), 0)
     # A wave at half the P velocity counts in full.
     misfit = step_misfit(np.minimum(2 * p_phase, np.pi / 2))
     coherent = np.minimum((np.abs(mean) - mean.real) / misfit, np.abs(mean))

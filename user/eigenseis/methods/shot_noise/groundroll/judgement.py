@@ -28,6 +28,8 @@ _SLOW_SHARE = 0.2
 _STRONGEST = 10
 #: This share of each time counts as reflections that were kept, so that a few cells prove little.
 _PRIOR_SHARE = 0.03
+#: The noise that is left in a cone has lost its flat part, so neighbours are opposed by this much.
+_OPPOSED = 0.25
 
 
 class Judgement(NamedTuple):
@@ -45,7 +47,7 @@ def judge(search: RollSearch, out: Array) -> Judgement:
     lost = (weights * ((reflections.cells - kept) * reflections.cells.conj()).real).sum()
     leakage = lost / ((weights * reflections.total).sum() + _PRIOR_SHARE * len(shot.times))
     left = reflections._replace(cells=kept, total=blurred(power_of(kept)) + reflections.floor)
-    slow = weigh_evidence(shot, left).coherent[RAYS < INNER].max()
+    slow = weigh_evidence(shot, left, _OPPOSED).coherent[RAYS < INNER].max()
     return Judgement(float(leakage), float(slow), cone.coherent if cone else 0.0)
 
 
