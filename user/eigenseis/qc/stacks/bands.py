@@ -23,8 +23,11 @@ from eigenseis.qc.stacks.line import AGC_SHARE, Held
 
 #: The bands run from this many cycles in the record, up to this share of the sampling frequency.
 _FEWEST_CYCLES, _HIGHEST = 8, 0.4
-#: A band that lies this far below a version's others was cut on purpose: -10 dB.
-_CUT = 0.1
+#: A band that lies this far below a version's others was cut on purpose: -10 dB. The next
+#: band lies on the slope of that cut if it is down by 3 dB.
+_CUT, _SLOPE = 0.1, 0.5
+#: A correlation that is higher by this much shows that noise was taken, and not a band.
+_GAINED = 0.05
 _QUARTERS = 4
 
 
@@ -64,19 +67,28 @@ def scores_of(held: Held, times: Array, velocities: Array) -> Scores:
             / np.sqrt(of_a[0] * of_b[0] + TINY)
         )
 
-    levels = windows @ power.T
-    levels /= levels[:, :1]
-    by_band = np.array(likeness)
-    is_cut = (levels < _CUT * levels.max(axis=0)) & (by_band < by_band[:, :1])
-    is_cut &= some.any(axis=(0, 2))
+    by_band, levels = np.array(likeness), _levels(some, windows, size)
+    levels /= levels.max(axis=0)
+    is_cut = np.pad(levels < _CUT, ((1, 1), (0, 0)))
+    is_cut = is_cut[1:-1] | ((is_cut[2:] | is_cut[:-2]) & (levels < _SLOPE))
+    is_cut &= by_band < by_band[:, :1] + _GAINED
     weights = np.maximum(by_band.max(axis=1), 0) ** 2 + TINY
-    by_band = np.where(is_cut, by_band[:, :1], by_band)
-    lost = (1 - np.array(kept)) * signal * ~is_cut[:, None, :, None]
+    judged = np.array(signal) * ~is_cut[:, None, :, None]
     return Scores(
-        snr_of(np.average(by_band, 0, weights)),
-        lost.sum(axis=(0, 1, 3)) / (np.sum(signal) + TINY),
+        snr_of(np.average(np.where(is_cut, by_band[:, :1], by_band), 0, weights)),
+        ((1 - np.array(kept)) * judged).sum(axis=(0, 1, 3)) / (judged.sum(axis=(0, 1, 3)) + TINY),
         np.average(is_cut, 0, weights),
     )
+
+
+def _levels(traces: Array, windows: Array, size: int) -> Array:
+    """Return the (band, version) power over the raw line's, at the times that the version keeps."""
+    envelopes = np.sqrt(local_power(traces, AGC_SHARE * traces.shape[-1] / 2))
+    own, raw = (
+        power_of(fourier.rfft(each, size)).mean(axis=0) + TINY
+        for each in (traces, traces[:, :1] * envelopes)
+    )
+    return np.exp(windows @ np.log(own / raw).T / windows.sum(axis=1, keepdims=True))
 
 
 def _band(response: Array, size: int, traces: Array) -> Array:
