@@ -54,7 +54,8 @@ def smooth(values: Array, radius: int, axis: int = -1) -> Array:
     if folded.dtype.kind == "c":
         folded = folded.view(folded.real.dtype)
     out = np.empty_like(folded)
-    step = max(64, 2 * radius)
+    # Short stretches spare the products most of their zeros.
+    step = max(64 if folded.shape[2] == 1 else 16, 2 * radius)
     for start in range(0, length, step):
         stop = min(start + step, length)
         low, high = max(start - radius, 0), min(stop + radius, length)
