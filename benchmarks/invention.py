@@ -43,10 +43,12 @@ def draw(path: Path, name: str = "10 m, below the band") -> None:
     for title, strength in (("No reflections", 0), ("With reflections", 1)):
         shot = earth.faint(survey, seed, strength)
         parts[title] = shot.noisy
-        parts[f"{title}, sfftx"] = eigenseis.ftx(shot.noisy, dt=shot.dt, offset=shot.offsets)
+        for words, confirms in (("sfftx", True), ("sfftx confirm=n", False)):
+            out = eigenseis.ftx(shot.noisy, dt=shot.dt, offset=shot.offsets, confirm=confirms)
+            parts[f"{title}, {words}"] = out
     time, traces = Axis(survey.length, 0, survey.dt, "Time", "s"), Axis(len(shot.noisy), 1, 1)
-    with panels.sheet(11.2, 3.8) as figure:
-        for panel, (title, data) in zip(figure.subplots(1, 4), parts.items(), strict=True):
+    with panels.sheet(10, 7.2) as figure:
+        for panel, (title, data) in zip(figure.subplots(2, 3).flat, parts.items(), strict=True):
             panels.grey(panel, _under_agc(data), time, traces, 2.5)
             panel.set_title(title)
             panel.label_outer()

@@ -207,7 +207,8 @@ def main(wanted: list[str]) -> None:
         "one-gather": single_gather,
         "growth": growth,
     }
-    for rows in (surveys.report, surveys.long_traces, surveys.large_cube):
+    whole = surveys.beside_a_release, surveys.compare, surveys.report
+    for rows in (*whole, surveys.long_traces, surveys.large_cube):
         others[rows.__name__.replace("_", "-")] = partial(_listed, rows)
     if unknown := set(wanted) - {*CASES, *others}:
         sys.exit(f"no {', '.join(unknown)}: choose from {', '.join([*CASES, *others])}")

@@ -1,5 +1,6 @@
 """Whole surveys: the report's cost, long traces, and a cube of a gigabyte."""
 
+import shlex
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -7,12 +8,13 @@ import numpy as np
 
 import earth
 import eigenseis
+import field
 import noises
 import stacks
 from eigenseis.formats.segy.fields import HEADER_BYTES, Headers
 from eigenseis.formats.segy.layout import Layout, new_preamble
 from layout import Row
-from timing import best_of, largest_process
+from timing import PYTHON, best_of, largest_process, shell
 
 
 def _write_shots(count: int) -> None:
@@ -21,6 +23,35 @@ def _write_shots(count: int) -> None:
     data = np.array([made[shot % 4] for shot in range(count)])
     data = noises.add_at(data, noises.white(data.shape, 1), 40)
     eigenseis.write("in.rsf", data, d1=survey.dt, o2=30, d2=10, label2="Offset")
+
+
+def beside_a_release(release: str = "5ac5613") -> Iterator[tuple[str, Row]]:
+    """Time sfftx beside the last release that judged each shot alone."""
+    repository = Path(__file__).parents[1]
+    shell(f"git -C {shlex.quote(str(repository))} archive {release} user | tar x")
+    ours, theirs = "sfftx nthreads=2", "PYTHONPATH=user sfftx nthreads=2"
+    files = {"100 modelled shots": "in.rsf"}
+    names = ("hammer-line.su", "shear-line.su", "east-texas.sgy") if field.DATA.is_dir() else ()
+    files |= {name: shlex.quote(str(field.DATA / "field" / name)) for name in names}
+    _write_shots(100)
+    for name, path in files.items():
+        lines = [f"< {path} {e} > out 2> /dev/null" for e in (ours, theirs, f"{ours} guided=y")]
+        now, then, guided = best_of(*lines)
+        ratios = {f"over {release}": now / then, "guided=y over a bare run": guided / now}
+        yield name, {"seconds": now} | {key: f"{each:.2f}" for key, each in ratios.items()}
+
+
+def compare() -> Iterator[tuple[str, Row]]:
+    survey = earth.SURVEYS["10 m, below the band"]
+    shot = earth.rolling(survey, 1).noisy.astype("f")
+    for count in (100, 1000):
+        shots, channels = np.divmod(np.arange(count * len(shot)), len(shot))
+        fields = {"fldr": shots + 1, "offset": 30 + 10 * channels, "cdp": 1 + 4 * shots + channels}
+        for name in ("a.su", "b.su"):
+            eigenseis.write(name, np.tile(shot, (count, 1)), fields, d1=survey.dt)
+        line = f"{PYTHON} -m eigenseis compare a.su b.su qc=qc.html > /dev/null"
+        seconds, megabytes = largest_process(line)
+        yield f"two files of {count} shots", {"seconds": seconds, "peak MB": f"{megabytes:.0f}"}
 
 
 def report() -> Iterator[tuple[str, Row]]:

@@ -11,10 +11,10 @@ from eigenseis.declare.manual import docstring, parts_of, shown_default
 from eigenseis.declare.parameters import Parameter, parameters_of
 from eigenseis.declare.program import Program
 from eigenseis.declare.references import REFERENCES
+from eigenseis.programs.compare import Compare
 
 DOCS = Path(__file__).parent
 STUBS = DOCS.parent / "user/eigenseis/signatures"
-_HEADING = "\n## Parameters\n\n"
 _STUB_OPENING = """# mypy: disable-error-code="overload-overlap"
 import os
 from collections.abc import Iterable, Mapping
@@ -47,7 +47,7 @@ def _page(program: type[Program]) -> str:
     own = {key: each for key, each in parameters_of(program).items() if key not in common}
     notes = re.sub(
         r"(?m)(?:\A|(?<=\n\n))"
-        r"((?:The paper's form|The default|Steered|Missing|Noisy|Hum|Absorption|After)"
+        r"((?:The paper's form|The default|The signal|The air|Guided|Steered|Missing|Noisy|Hum|Absorption|After)"
         r"[^\n]*?(?<! al)\.) ",
         r"**\1** ",
         parts["Notes"],
@@ -62,7 +62,7 @@ def _page(program: type[Program]) -> str:
             f"## Limits\n\n{_marked(parts['Limits'])}",
             "See also the [scores](../quality.md) and the [references](../references.md).",
             f"## Parameters\n\n{_table(own)}\nIt also takes [the shared "
-            "parameters](../usage.md#parameters).",
+            "parameters](../reference/parameters.md).",
             "## In Python\n\n```python\n>>> import eigenseis, numpy as np\n"
             f"{parts['Examples']}\n```\n",
         ]
@@ -107,7 +107,9 @@ def _references() -> str:
     return (
         "<!-- `make docs` writes this from references.py. -->\n# References\n\n"
         "A journal or a year is left out where our copy of the paper gives none. The field data "
-        "is\ncredited under [quality](quality.md#field-data).\n\n" + "\n".join(entries) + "\n"
+        "is\ncredited with [the scores](reference/scores.md#field-data).\n\n"
+        + "\n".join(entries)
+        + "\n"
     )
 
 
@@ -115,15 +117,17 @@ def _shared() -> str:
     common = parameters_of(Program)
     more = {name: each for name, each in parameters_of(Filter).items() if name not in common}
     return (
-        f"{_table(common)}\nThe programs that remove something also take these:\n\n{_table(more)}"
+        "<!-- `make docs` writes this from declare/. -->\n# The shared parameters\n\n"
+        f"{_table(common)}\nThe programs that remove something also take these:\n\n{_table(more)}\n"
+        f"## Comparing flows\n\n`python -m eigenseis compare` takes these:\n\n"
+        f"{_table(parameters_of(Compare))}"
     )
 
 
 def files() -> dict[Path, str]:
     """What each file should hold."""
-    usage = (DOCS / "usage.md").read_text("utf-8").partition(_HEADING)[0]
     texts = {
-        DOCS / "usage.md": usage + _HEADING + _shared(),
+        DOCS / "reference/parameters.md": _shared(),
         DOCS / "references.md": _references(),
     }
     for name in programs.NAMES:

@@ -1,5 +1,7 @@
 """Draw the manual's pictures. One whose field data or browser is absent is kept as it is."""
 
+import os
+import re
 import shutil
 import subprocess
 import sys
@@ -110,12 +112,19 @@ def fault_slice(sample: int = 28) -> None:
     save("penobscot", parts, axes, 2)
 
 
-def report(browser: str) -> None:
+def pages(browser: str) -> None:
+    """Run the tutorial, and picture the tops of its two pages."""
+    lines = re.findall(r"```sh\n(.*)\n```", (PICTURES.parent / "tutorial.md").read_text())
+    path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     with tempfile.TemporaryDirectory() as folder:
-        subprocess.run([sys.executable, "-m", "eigenseis", "example"], cwd=folder, check=True)
-        options = ["--headless", "--no-sandbox", "--hide-scrollbars", "--window-size=1100,1230"]
-        shot = [f"--screenshot={PICTURES / 'report.png'}", f"{folder}/example/report.html"]
-        subprocess.run([browser, *options, *shot], check=True, capture_output=True)
+        subprocess.run(
+            " && ".join(lines), shell=True, cwd=folder, env=os.environ | path, check=True
+        )
+        for name, height in (("report", 1230), ("compare", 860)):
+            options = ["--headless", "--no-sandbox", "--hide-scrollbars"]
+            options += [f"--window-size=1100,{height}", f"--screenshot={PICTURES / name}.png"]
+            page = f"{folder}/{name}.html"
+            subprocess.run([browser, *options, page], check=True, capture_output=True)
 
 
 if __name__ == "__main__":
@@ -126,4 +135,4 @@ if __name__ == "__main__":
         field_stack()
         fault_slice()
     if chromium := shutil.which("chromium"):
-        report(chromium)
+        pages(chromium)

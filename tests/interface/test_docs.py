@@ -41,11 +41,11 @@ def test_the_tutorial_runs_as_printed(sh):
     sh(" && ".join([*re.findall(r"```sh\n(.*)\n```", text), "python use.py"]))
     truth, after = np.concatenate(reflections()[0]), eigenseis.read("clean.sgy")[0]
     assert (after - truth).std() < 0.3 * truth.std()
-    before, gentle = (eigenseis.read(name)[0] for name in ("shots.sgy", "gentle.sgy"))
+    before, gentle = (eigenseis.read(name)[0] for name in ("raw.sgy", "gentle.sgy"))
     assert band_change(before, gentle, 0.004, 0, 12) < -10
     assert abs(band_change(before, gentle, 0.004, 25, 45)) < 0.1
     assert (eigenseis.read("again.sgy")[0] - after).std() < 1e-3
-    assert Path("report.html").stat().st_size and Path("random.png").stat().st_size
+    assert all(Path(name).stat().st_size for name in ("compare.html", "shot.png", "agc.png"))
 
 
 def test_the_readme_runs_with_no_data(sh):

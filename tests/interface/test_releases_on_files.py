@@ -23,6 +23,7 @@ READ_RIGHTLY = {
     "605caa3": FIRST,
     "15d43ae": SECOND,
     "ffbae8c": ["headers/*", "odd/*", "seg2/*.dat"],
+    "5ac5613": ["odd/*", "seg2/*.dat", "seg2/durham/*"],
 }
 #: Broken on purpose, or no seismic data.
 LEFT_OUT = ("oz10-truncated.su", "sfsegyread-tfile.rsf", "mask.rsf")

@@ -1,3 +1,3 @@
 """The version, for packaging, `--version` and file histories."""
 
-VERSION = "0.5.0"
+VERSION = "0.6.0"

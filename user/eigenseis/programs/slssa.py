@@ -90,8 +90,8 @@ class Slssa(Filter):
     - At most three channels in ten can be noisy. Near the source, sfftx removes part of a noisy
       channel's noise, so sfslssa may not detect that channel. mask= marks such channels, and
       robust=n leaves all channels as they are.
-    - A first break that is far louder than its neighbours' can be taken for a burst. The traces
-      beside the source are exempt, so a burst on one of them stays.
+    - First breaks that are on time are no bursts, however loud they are. So a burst on a first
+      break stays, and so does one on a trace beside the source.
     - On raw shots, robust=y can take strong, steep arrivals for bursts.
     - With rank=, a low rank loses dipping events and smears faults.
     - A gather of under 4 live traces or 8 samples comes back as it is, with a warning.

@@ -60,12 +60,11 @@ def ftx(
 ) -> npt.NDArray[Any]:
     """Ground roll and the air wave out of shots, with the reflections kept.
 
-    With no mute given, it looks for ground roll and for an air wave on each shot, and separates
-    them from the reflections. A shot with neither comes back as it is. vsignal= gives the velocity
-    of the slowest signal to keep. vroll= and fmax= give the cone and the band, so that all shots
-    are treated alike. With vmax=, picks= or mask=, it is the filter of Radad (2018), which
-    mutes single-frequency sections. mode=forward writes those (complex; time, trace, frequency),
-    and mode=inverse turns them back into traces.
+    With no mute given, it finds the signal's velocity along the line. It then looks for ground roll
+    and for an air wave on each shot, and separates them from the reflections. A shot with no such
+    noise comes back as it is. guided=y takes guided waves out too. With vmax=, picks= or mask=, it
+    is the filter of Radad (2018), which mutes single-frequency sections. mode=forward writes those
+    (complex; time, trace, frequency), and mode=inverse turns them back into traces.
 
     Parameters
     ----------
@@ -216,42 +215,50 @@ def ftx(
     - Scatter, which no two plane waves explain. It is removed only from the inner part of the cone.
 
     Ground roll has some power at a reflection's slope too. So an event is kept only where the input
-    has more power along its slope than at the slopes beside it. Elsewhere the input is only turned
-    down, and looks like the weak noise that it is.
+    has more power along its slope than at the slopes beside it. From there it is followed through
+    the cone, as far as the input agrees with it. The rest of the cone gets the part of the input
+    that neighbouring traces do not predict, at a low level. Under AGC, that looks like random
+    noise. confirm=n keeps all that the filter passes, false events included.
 
-    What is slow depends on the signal's velocity. Unless vsignal= gives it, it is found on each
-    shot from the first arrivals and from the moveout, so P-wave and shear-wave records need no
-    parameters. If neither shows it clearly, a low velocity is used and less is removed. Each run
-    also picks the first arrivals, and warns if they went into the removed part.
+    The signal's velocity. It decides what is slow, and vsignal= gives it. Otherwise two kinds of
+    evidence are averaged over the neighbouring shots: the rise in power along rays from the source,
+    and the agreement of near, middle and far traces along hyperbolas. The velocity lies between the
+    fastest clear arrival and the slowest clear reflection. If those are far apart, a warning names
+    both, and a cautious value is used. Only shots with similar arrivals are averaged, so P-wave and
+    shear-wave blows may be mixed. neighbours=0 judges each shot alone.
 
-    An air wave is an octave above 40 Hz that travels at 295 to 380 m/s, in metres or in feet.
-    The traces are aligned on it, and their first eigenimage is subtracted. air=n leaves it. Hum is
-    subtracted as by sfssatx hum=y from the shots that have ground roll. Nothing above a given
-    fmax= is changed, be it hum or an air wave. The first 30 ms of a hammer record's first breaks
-    are kept, so that they can be picked.
+    Guided waves. They are linear and dispersive, and follow close behind the first breaks. After
+    the ground roll has gone, guided=y applies a velocity fan to that zone. The fan keeps slopes up
+    to 0.55 of the first arrivals' slope, which is about what a stretch mute keeps. The first break
+    stays. A run without guided=y names it in verb=y and in the report, if it sees such waves.
 
-    verb=y and the report end with the vsignal= of the usual shot, and with the vroll= and fmax=
-    that cover nine in ten of the shots. Each receiver line of a 3-D shot is treated as a line.
+    The air wave. It is sought above 40 Hz, at 295 to 380 m/s. The offsets may be in metres or in
+    feet. The traces are aligned on it, and their first eigenimage is subtracted. air=n leaves it.
+
+    Shots that have ground roll also lose their hum. Nothing above a given fmax= is changed. Up to
+    30 ms of a hammer record's first breaks are kept, so that they can be picked. Each receiver line
+    of a 3-D shot is treated as a line.
 
     Limits:
 
     - The default is for shot gathers, with each line's traces in their order, and with time 0 at
       the shot. A gather of under 6 live traces or 32 samples comes back as it is, with a warning.
-    - Under AGC, turned-down ground roll still looks like ground roll. Some recorded ground roll has
-      a peak at a reflection's slope, and leaves short, flat events. Confirm them on the stack.
-    - Guided waves that follow close behind the first breaks stay.
-    - If the first arrivals are too faint to see, or if the direct wave is little faster than the
-      ground roll, the ground roll is left. Give vsignal=.
-    - Where the end of the record cuts strong ground roll, some error stays in the last periods.
-    - Faint ground roll is left or only weakened. vroll= takes it out all the same. Give about twice
-      the ground roll's speed, and less than the signal's velocity.
-    - Guided waves, noisy traces and some random noise inside the cone go with the ground roll. So
-      can a part of a shallow reflection near the source, of a steep diffraction, or of a reflection
-      that large statics have broken up.
-    - Beside the source, ground roll that overlaps the first breaks stays with them.
-    - Without offsets, the source is placed from the data and the result is weaker. An air wave is
-      then not sought. It is also left if the signal is not clearly faster than sound.
-    - The default works on a whole gather, in about 50 times its size in memory.
+    - Some recorded ground roll has a peak at a reflection's slope, and leaves flat events in the
+      cone. Confirm them on the stack.
+    - A reflection that is too weak to be confirmed anywhere goes with the ground roll. So can a
+      part of a shallow reflection near the source, of a steep diffraction, or of a reflection that
+      large statics have broken up.
+    - guided=y takes later refractions and the far flanks of reflections too. It leaves guided waves
+      that are aliased. The hint misses weak guided waves.
+    - A lone shot has little evidence for its velocity. A faint P wave on a shear-wave record can
+      then be taken for the signal. If first arrivals go into the removed part, there is a warning.
+    - Faint ground roll is left or only weakened. vroll= halves the evidence that is needed. Give it
+      about twice the ground roll's speed.
+    - Beside the source, ground roll that overlaps the first breaks stays with them. Where the end
+      of the record cuts strong ground roll, some error stays in the last periods.
+    - Without offsets, the source is placed from the data, and nothing is removed if that fails. An
+      air wave is then not sought. It is also left if the signal is not clearly faster than sound.
+    - The default needs about 50 times a gather's size in memory, and holds its neighbours too.
 
     References
     ----------

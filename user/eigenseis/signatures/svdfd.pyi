@@ -202,8 +202,8 @@ def svdfd(
     is the first eigenimage. True distances enter, so this holds on irregular and 3-D spreads and
     through aliasing. Modes are subtracted, strongest first, where they stand well above the
     reflections. What they miss, such as scatter, goes through a Wiener filter. That filter and the
-    search for the cone are those of sfftx, and so are vsignal=, vroll=, fmax= and air=. verb=y
-    gives the dispersion curve of the strongest mode.
+    search for the cone are those of sfftx, and so are vsignal=, vroll=, fmax=, air=, guided=,
+    confirm= and neighbours=. verb=y gives the dispersion curve of the strongest mode.
 
     Limits:
 
