@@ -47,7 +47,8 @@ def _page(program: type[Program]) -> str:
     own = {key: each for key, each in parameters_of(program).items() if key not in common}
     notes = re.sub(
         r"(?m)(?:\A|(?<=\n\n))"
-        r"((?:The paper's form|The default|The signal|The air|Guided|Steered|Missing|Noisy|Hum|Absorption|After)"
+        r"((?:The paper's form|The default|The signal|The air|Guided|Steered|"
+        r"Missing|Noisy|Hum|Absorption|After)"
         r"[^\n]*?(?<! al)\.) ",
         r"**\1** ",
         parts["Notes"],

@@ -20,7 +20,7 @@ from eigenseis.dsp.windows import (
     power_of,
     ramp,
 )
-from eigenseis.methods.shot_noise.groundroll.shot import WIDE, Shot
+from eigenseis.methods.shot_noise.groundroll.shot import FIRST_BREAK_PERIODS, WIDE, Shot
 from eigenseis.methods.shot_noise.velocity.choice import NEXT_SLOWER
 from eigenseis.methods.traces.first_breaks import first_breaks
 from eigenseis.methods.traces.period import energy_period
@@ -59,7 +59,7 @@ def guided_waves(traces: Array, shot: Shot, velocity: float, share: float) -> Ar
     delays = np.where(delays < period + (rays + shot.start) * (1 - NEXT_SLOWER), delays, 0)
     picks = rays + np.maximum(moving_quantile(delays, WIDE + 1, 0.5, 0), 0)
     # Guided waves ride on the first break, so then only its first lobe can stay.
-    spared = np.interp(share, (SEEN / 2, SEEN), (_FIRST_BREAK, _FIRST_LOBE))
+    spared = np.interp(share, (NEXT_SLOWER * SEEN, SEEN), (FIRST_BREAK_PERIODS, _FIRST_LOBE))
     starts = np.maximum(rays + period, picks + spared * period)
     ends = shot.distances / (_SLOWEST_GROUP * velocity) - shot.start + _AGC * period
     times = np.arange(traces.shape[1], dtype="f")

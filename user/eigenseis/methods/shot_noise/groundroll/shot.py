@@ -21,7 +21,7 @@ _LOW_BAND = 1.4
 #: A wavelet peaks this many periods after its ray.
 _PEAK_DELAY = 1.5
 #: First breaks ring for this many periods. Tuned.
-_FIRST_BREAK_PERIODS = 2.4
+FIRST_BREAK_PERIODS = 2.4
 #: Traces to each side that share a power, and that share a slope or a coherence. Tuned.
 NEAR, WIDE = 2, 6
 
@@ -58,7 +58,7 @@ class Shot(NamedTuple):
 
     def in_first_breaks(self, speed: float) -> Array:
         """Return (trace, frame, 1) weights: 1 up to the first breaks, and 0 once they are over."""
-        return ramp(_FIRST_BREAK_PERIODS - self.behind(speed) / self.period).astype("f")[..., None]
+        return ramp(FIRST_BREAK_PERIODS - self.behind(speed) / self.period).astype("f")[..., None]
 
 
 def _since_ray(times: Array, period: float) -> Array:
