@@ -39,7 +39,7 @@ RUNS = [
     # Ground roll lies along one narrow ray.
     # Ground roll spills above its own band.
     # Reflections dip.
-    (ground, ("a thick cover, 25 m", 1), 28.3),
+    (ground, ("a thick cover, 25 m", 1), 29.9),
     # First breaks under ground roll are as strong as the far ones.
     # Ground roll does not steer the slopes of the reflections.
     (roll, ("5 m, in the band", "short record", True), 14.0),
@@ -50,7 +50,7 @@ RUNS = [
     # Scattered ground roll has no slope.
     (taken, ("humming", True), 7.4),
     # Ground roll on fast rock takes five rounds to part.
-    (ground, ("fast rock under soil, 2 m", 3), 16.4),
+    (ground, ("fast rock under soil, 2 m", 3), 17.1),
     # Reflections change in strength along the spread.
     (sparse, ("aliased",), 29.1),
     # Ambient noise does not open the band.

@@ -65,7 +65,7 @@ def test_the_signals_velocity_is_that_of_the_first_breaks_whatever_the_gain(name
     shot = made(name)[0]
     gained = shot.traces / np.sqrt(local_power(shot.traces, 60) + 1e-12)
     for each in (shot.traces, gained):
-        assert velocity_of(name, each) == pytest.approx(earth.FIRST_BREAK_SPEED, 0.25)
+        assert velocity_of(name, each) == pytest.approx(earth.FIRST_BREAK_SPEED, 0.2)
 
 
 @pytest.mark.parametrize("places", [None, earth.SURVEYS[LINE].places])

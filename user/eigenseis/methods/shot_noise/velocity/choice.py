@@ -131,6 +131,9 @@ def _velocity(shots: Sequence[ShotEvidence]) -> Velocity:
         # A faint arrival is found too late, and the shallowest reflections are not found at all.
         between = np.sqrt(arrivals * min(_RIDGE * reflections, arrivals / NEXT_SLOWER))
         value = min(_RIDGE * reflections, between)
+        if len(shots) < _MANY_SHOTS:
+            # A few shots show only the deeper, faster reflections.
+            value = min(value, max(arrivals, NEXT_SLOWER * reflections))
     return Velocity(rounded(value), rounded(arrivals), rounded(reflections), len(shots))
 
 
