@@ -74,9 +74,9 @@ def test_m8r_files_keep_their_axes_and_our_programs_chain_with_stock_ones(sh, sh
 def test_stock_programs_vplot_and_split_beside_ours(sh, shots):
     Path("SConstruct").write_text(
         "from eigenseis.proj import *\n"
-        "Flow('whole', 'in', 'bandpass fhi=60 | ftx')\n"
-        "Flow('split', 'in', 'bandpass fhi=60 | ftx', split=[3, 3])\n"
-        "Flow('omp', 'in', 'bandpass fhi=60 | ftx', split=[3, 'omp'])\n"
+        "Flow('whole', 'in', 'bandpass fhi=60 | ftx neighbours=0')\n"
+        "Flow('split', 'in', 'bandpass fhi=60 | ftx neighbours=0', split=[3, 3])\n"
+        "Flow('omp', 'in', 'bandpass fhi=60 | ftx neighbours=0', split=[3, 'omp'])\n"
         "Plot('in', 'slssa | grey')\n"
         "Result('whole', 'grey')\n"
         "Result('both', 'in in', 'SideBySideAniso')\n"
@@ -116,14 +116,14 @@ def test_our_parameters_are_no_keys_to_stock_programs(sh, shots):
 def test_side_outputs_reports_and_bars_in_split_flows(sh, shots):
     Path("SConstruct").write_text(
         "from eigenseis.proj import *\n"
-        "Flow('omp noise', 'in', 'ftx noise=${TARGETS[1]}', split=[3, 'omp'])\n"
-        "Flow('split qc.html', 'in', 'ftx qc=${TARGETS[1]}', split=[3, 3])\n"
+        "Flow('omp noise', 'in', 'ftx neighbours=0 noise=${TARGETS[1]}', split=[3, 'omp'])\n"
+        "Flow('split qc.html', 'in', 'ftx neighbours=0 qc=${TARGETS[1]}', split=[3, 3])\n"
         "Flow('bar', 'in', 'slssa | put title=\"a | ftx && b\"')\n"
         "Result('bar', 'grey title=\"in | out\"')\n"
         "End()\n"
     )
     sh("OMP_NUM_THREADS=2 scons")
-    out, noise = eigenseis.ftx("in.rsf", noise=True)
+    out, noise = eigenseis.ftx("in.rsf", neighbours=0, noise=True)
     for name, expected in (("omp", out), ("split", out), ("noise", noise)):
         assert misfit(eigenseis.read(f"{name}.rsf")[0], expected) < 1e-5, name
     assert "The run had 3 gathers" in Path("qc.html").read_text()

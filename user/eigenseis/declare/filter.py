@@ -69,7 +69,7 @@ class Filter(Program):
 
     def survey_geometry(self) -> "Geometry | None":
         if self.geometry and not self._geometry:
-            from eigenseis.survey.line.geometry import open_geometry
+            from eigenseis.survey.line.opening import open_geometry
 
             self._geometry.append(open_geometry(self.geometry, self.receivers, self.sources))
         return next(iter(self._geometry), None)

@@ -19,8 +19,8 @@ from eigenseis.qc.comparison import Comparison
 from eigenseis.run.reading import marked_runs
 from eigenseis.survey.axes import from_axes
 from eigenseis.survey.line.folder import folder_inputs
-from eigenseis.survey.line.geometry import open_geometry
 from eigenseis.survey.line.joined import JoinedSource
+from eigenseis.survey.line.opening import open_geometry
 from eigenseis.survey.line.pairing import Partner, with_polarity_of
 from eigenseis.survey.opening import Hints
 

@@ -294,7 +294,8 @@ class Ftx(GroundRollFilter):
             roll.dominant_top if roll else rounded(1 / (dominant_period(block.samples) * block.dt))
         )
         muted = self._cone_muted(block, MuteVelocities.fixed(top, self.vmin or 0, speed))
-        return muted._replace(chosen={"fmax": top}, findings=findings_of(roll))
+        cone = {"slowest": self.vmin or 0.0, "fastest": speed, "band_top": top}
+        return muted._replace(chosen={"fmax": top}, findings=cone | findings_of(roll))
 
     def _cone_muted(self, block: Block, cone: MuteVelocities) -> Result:
         offsets = block.extras["offset"]

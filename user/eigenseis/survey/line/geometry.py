@@ -64,15 +64,6 @@ class Geometry(ABC):
         return amended
 
 
-def open_geometry(path: str, receivers: str | None, sources: str | None) -> Geometry:
-    """Return the geometry of an observer's log, or of the X file of SPS."""
-    from eigenseis.formats.tables.sps import is_sps
-    from eigenseis.survey.line.from_log import LogGeometry
-    from eigenseis.survey.line.from_sps import SpsGeometry
-
-    return (SpsGeometry if is_sps(path) else LogGeometry)(path, receivers, sources)
-
-
 def on_the_map(run: Traces, source: complex, receivers: Array, ahead: Array) -> Traces:
     """Return the run between these places. An offset is positive where `ahead` is."""
     return run._replace(

@@ -132,8 +132,8 @@ def _velocity(shots: Sequence[ShotEvidence]) -> Velocity:
         between = np.sqrt(arrivals * min(_RIDGE * reflections, arrivals / NEXT_SLOWER))
         value = min(_RIDGE * reflections, between)
         if len(shots) < _MANY_SHOTS:
-            # A few shots show only the deeper, faster reflections.
-            value = min(value, max(arrivals, NEXT_SLOWER * reflections))
+            # A few shots show only the crest of a ridge, and nothing faster is to be assumed.
+            value = min(value, max(arrivals, reflections))
     return Velocity(rounded(value), rounded(arrivals), rounded(reflections), len(shots))
 
 
