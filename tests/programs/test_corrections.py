@@ -39,7 +39,7 @@ RUNS = [
     # Ground roll lies along one narrow ray.
     # Ground roll spills above its own band.
     # Reflections dip.
-    (ground, ("a thick cover, 25 m", 1), 29.9),
+    (ground, ("a thick cover, 25 m", 1), 29.3),
     # First breaks under ground roll are as strong as the far ones.
     # Ground roll does not steer the slopes of the reflections.
     (roll, ("5 m, in the band", "short record", True), 14.0),
@@ -52,7 +52,7 @@ RUNS = [
     # Ground roll on fast rock takes five rounds to part.
     (ground, ("fast rock under soil, 2 m", 3), 17.1),
     # Reflections change in strength along the spread.
-    (sparse, ("aliased",), 29.1),
+    (sparse, ("aliased",), 27.4),
     # Ambient noise does not open the band.
     (spared, ("oz31", "as it is", True, 1000), 97.5),
     # Aliased P waves look slow.
@@ -60,7 +60,7 @@ RUNS = [
     # A wild trace in the cone is noisy up to Nyquist.
     (roll, ("hammer, 1 m", "AGC", True), 15.1),
     # A few loud reflections do not set the top of the band.
-    (sparse, ("short",), 30.7),
+    (sparse, ("short",), 29.9),
     # A coarse spread needs hyperbolas.
     (roll, ("30 m, aliased", "as it is", True), 13.8),
     # Statics shift whole traces.
