@@ -5,13 +5,16 @@ READY := .venv/.ready
 # The benchmarks have their own, because pydrr needs NumPy 1.
 PEERS := .venv-peers
 
-.PHONY: test book lint docs quality speed constants clean
+.PHONY: test book locks lint docs quality speed constants clean
 
 test: $(READY)
 	$(BIN)/python -m pytest -q -n auto
 
 book: $(READY)
 	$(BIN)/scons -Q
+
+locks: $(READY)
+	$(BIN)/scons -Q -k test
 
 lint: $(READY)
 	$(BIN)/ruff check .
