@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 import eigenseis
 import sps_files
 from eigenseis.errors import InputError
+from eigenseis.formats.tables.observers_log import ObserversLog
 from eigenseis.formats.tables.stations import Stations
 from eigenseis.formats.tables.table import MOST_ROWS
 from segy_files import save, save_seg2
@@ -228,3 +229,16 @@ def test_logs_of_earlier_releases_are_read(shared, name):
             for each in (name, "plain")
         )
     assert np.array_equal(own["gx"], plain["gx"]) and np.array_equal(own["sx"], plain["sx"])
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ("", "1,30,5,90,5,15", "2,61.0,151.0,15"),
+        ("", "1,30,2,90,7,15", "2,60,3,120,1,15"),
+        (",notes", "1,30,5,90,15,", "2,60,120,15,windy"),
+    ],
+)
+def test_decimal_commas_between_commas_are_refused(rows):
+    with pytest.raises(InputError, match=r"line 2.*6 cells under"):
+        ObserversLog(lines("log.csv", f"shot,source,receiver,spacing{rows[0]}", *rows[1:]))

@@ -23,6 +23,10 @@ _MOST_READINGS = 300
 Cells = dict[str, str]
 
 
+def _has_points(row: Sequence[str]) -> bool:
+    return any(re.fullmatch(r"[+-]?\d+\.\d+", cell) for cell in row[1:])
+
+
 class RowReader:
     def __init__(self, heading: Heading, lines: Sequence[str]) -> None:
         """The `lines` are some of the table's rows, which show how it is written."""
@@ -32,14 +36,14 @@ class RowReader:
         rows = [self._words(line) for line in lines]
         rows = [row for row in rows if sum(bool(A_NUMBER.fullmatch(each)) for each in row) > 1]
         self._is_even = len(set(map(len, rows))) == 1
-        self._has_points = any(re.fullmatch(r"[+-]?\d+\.\d+", e) for row in rows for e in row[1:])
         # R and pandas number the rows, in a column with no heading.
         is_longer = self._is_even and len(rows[0]) == self._size + 1
         is_named = heading.line.startswith(" ") or all(line.startswith('"') for line in lines)
         self._skipped = int(is_longer and is_named and rows[0][0].isdigit())
-        self._may_be_commas = not self._has_points and (
-            not self._is_even
-            or any({*cells} <= _FRACTIONS for cells in [*zip(*rows, strict=True)][2:])
+        # Decimal commas give rows of different lengths, or else columns of the usual fractions.
+        self._may_be_commas = not self._is_even or (
+            not any(map(_has_points, rows))
+            and any({*cells} <= _FRACTIONS for cells in [*zip(*rows, strict=True)][2:])
         )
         #: Whether all rows end in numbers that have no heading.
         self.has_extra = False
@@ -76,8 +80,13 @@ class RowReader:
         last, extra = self._heading.columns[-1], words[self._size :]
         cells, has_numbers = self._named(words), any(map(A_NUMBER.fullmatch, extra))
         is_edited = any(e and not e.is_needed and cells[e.name] for e in self._heading.columns)
-        is_doubtful = self._heading.delimiter == "," and self._may_be_commas
-        if is_doubtful and (has_numbers or (extra and is_edited)):
+        is_doubtful = self._heading.delimiter == "," and not _has_points(words)
+        is_doubtful &= self._may_be_commas or sum(bool(A_NUMBER.fullmatch(e)) for e in extra) > 1
+        if (
+            is_doubtful
+            and extra
+            and (has_numbers or is_edited or not self._makes_sense(words[: self._size]))
+        ):
             return cells, (
                 f"has {len(words)} cells under {self._size} headings: with decimal commas or "
                 "lists, part the columns by semicolons"

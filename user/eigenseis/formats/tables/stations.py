@@ -20,14 +20,22 @@ _COLUMNS = (
     Column(
         "x",
         r"(utm )?(east(ing)?|x)|[gsr]x|x coord|lon(g|gitude)?",
-        r"e|distance|chainage",
+        r"e|distance|chainage|rechtswert|ost|este?",
         LENGTHS | _ANGLE,
     ),
     Column(
-        "y", r"(utm )?(north(ing)?|y)|[gsr]y|y coord|lat(itude)?", r"n", LENGTHS | _ANGLE, False
+        "y",
+        r"(utm )?(north(ing)?|y)|[gsr]y|y coord|lat(itude)?",
+        r"n|hochwert|nord|norte",
+        LENGTHS | _ANGLE,
+        False,
     ),
     Column(
-        "z", r"elev(ation)?|height|alt(itude)?|z coord|topo(graphy)?", r"h|rl|level", LENGTHS, False
+        "z",
+        r"elev(ation)?|height|alt(itude)?|z coord|topo(graphy)?",
+        r"h|rl|level|h(ö|oe)he|cota",
+        LENGTHS,
+        False,
     ),
 )
 _NOTABLE = r"line|static|depth|uphole|offset|elev|height|east|north|lat|lon|[xyz]\b"

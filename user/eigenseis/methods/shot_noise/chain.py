@@ -85,7 +85,8 @@ def find_noise(
         )
         noise = noise._replace(shows_blind=bool(blind.cone and blind.cone.coherent == 1))
     speed = search.velocity.value * dt
-    noise = noise._replace(guided_share=guided_share(shot, speed))
+    # A wide cone takes waves of their speed already.
+    noise = noise._replace(guided_share=0.0 if search.is_wide else guided_share(shot, speed))
     if not (cone or air or overrides.takes_guided):
         return noise
 
