@@ -68,6 +68,15 @@ def test_a_header_is_cut_and_sorted_with_its_traces(line):
     assert np.array_equal(rows_of("sorted.sgy", 50), rows_of("in.sgy", 90)[rows])
 
 
+def test_a_header_that_numpy_has_stored_still_serves(line):
+    data, header = eigenseis.read("in.sgy")
+    np.savez("header.npz", **header)
+    with np.load("header.npz") as stored:
+        assert np.array_equal(
+            eigenseis.eigfilt(data, header=stored), eigenseis.eigfilt(data, header=header)
+        )
+
+
 def test_a_stream_gives_the_samples_of_its_files(line):
     assert np.array_equal(
         eigenseis.ftx(obspy.read("in.sgy")).ravel(), eigenseis.ftx("in.sgy").ravel()

@@ -13,7 +13,7 @@ from eigenseis.arrays import Array
 from eigenseis.errors import require, warn
 from eigenseis.formats.array_writer import write_traces
 from eigenseis.formats.arrays.labelled import holding, source_of
-from eigenseis.formats.arrays.plain import plain_array
+from eigenseis.formats.arrays.plain import plain_array, plain_header
 from eigenseis.formats.rsf.datapath import binary_name
 from eigenseis.formats.rsf.header import TYPES, axis_keys
 from eigenseis.formats.rsf.sink import RsfSink
@@ -172,13 +172,7 @@ def write(
     axes = source.axes
     array = source.mapped()
     labels = {key: value for key, value in axis_keys(axes, {}).items() if key[0] != "n"}
-    # A NumPy scalar is a number, also as `np.load` gives it back.
-    given = {
-        key: _plain(value)
-        if isinstance(value, np.generic | np.ndarray) and not value.ndim
-        else value
-        for key, value in {**labels, **(header or {}), **keys}.items()
-    }
+    given = plain_header({**labels, **(header or {}), **keys})
     if form := _FORMATS.get(os.path.splitext(name)[1].lower()):
         _storable(array)
         offsets = {} if source.offsets is None else {"offset": source.offsets}
@@ -246,14 +240,6 @@ def like(original: Any, result: Any) -> Any:
     name = m8r.Temp()
     write(name, samples, header)
     return m8r.File(name, temp=True)
-
-
-def _plain(value: Any) -> Any:
-    """Return a NumPy scalar as a Python number.
-
-    Single precision goes by its shortest digits, so that 0.004 stays that.
-    """
-    return float(str(value)) if value.dtype.kind == "f" else value.item()
 
 
 def _storable(array: Array) -> Array:

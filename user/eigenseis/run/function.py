@@ -2,7 +2,7 @@
 
 import contextlib
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -11,7 +11,7 @@ from eigenseis.declare.parameters import parameters_of
 from eigenseis.declare.program import Program
 from eigenseis.errors import require
 from eigenseis.formats.arrays.labelled import source_of
-from eigenseis.formats.arrays.plain import ArraySink
+from eigenseis.formats.arrays.plain import ArraySink, plain_header
 from eigenseis.formats.guard import guarding
 from eigenseis.formats.stream import Stream, file_name
 from eigenseis.formats.traces import Source
@@ -28,6 +28,7 @@ def _called(program: Program, data: Any, header: Any) -> tuple[list[Any], list[d
     require(
         header is None or not (path or is_folder), "header= is for an array: a file has its own"
     )
+    require(header is None or isinstance(header, Mapping), "header= must be as `read` gives it")
     announce(program)
     if program.into is not None:
         from eigenseis.run.folder import FolderRun
@@ -45,7 +46,7 @@ def _called(program: Program, data: Any, header: Any) -> tuple[list[Any], list[d
     elif path is None:
         array = source_of(data)
         if header is not None:
-            array.take_header(header)
+            array.take_header(plain_header(header))
         source = understood(array, program.hints())
     else:
         source = open_source(Stream.open(path), program.hints())

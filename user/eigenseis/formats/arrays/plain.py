@@ -1,6 +1,6 @@
 """Arrays as a source and as a sink."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -47,3 +47,15 @@ class ArraySink(Sink):
 
     def array(self) -> Array:
         return np.concatenate(self._parts).reshape([axis.n for axis in reversed(self._axes())])
+
+
+def plain_header(header: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the header with each NumPy scalar as a Python number, also as `np.load` gives it."""
+
+    def plain(value: Any) -> Any:
+        if not isinstance(value, np.generic | np.ndarray) or value.ndim:
+            return value
+        # Single precision goes by its shortest digits, so that 0.004 stays that.
+        return float(str(value)) if value.dtype.kind == "f" else value.item()
+
+    return {key: plain(value) for key, value in header.items()}
