@@ -43,7 +43,6 @@ class LabelledSource(ArraySource):
         """Take the axes or the trace headers from what `read` gave."""
         from eigenseis.formats.arrays.with_header import described_axes, held_file
 
-        require(isinstance(header, Mapping), "header= must be the header that `read` gave")
         self.axes = described_axes(self.axes, header)
         self.file, self.history = held_file(self._traces, header), str(header.get("history", ""))
 
