@@ -104,10 +104,17 @@ def test_on_real_lines_the_velocity_is_steady_and_the_advice_repeats_the_run(sh,
     speeds = np.array(re.findall(r"chosen: vsignal=(\S+)", said), float)
     assert np.abs(np.diff(np.log(speeds))).max(initial=0) < np.log(1.3)
     assert name != "shear-line.su" or "ground roll from" not in said
+    assert name != "east-texas.sgy" or "ambient noise was weakened on 18" in said
     for advised in re.findall(r"give vsignal=(\S+)$", said):
         out = eigenseis.read("out")[0]
         again = eigenseis.ftx(path, vsignal=float(advised)).reshape(out.shape)
         assert decibels(out, again - out) > 15
+
+
+def test_the_band_that_is_named_is_the_ground_rolls_though_all_of_the_cone_goes(sh, shared):
+    said = sh(f"< '{shared}/shots/hammer-split.su' sfftx verb=y > out").stderr
+    slowest, top = map(float, re.search(r"from (\S+) to .* below (\S+) Hz", said).groups())
+    assert slowest > 40 and 30 < top < 70
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")

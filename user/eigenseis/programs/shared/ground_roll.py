@@ -109,6 +109,8 @@ class GroundRollFilter(ShotFilter):
         if not self.guided and np.mean(findings.get("guided_share", 0)) > SEEN:
             parts.append("guided waves follow the first breaks, and were left: guided=y takes them")
         parts.append(f"ground roll was found on {int(sum(shots))} of {len(shots)} shots")
+        if scattered := len(findings.get("fastest", ())) - int(sum(shots)):
+            parts[-1] += f", and scatter or ambient noise was weakened on {scattered}"
         # A cone or a band that suits most shots would change the others, so neither is advised.
         usual = np.quantile(speeds, 0.5, method="lower")
         if max(speeds) > _ALIKE * min(speeds):
@@ -235,7 +237,7 @@ def reported(result: Result, block: Block, noise: "ShotNoise | None") -> Result:
     if noise and roll:
         remark = (
             f"ground roll from {roll.slowest:g} to {roll.fastest:g} {_speed_unit(block)}, "
-            f"strongest below {roll.dominant_top:g} Hz"
+            f"strongest below {roll.strong_top:g} Hz"
             if roll.has_waves
             else "no coherent ground roll; scatter or ambient noise was weakened near the source"
         )

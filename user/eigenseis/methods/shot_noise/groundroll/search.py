@@ -27,6 +27,8 @@ from eigenseis.methods.shot_noise.velocity.choice import (
 )
 
 Estimate = Callable[[Shot, Reflections, Cone, Band], Array]
+#: The speeds and the band that are reported hold this share of the ground roll's energy.
+_MOST = 0.9
 
 
 class Overrides(NamedTuple):
@@ -48,6 +50,8 @@ class GroundRoll(NamedTuple):
     fastest: float
     #: The distances of the live traces, as given or as found.
     distances: Array
+    #: The frequency below which most of it lies.
+    strong_top: float
     #: The frequency up to which it outweighs the rest, so that a mute would pay.
     dominant_top: float
     #: False if there is only scatter, which ambient noise may pass for.
@@ -98,22 +102,33 @@ def _velocity_of(gather: Gather, overrides: Overrides, found: Velocity | None) -
 
 def described(shot: Shot, cone: Cone, roll: Array, top: float) -> GroundRoll:
     """Return the speeds and the band of the ground roll."""
-    # All that ground roll covers counts alike.
-    of_roll, of_all = (local_power(each, 4 * shot.period) for each in (roll, shot.traces))
-    weights = np.sqrt(of_roll) / (of_all + 1e-6 * of_all.mean() + TINY)
-    taken, kept = roll * weights, (shot.traces - roll) * weights
     fastest = rounded(cone.fastest / shot.dt)
-    slowest = min(rounded(_slowest(shot, taken) / shot.dt), fastest)
-    dominant = rounded((_dominant_top(taken, kept) or 0.5 / shot.period) / shot.dt)
-    return GroundRoll(slowest, fastest, shot.distances, min(dominant, top), cone.coherent > 0)
+    slowest = min(rounded(_slowest(shot, roll) / shot.dt), fastest)
+    strong, dominant = (
+        min(rounded((each or 0.5 / shot.period) / shot.dt), top)
+        for each in (_strong_top(shot, roll), _dominant_top(shot, roll))
+    )
+    return GroundRoll(slowest, fastest, shot.distances, strong, dominant, cone.coherent > 0)
 
 
-def _dominant_top(roll: Array, rest: Array) -> float:
+def _strong_top(shot: Shot, roll: Array) -> float:
+    """Return the frequency that most of the ground roll lies below, in cycles a sample."""
+    # A trace counts by the share of it that is ground roll, however loud it is.
+    of_traces = np.square(shot.traces).sum(axis=1, keepdims=True) + TINY
+    energy = np.cumsum((power_of(fourier.rfft(roll)) / of_traces).sum(axis=0), dtype=float)
+    return float(np.searchsorted(energy, _MOST * energy[-1]) / roll.shape[1])
+
+
+def _dominant_top(shot: Shot, roll: Array) -> float:
     """Return the top of the band in which ground roll has twice the rest's power, in cycles a
     sample.
     """
+    # All that ground roll covers counts alike.
+    of_roll, of_all = (local_power(each, 4 * shot.period) for each in (roll, shot.traces))
+    weights = np.sqrt(of_roll) / (of_all + 1e-6 * of_all.mean() + TINY)
     taken, kept = (
-        np.cumsum(power_of(fourier.rfft(each)).sum(axis=0), dtype=float) for each in (roll, rest)
+        np.cumsum(power_of(fourier.rfft(each * weights)).sum(axis=0), dtype=float)
+        for each in (roll, shot.traces - roll)
     )
     # Weak ground roll outweighs nothing, and its band is then the lower half of its energy.
     top = max(np.argmax(taken - 2 * kept), np.searchsorted(taken, taken[-1] / 2))
@@ -121,11 +136,9 @@ def _dominant_top(roll: Array, rest: Array) -> float:
 
 
 def _slowest(shot: Shot, roll: Array) -> float:
-    """Return the speed of the ray that nine tenths of the ground roll lie ahead of, on a usual
-    trace.
-    """
+    """Return the speed of the ray that most of the ground roll lies ahead of, on a usual trace."""
     energy = np.cumsum(np.square(roll), axis=1)
-    ends = shot.start + (energy < 0.9 * energy[:, -1:]).sum(axis=1)
+    ends = shot.start + (energy < _MOST * energy[:, -1:]).sum(axis=1)
     # On far traces, the record ends before the ground roll does.
     is_near = shot.distances <= np.median(shot.distances)
     return float(np.median((shot.distances / np.maximum(ends, 1))[is_near]))
