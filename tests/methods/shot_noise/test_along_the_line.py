@@ -159,6 +159,13 @@ def test_guided_waves_go_on_request_and_the_first_break_stays(method):
     assert np.median(np.abs(before - after)) < 1
 
 
+def test_the_first_break_stays_where_the_nearest_traces_ring_at_another_pitch(shared):
+    path = shared / "shots/alder.su"
+    outs = (eigenseis.ftx(path, guided=each)[0] for each in (False, True))
+    bare, guided = (first_breaks(each, 24) for each in outs)
+    assert np.isclose(bare, guided, atol=2).mean() > 0.9
+
+
 def test_a_bare_run_names_guided_waves_once_and_only_where_there_are_any(sh):
     for noise, count in (("guided waves", 1), ("usual", 0)):
         eigenseis.write("in.rsf", line("land, 10 m", noise)[0][:3], d1=LAND.dt, o2=20, d2=10)

@@ -45,7 +45,9 @@ def guided_waves(traces: Array, shot: Shot, velocity: float, share: float) -> Ar
 
     The `share` is the shot's `guided_share`.
     """
-    period, rays = energy_period(traces), shot.distances / velocity - shot.start
+    # All traces count alike, or the ringing of the nearest would pass for the first breaks' period.
+    period = energy_period(traces / (traces.std(axis=1, keepdims=True) + TINY))
+    rays = shot.distances / velocity - shot.start
     power = local_power(traces, _AGC * period)
     level = np.sqrt(power + 1e-8 * power.mean() + TINY)
     waves = level * np.concatenate(
