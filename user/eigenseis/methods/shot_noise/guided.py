@@ -23,7 +23,7 @@ from eigenseis.dsp.windows import (
 from eigenseis.methods.shot_noise.groundroll.shot import FIRST_BREAK_PERIODS, WIDE, Shot
 from eigenseis.methods.shot_noise.velocity.choice import NEXT_SLOWER
 from eigenseis.methods.traces.first_breaks import first_breaks
-from eigenseis.methods.traces.period import energy_period
+from eigenseis.methods.traces.period import dominant_period
 
 #: As shares of the first arrivals' slope. A stretch mute of 30 % keeps slopes up to about the
 #: first, and guided waves begin at the second.
@@ -45,9 +45,8 @@ def guided_waves(traces: Array, shot: Shot, velocity: float, share: float) -> Ar
 
     The `share` is the shot's `guided_share`.
     """
-    # All traces count alike, or the ringing of the nearest would pass for the first breaks' period.
-    period = energy_period(traces / (traces.std(axis=1, keepdims=True) + TINY))
-    rays = shot.distances / velocity - shot.start
+    # Not the strongest waves' period: the nearest traces may ring at a far higher pitch.
+    period, rays = dominant_period(traces), shot.distances / velocity - shot.start
     power = local_power(traces, _AGC * period)
     level = np.sqrt(power + 1e-8 * power.mean() + TINY)
     waves = level * np.concatenate(
