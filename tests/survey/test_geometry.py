@@ -124,6 +124,44 @@ def test_a_survey_gets_its_true_geometry(seed, form):
     assert np.ptp(header["cdp"] - (receivers + sources) / abs(survey.step)) <= 2
 
 
+def sps_line(unsurveyed, sources):
+    """Two shots into stations 1 to 12, which lie 10 m apart."""
+    save("1.sgy", np.tile(TRACES, (2, 1)), fldr=np.repeat([1, 2], 12), tracf=[*range(1, 13)] * 2)
+    for name, letter, numbers in (("r.sps", "R", range(1, 13)), ("s.sps", "S", sources)):
+        places = [(5e5 + 10 * at + 6e6j) * (at not in unsurveyed) for at in numbers]
+        rows = zip(numbers, places, strict=True)
+        lines(name, *(sps_files.point(letter, 7, *each, 80, True) for each in rows))
+    shots = enumerate(sources[:2], 1)
+    lines("x.sps", *(sps_files.relation(n, (7, at), (1, 12), 7, (1, 12), True) for n, at in shots))
+    return eigenseis.read("1.sgy", **SPS)[1]
+
+
+@pytest.mark.parametrize("unsurveyed", [(6,), (1,), (5, 6, 7), (11, 12)])
+def test_sps_receivers_at_zero_are_named_and_placed_from_their_neighbours(unsurveyed):
+    with pytest.warns(UserWarning, match=rf"r.sps: .* \(line 7, point {unsurveyed[0]}\)"):
+        header = sps_line(unsurveyed, [2.5, 3.5])
+    assert header["offset"][:12].tolist() == list(range(-15, 100, 10))
+    assert header["cdp"].max() == 13
+
+
+def test_a_wild_sps_source_is_named():
+    with pytest.warns(UserWarning, match=r"s.sps: .* as they are written: \(line 7, point 3.5\)"):
+        sps_line((3.5,), 2.5 + np.arange(6))
+
+
+def test_a_warning_that_every_shot_raises_is_printed_once(sh):
+    sps_line((), [3.5, 4.5])
+    save("1.sgy", np.ones((26, 50)), fldr=np.repeat([1, 2], 13), tracf=[*range(1, 14)] * 2)
+    files = " ".join(f"{name}={path}" for name, path in SPS.items())
+    assert sh(f"python -m eigenseis join files=1.sgy {files} > o.sgy").stderr.count("auxil") == 1
+
+
+def test_sources_between_stations_keep_numbers_of_their_own():
+    eigenseis.write("out.sgy", np.zeros((24, 50), "f"), sps_line((), [3.5, 4.5]))
+    with segyio.open("out.sgy", ignore_geometry=True) as file:
+        assert file.attributes(segyio.su.ep)[::12].tolist() == [3, 4]
+
+
 def swath(is_new=True):
     """One shot into two receiver lines, whose record opens with an auxiliary trace."""
     save("1.sgy", TRACES[:7], fldr=21, tracf=[-1, 1, 2, 3, 4, 5, 6])

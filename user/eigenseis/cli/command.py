@@ -1,6 +1,7 @@
 """A program as a command in a pipe."""
 
 import contextlib
+import functools
 import gc
 import os
 import signal
@@ -59,7 +60,9 @@ def reporting(name: str, work: Callable[[], None]) -> int:
     # The threads are ours. Set before NumPy loads, this also spares starting BLAS's own.
     os.environ[WANTED_THREADS] = os.environ.get("OMP_NUM_THREADS", "")
     os.environ.update(dict.fromkeys(_BLAS_SETTINGS, "1"))
-    warnings.showwarning = lambda message, *where, **more: tell_user(f"warning: {message}")
+    # Every shot of a file may raise the same warning.
+    tell_once = functools.cache(tell_user)
+    warnings.showwarning = lambda message, *where, **more: tell_once(f"warning: {message}")
     try:
         for number in STOP_SIGNALS:
             if signal.getsignal(number) is not signal.SIG_IGN:

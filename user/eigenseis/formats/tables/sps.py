@@ -204,7 +204,7 @@ class Points:
 
 
 def named(key: Key) -> str:
-    return f"line {key[0]}, point {key[1]:g}" + (f", index {key[2]}" if key[2] != 1 else "")
+    return f"line {key[0]}, point {key[1]:.10g}" + (f", index {key[2]}" if key[2] != 1 else "")
 
 
 class Relation(NamedTuple):

@@ -41,8 +41,29 @@ _COLUMNS = (
 _NOTABLE = r"line|static|depth|uphole|offset|elev|height|east|north|lat|lon|[xyz]\b"
 #: A station is wild if it lies this many times further from its neighbours than they allow.
 _WILD = 20
+#: Fewer stations do not show which one is wild.
+_FEWEST = 5
 #: A shot may lie off an end by the length of the line, or by this many stations if that is more.
 _OFF_END = 100
+
+
+def wild_stations(numbers: Array, places: Array) -> Array:
+    """Return which stations of a line lie far from it, or do not fit their two neighbours."""
+    is_wild = np.zeros(len(numbers), bool)
+    if len(numbers) < _FEWEST:
+        return is_wild
+    for series in (places, numbers):
+        steps, skips = np.abs(np.diff(series)), np.abs(series[2:] - series[:-2])
+        least = _WILD * np.maximum(np.median(steps), skips / 2)
+        is_wild[1:-1] |= np.minimum(steps[1:], steps[:-1]) > least
+    # At an end, the numbers say how far a station may lie.
+    paces = np.abs(np.diff(places)) / np.maximum(np.abs(np.diff(numbers)), 1)
+    pace = np.median(paces)
+    is_wild[[0, -1]] = (paces[[0, -1]] > _WILD**2 * pace) & ~is_wild[[1, -2]]
+    is_wild &= is_wild.sum() <= 1 + len(numbers) // _WILD
+    # Stations that were not surveyed often stand at zero, several in a row.
+    distances = np.abs(places - np.median(places.real) - 1j * np.median(places.imag))
+    return is_wild | (distances > _WILD * pace * max(np.ptp(numbers), _WILD)) & (pace > 0)
 
 
 class Stations:
@@ -103,23 +124,7 @@ class Stations:
         return values
 
     def _without_wild(self, values: Array) -> Array:
-        """Return the rows less each lone one whose place or number does not fit its neighbours'."""
-        if len(values) < 5:
-            return values
-        is_wild = np.zeros(len(values), bool)
-        for series in (values[:, 1] + 1j * values[:, 2], values[:, 0]):
-            steps, skips = np.abs(np.diff(series)), np.abs(series[2:] - series[:-2])
-            least = _WILD * np.median(steps)
-            is_wild[1:-1] |= np.minimum(steps[1:], steps[:-1]) > np.maximum(
-                least, _WILD * skips / 2
-            )
-        # At an end, the numbers say how far a station may lie.
-        paces = np.abs(np.diff(values[:, 1] + 1j * values[:, 2])) / np.maximum(
-            np.abs(np.diff(values[:, 0])), 1
-        )
-        is_wild[[0, -1]] = (paces[[0, -1]] > _WILD**2 * np.median(paces)) & ~is_wild[[1, -2]]
-        if is_wild.sum() > 1 + len(values) // _WILD:
-            return values
+        is_wild = wild_stations(values[:, 0], values[:, 1] + 1j * values[:, 2])
         for number in values[is_wild, 0]:
             warn(
                 f"{self.path}: station {number:g} does not fit the rows beside it, and is left "

@@ -1,11 +1,14 @@
 """The geometry of SPS: an X file, with its source points and its receiver points."""
 
+from collections import defaultdict
+
 import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.errors import InputError, require, warn
 from eigenseis.formats.segy.fields import RECEIVER_LINE, RECEIVER_STATION
 from eigenseis.formats.tables import sps
+from eigenseis.formats.tables.stations import wild_stations
 from eigenseis.formats.text import listed, number_in
 from eigenseis.formats.traces import AUXILIARY, SEISMIC, Traces
 from eigenseis.survey.line.course import Course
@@ -14,6 +17,26 @@ from eigenseis.survey.line.geometry import Geometry, Shot, killed, on_the_map
 #: The header fields for the `POINT_VALUES` of a source and of a receiver, from the elevation on.
 _SOURCE_FIELDS = ("selev", "sstat", "sdepth", "sdel", "sut", "swdep")
 _RECEIVER_FIELDS = ("gelev", "gstat", "", "gdel", "gut", "gwdep")
+
+
+def _tell_of_wild_points(points: sps.Points, is_mended: bool) -> None:
+    """Name the points that do not fit their line, and perhaps place them from their neighbours."""
+    lines, wild = defaultdict(list), list[str]()
+    for key in sorted(points.rows):
+        lines[key[0], key[2]].append(key)
+    for keys in lines.values():
+        numbers, rows = np.array([e[1] for e in keys]), np.array([points.rows[e] for e in keys])
+        places = points.values[rows, :3]
+        is_wild = wild_stations(numbers, places[:, 0] + 1j * places[:, 1])
+        wild += [f"({sps.named(keys[at])})" for at in np.flatnonzero(is_wild)]
+        if is_mended and is_wild.any():
+            from scipy.interpolate import make_interp_spline
+
+            line = make_interp_spline(numbers[~is_wild], places[~is_wild], k=1)
+            points.values[rows[is_wild], :3] = line(numbers[is_wild])
+    if wild:
+        fate = "are placed from their neighbours" if is_mended else "are used as they are written"
+        warn(f"{points.path}: these points lie far from their line, and {fate}: {listed(wild)}")
 
 
 class SpsGeometry(Geometry):
@@ -28,6 +51,9 @@ class SpsGeometry(Geometry):
         self.files, self.unit = [path, sources, receivers], self._receivers.unit
         require(self._sources.unit == self.unit, f"{sources} and {receivers} differ in their unit")
         self.origin = f"offsets from SPS: {', '.join(self.files)}"
+        # A source may have been moved far from its line, and so it stays where its file has it.
+        _tell_of_wild_points(self._sources, is_mended=False)
+        _tell_of_wild_points(self._receivers, is_mended=True)
         lines = {e.first[0] for tapes in self._shots.values() for shot in tapes for e in shot}
         points = {key[1]: row for key, row in self._receivers.rows.items() if {key[0]} == lines}
         if points:
@@ -93,7 +119,8 @@ class SpsGeometry(Geometry):
         of_receivers = self._receivers.values[[self._receivers.rows[key] for key in keys]].T
         start, places = complex(*of_source[:2]), of_receivers[0] + 1j * of_receivers[1]
         lines, points = np.array([key[0] for key in keys]), np.array([key[1] for key in keys])
-        fields = {"ep": np.array(source[1]), RECEIVER_STATION: points}
+        # Rounded, the points 3.5 and 4.5 would both become 4.
+        fields = {"ep": np.floor(source[1]), RECEIVER_STATION: np.floor(points)}
         fields[RECEIVER_LINE] = np.array([number_in(key[0] + ".") for key in keys])
         fields |= dict(zip(_SOURCE_FIELDS, of_source[2:], strict=True))
         fields |= {
