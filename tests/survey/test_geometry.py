@@ -162,6 +162,12 @@ def test_sources_between_stations_keep_numbers_of_their_own():
         assert file.attributes(segyio.su.ep)[::12].tolist() == [3, 4]
 
 
+def test_records_of_few_channels_and_no_offsets_get_their_own_rows():
+    save("1.sgy", TRACES, fldr=np.repeat([11, 12], 6), tracf=[*range(1, 7)] * 2)
+    log = lines("log.csv", "shot,source,receiver,spacing", "11,0,2,2", "12,4,6,2")
+    assert eigenseis.read("1.sgy", geometry=log)[1]["gx"][::6].tolist() == [2, 6]
+
+
 def swath(is_new=True):
     """One shot into two receiver lines, whose record opens with an auxiliary trace."""
     save("1.sgy", TRACES[:7], fldr=21, tracf=[-1, 1, 2, 3, 4, 5, 6])

@@ -27,7 +27,7 @@ _OFFSET = _Numbering(("offset",), "offset gathers", (7,))
 #: The fields that may number gathers, from the most trusted.
 _NUMBERINGS = (*_SHOTS, *_CMPS, _Numbering(("gx", "gy"), "receiver gathers", (6,)), _OFFSET)
 _STACKED = 4
-#: Runs are gathers from this many traces if offsets bear them out, and else from twice as many.
+#: Runs are gathers from this many traces if offsets or channels bear them out, else twice as many.
 TINY_GATHER = 4
 #: In a stack, a left-over `fldr` holds for fewer traces than the usual small recorder has channels.
 _SMALL_RECORDER = 24
@@ -228,6 +228,7 @@ class _Fields:
         keys = numbering.keys
         changes, lengths = self._changes(*keys), self.run_lengths(*keys)
         is_borne_out = self.offsets_vary and not self._is_constant("fldr")
+        is_borne_out |= np.array_equal(np.diff(self._word("tracf")) < 0, changes)
         least = 2 if is_named else TINY_GATHER if is_borne_out else 2 * TINY_GATHER
         # A line's first and last CMP gathers have a low fold.
         share = _NEARLY_ALL if numbering in _SHOTS else _FULL_FOLD_SHARE
