@@ -168,6 +168,12 @@ def test_records_of_few_channels_and_no_offsets_get_their_own_rows():
     assert eigenseis.read("1.sgy", geometry=log)[1]["gx"][::6].tolist() == [2, 6]
 
 
+@pytest.mark.parametrize("word", ["NaN", "about 25"])
+def test_a_station_with_a_word_for_its_easting_is_no_note(word):
+    with pytest.raises(InputError, match=f"line 3: the x is '{word}'"):
+        Stations(lines("st.csv", "station,x,y", "1,10,5", f"2,{word},9", "3,30,5"))
+
+
 def swath(is_new=True):
     """One shot into two receiver lines, whose record opens with an auxiliary trace."""
     save("1.sgy", TRACES[:7], fldr=21, tracf=[-1, 1, 2, 3, 4, 5, 6])

@@ -97,9 +97,10 @@ class Table:
         needed = [e for e in self._columns if e.is_needed and e.holds == NUMBER]
         cells = [row.cells.get(each.name, "") for each in needed]
         likely = sum(bool(_LIKE_A_NUMBER.match(cell)) for cell in cells)
-        return likely > 1 or bool(
-            A_NUMBER.fullmatch(cells[0]) and not re.match(r"[^\W\d]{3}", "".join(cells[1:2]))
-        )
+        filled = [cell for cell in self._numeric(row.cells) if cell]
+        has_one_word = 1 < sum(bool(A_NUMBER.fullmatch(e)) for e in filled) == len(filled) - 1
+        is_prose = not has_one_word and re.match(r"[^\W\d]{3}", "".join(cells[1:2]))
+        return likely > 1 or bool(A_NUMBER.fullmatch(cells[0]) and not is_prose)
 
     def _numeric(self, cells: Cells) -> list[str]:
         return [cells.get(column.name, "") for column in self._columns if column.holds == NUMBER]
