@@ -7,9 +7,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 import segyio
-from scipy.signal import butter, sosfiltfilt
+from scipy.signal import butter, sosfilt, sosfiltfilt
 
 import eigenseis
+from eigenseis.errors import InputError
 from eigenseis.programs.compare import Compare
 from eigenseis.qc.stacks import line
 from segy_files import save
@@ -55,6 +56,22 @@ def test_only_real_gain_and_real_harm_count():
     snr, removed = scores(*(saved(f"{name}.sgy", each) for name, each in flows.items())).T
     assert np.abs(snr[1:3] - snr[0]).max() < 0.5 and removed[:4].max() <= 5
     assert snr[3] > snr[0] + 2 and snr[4] < snr[0] - 1 and removed[4] > 25
+
+
+def test_a_causal_band_pass_or_a_delay_is_no_harm_and_hides_none():
+    raw, band = survey(), butter(4, (20, 45), "band", fs=250, output="sos")
+    harmed = raw - SIGNAL / SIGNAL.std() * (np.arange(300) > 150)
+    flows = [raw, sosfilt(band, raw), np.roll(raw, 3, axis=-1), sosfilt(band, harmed)]
+    snr, removed = scores(*(saved(f"{at}.sgy", each) for at, each in enumerate(flows))).T
+    assert np.abs(snr[1:3] - snr[0]).max() < 0.5 and removed[:3].max() <= 5 and removed[3] > 25
+
+
+def test_a_file_that_is_sorted_by_midpoint_is_refused():
+    data, header = eigenseis.read(saved("raw.sgy", survey()))
+    order = np.argsort(header["cdp"], kind="stable")
+    eigenseis.write("cmp.sgy", data[order], header[order])
+    with pytest.raises(InputError, match="has its channels in another order"):
+        scores("raw.sgy", "cmp.sgy")
 
 
 def test_the_page_shows_each_file_and_missing_shots_are_paired_by_number(sh):

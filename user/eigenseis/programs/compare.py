@@ -21,7 +21,7 @@ from eigenseis.survey.axes import from_axes
 from eigenseis.survey.line.folder import folder_inputs
 from eigenseis.survey.line.joined import JoinedSource
 from eigenseis.survey.line.opening import open_geometry
-from eigenseis.survey.line.pairing import Partner, with_polarity_of
+from eigenseis.survey.line.pairing import Partner
 from eigenseis.survey.opening import Hints
 
 
@@ -99,10 +99,7 @@ class Compare:
             # All are stacked from the same traces.
             block = part_of(block, np.flatnonzero(np.all(are_there, axis=0)[rows]))
             if len(block.samples):
-                others = [
-                    with_polarity_of(each[block.numbers - run.start], block.samples)
-                    for each in versions
-                ]
+                others = [each[block.numbers - run.start] for each in versions]
                 comparison.add(f"Shot {run.record or run.gather + 1}", block, others)
         for name, count in lacking.items():
             if count:

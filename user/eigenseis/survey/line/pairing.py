@@ -61,10 +61,12 @@ class Partner:
         self._held = samples[count:], channels[count:]
         others = _channels(run)
         if others.all() and channels.all() and not np.array_equal(channels[:count], others):
-            warn(
-                f"{self._name} has other channel numbers, and its traces are paired in their "
-                "order: it must not be sorted"
+            # Other software may number the channels anew, but they then still rise and fall alike.
+            require(
+                np.array_equal(np.sign(np.diff(channels[:count])), np.sign(np.diff(others))),
+                f"{self._name} has its channels in another order: sort it as the other line is",
             )
+            warn(f"{self._name} has other channel numbers, so its traces are paired in their order")
         return samples[:count], np.ones(count, bool)
 
     def _by_number(self, run: Traces) -> tuple[Array, Array]:
