@@ -174,6 +174,14 @@ def test_a_station_with_a_word_for_its_easting_is_no_note(word):
         Stations(lines("st.csv", "station,x,y", "1,10,5", f"2,{word},9", "3,30,5"))
 
 
+def test_a_joined_line_of_revision_0_becomes_revision_1(sh):
+    save("1.sgy", TRACES, fldr=1, tracf=range(1, 13))
+    with segyio.open("1.sgy", "r+", ignore_geometry=True) as file:
+        file.bin.update(rev=0, trflag=0)
+    sh("python -m eigenseis join < 1.sgy > line.sgy")
+    assert Path("line.sgy").read_bytes()[3500:3504] == b"\1\0\0\1"
+
+
 def swath(is_new=True):
     """One shot into two receiver lines, whose record opens with an auxiliary trace."""
     save("1.sgy", TRACES[:7], fldr=21, tracf=[-1, 1, 2, 3, 4, 5, 6])

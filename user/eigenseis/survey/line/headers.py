@@ -60,7 +60,7 @@ class LineHeaders:
         if not run.start:
             self._weight = int(self.layout.headers(run.headers).word("trwf")[0])
             self._auxiliaries = int(np.count_nonzero(~_is_used(run)))
-        self._is_scaled |= self._is_timed and bool(self._timed(run).word("sctrh").any())
+        self._is_scaled |= bool(self._timed(run).word("sctrh").any())
         if (ends := self._ends(source, run)) is None or not _is_used(run).any():
             return
         ends = ends[:, _is_used(run)]
@@ -87,8 +87,9 @@ class LineHeaders:
             blank = layout.headers(np.zeros((1, HEADER_BYTES), np.uint8))
             layout = put_sampling(NAME, layout, blank, self._time)
             self._short = int(blank.word("dt")[0])
-        is_revision_0 = layout.headers(np.empty(0)).is_revision_0
-        layout = layout.as_revision_1() if is_revision_0 and self._is_timed else layout
+        # In revision 0 the scalar for times may be junk, which revision 1 would make count.
+        if layout.headers(np.empty(0)).is_revision_0 and (self._is_timed or not self._is_scaled):
+            layout = layout.as_revision_1()
         if self._are_shots:
             fold, sorting = max(self._folds.values(), default=1), layout.binary_field(SORTING_AT)
             layout = layout.with_ensembles(
@@ -99,7 +100,8 @@ class LineHeaders:
         faults = {
             f"its text header has no room for the last {lost} lines of that of {paths[0]}": lost,
             "some times are not whole milliseconds, so they have the scalar of bytes 215 and 216; "
-            "Seismic Unix and ObsPy ignore it, and read them wrong": self._is_scaled,
+            "Seismic Unix and ObsPy ignore it, and read them wrong": self._is_timed
+            and self._is_scaled,
             "the offsets are not whole numbers, so the coordinates hold them, and `offset` is "
             "rounded": self._is_coarse,
             "the receivers lie on several lines, so `cdp` is left empty": (
