@@ -34,6 +34,8 @@ _MANY_SHOTS = 5
 _RIDGE = 1.2
 #: Shots are strays if they are under this share of a line, and have no rise of this many dB.
 _STRAYS, _DISTINCT = 0.25, 10
+#: As shares of the speed of sound: the corners of the range in which an arrival is doubted. Tuned.
+_NEAR_SOUND = 0.6, 0.8, 1.1, 1.5
 #: Rayleigh waves in soil travel at up to about this share of the signal's velocity. Tuned.
 INNER = 0.45
 #: Of neighbouring kinds of wave, the slower has about this share of the other's speed: the first
@@ -120,7 +122,7 @@ def _velocity(shots: Sequence[ShotEvidence]) -> Velocity:
             arrivals = min(arrivals, WATER * metre)
         # An arrival at about the speed of sound may be the air wave, ahead of slower first breaks.
         mach = arrivals / (max(SOUND) * metre)
-        arrivals *= np.interp(mach, (0.6, 0.8, 1.1, 1.5), (1, NEXT_SLOWER, NEXT_SLOWER, 1))
+        arrivals *= np.interp(mach, _NEAR_SOUND, (1, NEXT_SLOWER, NEXT_SLOWER, 1))
     reflections = slowest_hyperbola(agreement, velocities, len(shots))
     if not reflections:
         value = arrivals or velocities[0]
