@@ -159,9 +159,9 @@ def test_guided_waves_go_on_request_and_the_first_break_stays(method):
     assert np.median(np.abs(before - after)) < 1
 
 
-def test_the_first_break_stays_where_the_nearest_traces_ring_at_another_pitch(shared):
-    path = shared / "shots/alder.su"
-    outs = (eigenseis.ftx(path, guided=each)[0] for each in (False, True))
+@pytest.mark.parametrize("name", ["alder", "humming"])
+def test_the_first_break_stays_where_the_record_rings_at_another_pitch(shared, name):
+    outs = (eigenseis.ftx(shared / f"shots/{name}.su", guided=each)[0] for each in (False, True))
     bare, guided = (first_breaks(each, 24) for each in outs)
     assert np.isclose(bare, guided, atol=2).mean() > 0.9
 

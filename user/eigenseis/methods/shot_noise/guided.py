@@ -45,8 +45,10 @@ def guided_waves(traces: Array, shot: Shot, velocity: float, share: float) -> Ar
 
     The `share` is the shot's `guided_share`.
     """
-    # Not the strongest waves' period: the nearest traces may ring at a far higher pitch.
-    period, rays = dominant_period(traces), shot.distances / velocity - shot.start
+    rays = shot.distances / velocity - shot.start
+    # A noisy tail may ring far higher than the first breaks, and the longer period spares more.
+    early = max(shot.distances.max() / (_SLOWEST_PHASE * velocity) - shot.start, 0)
+    period = max(map(dominant_period, (traces, traces[:, : int(early + _AGC * shot.period)])))
     power = local_power(traces, _AGC * period)
     level = np.sqrt(power + 1e-8 * power.mean() + TINY)
     waves = level * np.concatenate(
