@@ -57,9 +57,10 @@ def guided_waves(traces: Array, shot: Shot, velocity: float, share: float) -> Ar
             for at in shot.spread.lines()
         ]
     )
-    # A first break may come after its ray. A pick that is far later is of some other wave.
+    # A first break may come after its ray. A pick far from it is of noise or of some other wave.
     delays = first_breaks(traces, period) - rays
-    delays = np.where(delays < period + (rays + shot.start) * (1 - NEXT_SLOWER), delays, 0)
+    known = np.flatnonzero(np.abs(delays) < period + (rays + shot.start) * (1 - NEXT_SLOWER))
+    delays = np.interp(np.arange(len(rays)), known, delays[known]) if len(known) else 0 * rays
     picks = rays + np.maximum(moving_quantile(delays, WIDE + 1, 0.5, 0), 0)
     # Guided waves ride on the first break, so then only its first lobe can stay.
     spared = np.interp(share, (NEXT_SLOWER * SEEN, SEEN), (FIRST_BREAK_PERIODS, _FIRST_LOBE))
