@@ -7,8 +7,10 @@ PEERS := .venv-peers
 
 .PHONY: test book locks lint docs quality speed constants clean
 
+# The tests start many programs, and each would compile the package where Python keeps no bytecode.
 test: $(READY)
-	$(BIN)/python -m pytest -q -n auto
+	$(BIN)/python -m compileall -q user book/Recipes
+	$(BIN)/python -m pytest -q -n auto --dist worksteal
 
 book: $(READY)
 	$(BIN)/scons -Q
