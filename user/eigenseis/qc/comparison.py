@@ -19,7 +19,7 @@ from eigenseis.qc.stacks import brute
 from eigenseis.qc.stacks.bands import Scores, scores_of
 from eigenseis.qc.stacks.delivery import velocity_function
 from eigenseis.qc.stacks.line import Line, agc_gain
-from eigenseis.qc.stacks.phase import Phase
+from eigenseis.qc.stacks.phase import Phases
 from eigenseis.qc.stacks.signal import SignalVelocity
 from eigenseis.qc.stacks.stacker import given_velocities, origin_of
 from eigenseis.survey.line.pairing import with_polarity_of
@@ -46,7 +46,7 @@ class Comparison:
 
     def __init__(self, names: Sequence[str], wants_page: bool) -> None:
         self._names, self._wants_page, self._signal = names, wants_page, SignalVelocity()
-        self._phases = {name: Phase() for name in names[1:]}
+        self._phases = Phases(len(names) - 1)
         self._line: Line | None = None
         self._shots: list[_Exhibit] = []
         self._count, self._stride = 0, 1
@@ -64,10 +64,8 @@ class Comparison:
 
     def add(self, title: str, raw: Block, others: Sequence[Array]) -> None:
         time = Axis(raw.samples.shape[1], float(np.median(raw.t0)), raw.dt)
-        versions = [raw.samples] + [
-            with_polarity_of(phase.undone(traces, raw.samples), raw.samples)
-            for phase, traces in zip(self._phases.values(), others, strict=True)
-        ]
+        in_phase = self._phases.undone(others, raw.samples)
+        versions = [raw.samples, *(with_polarity_of(each, raw.samples) for each in in_phase)]
         if self._wants_page and not self._count % self._stride:
             self._shots.append(self._exhibit(title, "Trace", versions, time))
             if len(self._shots) > _MOST_SHOWN:
@@ -92,8 +90,8 @@ class Comparison:
         )
         self.notes += [
             f"{name} has another phase or delay, and is shown and judged in that of the raw line"
-            for name, phase in self._phases.items()
-            if phase.is_turned
+            for name, is_turned in zip(self._names[1:], self._phases.are_turned, strict=True)
+            if is_turned
         ]
         if not (self._line and (found := self._line.held())):
             self.notes.append(

@@ -47,6 +47,11 @@ _FEWEST = 5
 _OFF_END = 100
 
 
+def _paces(numbers: Array, places: Array) -> Array:
+    """Return the distance from each row to the next, for each station between them."""
+    return np.abs(np.diff(places)) / np.maximum(np.abs(np.diff(numbers)), 1)
+
+
 def wild_stations(numbers: Array, places: Array) -> Array:
     """Return which stations of a line lie far from it, or do not fit their two neighbours."""
     is_wild = np.zeros(len(numbers), bool)
@@ -57,7 +62,7 @@ def wild_stations(numbers: Array, places: Array) -> Array:
         least = _WILD * np.maximum(np.median(steps), skips / 2)
         is_wild[1:-1] |= np.minimum(steps[1:], steps[:-1]) > least
     # At an end, the numbers say how far a station may lie.
-    paces = np.abs(np.diff(places)) / np.maximum(np.abs(np.diff(numbers)), 1)
+    paces = _paces(numbers, places)
     pace = np.median(paces)
     is_wild[[0, -1]] = (paces[[0, -1]] > _WILD**2 * pace) & ~is_wild[[1, -2]]
     is_wild &= is_wild.sum() <= 1 + len(numbers) // _WILD
@@ -112,9 +117,7 @@ class Stations:
         own = table.units.get("x") or table.units.get("y") or "m"
         table.units = {"x": own, "y": own} | table.units
         values[:, 1:3] *= [table.factor(name, self.unit or "m") for name in "xy"]
-        steps = np.abs(np.diff(values[:, 1] + 1j * values[:, 2])) / np.maximum(
-            np.abs(np.diff(values[:, 0])), 1
-        )
+        steps = _paces(values[:, 0], values[:, 1] + 1j * values[:, 2])
         require(
             not len(steps) or not 0 < np.median(steps) < DEGREE_STEP,
             f"the stations of {self.path} lie {np.median(steps) if len(steps) else 0:.2g} apart: "

@@ -5,6 +5,8 @@
 Left in, it would pass for signal that was removed, and for traces that were reversed.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from eigenseis.arrays import Array
@@ -18,25 +20,26 @@ _IN_PHASE = 0.9
 _RADIUS = 2
 
 
-class Phase:
-    """Of one flow. It is summed over the shots so far, so the line is read once."""
+class Phases:
+    """Of each flow. They are summed over the shots so far, so the line is read once."""
 
-    def __init__(self) -> None:
-        self._cross: Array | float = 0.0
-        self.is_turned = False
+    def __init__(self, flows: int) -> None:
+        self._cross: Array = np.zeros((flows, 1), "F")
+        self.are_turned = np.zeros(flows, bool)
 
-    def undone(self, traces: Array, raw: Array) -> Array:
-        """Return a shot's traces in the phase of its raw traces."""
-        length = traces.shape[1]
+    def undone(self, flows: Sequence[Array], raw: Array) -> list[Array]:
+        """Return each flow's traces of a shot, in the phase of the raw traces."""
+        length = raw.shape[1]
         size = fourier.next_fast_len(length * 5 // 4, real=True)
-        own, theirs = (fourier.rfft(_evened(each), size) for each in (traces, raw))
-        self._cross = self._cross + (own * theirs.conj()).sum(axis=0)
-        cross = smooth(self._cross.real, _RADIUS) + 1j * smooth(self._cross.imag, _RADIUS)
-        self.is_turned = bool(cross.real.sum() < _IN_PHASE * np.abs(cross).sum())
-        if not self.is_turned:
-            return traces
-        spectra = fourier.rfft(traces, size) * phasor(-np.angle(cross))
-        return fourier.irfft(spectra, size)[:, :length]
+        of_raw = fourier.rfft(_evened(raw), size).conj()
+        products = [(fourier.rfft(_evened(each), size) * of_raw).sum(axis=0) for each in flows]
+        self._cross = self._cross + np.array(products)
+        cross, out = smooth(self._cross, _RADIUS), list(flows)
+        self.are_turned = cross.real.sum(axis=1) < _IN_PHASE * np.abs(cross).sum(axis=1)
+        for at in np.flatnonzero(self.are_turned).tolist():
+            spectra = fourier.rfft(flows[at], size) * phasor(-np.angle(cross[at]))
+            out[at] = fourier.irfft(spectra, size)[:, :length]
+        return out
 
 
 def _evened(traces: Array) -> Array:
