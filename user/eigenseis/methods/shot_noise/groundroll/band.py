@@ -28,6 +28,8 @@ from eigenseis.methods.shot_noise.groundroll.shot import NEAR, WIDE, Shot
 
 #: A frequency begins to open at this share of slow power, and is open at three times that. Tuned.
 _OPENS = 0.15
+#: The slow power is an estimate that can exceed the total, and counts up to this ratio. Tuned.
+_MOST_SLOW = 1.5
 #: Scatter may hold this many times a cell's incoherent share, which is an underestimate. Tuned.
 _SCATTER = 2.5
 #: The band ends where the ground roll above it is this share of the reflections' energy: -30 dB.
@@ -60,7 +62,7 @@ def find_band(
     """Return the gates of the cells. The `top` of the band is found unless it is given."""
     total, in_cone = reflections.total, _inside(shot, cone.fastest)
     ambient = np.median(reflections.channel_noise, axis=0)
-    slow = np.maximum(reflections.slow - ambient, 0)
+    slow = np.clip(reflections.slow - ambient, 0, _MOST_SLOW * total)
     slow /= 1 + np.square(reflections.p_phase / 2)
     weights = in_cone * shot.is_recorded[..., None] + np.float32(_NEGLIGIBLE)
     nearby = blurred(slow / total * weights, WIDE, NEAR) / blurred(weights, WIDE, NEAR)
