@@ -26,6 +26,14 @@ def part_of(block: Block, rows: Array) -> Block:
     return block._replace(core=core, extras=extras, **own)
 
 
+def components_of(block: Block) -> list[Block]:
+    groups = component_rows(block)
+    pooled = block.pooled or [None] * len(groups)
+    return [
+        part_of(block, rows)._replace(pooled=own) for rows, own in zip(groups, pooled, strict=True)
+    ]
+
+
 def first_component(block: Block, out: Array) -> tuple[Block, Array]:
     """Return the first component of a block and of its core's result, to measure and to show."""
     rows = component_rows(block)[0]

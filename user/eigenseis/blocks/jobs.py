@@ -102,8 +102,10 @@ class Job:
     done: int
     #: Which of a folder's files it comes from.
     input_number = 0
-    #: Its shot's number, and whether its result is wanted; if not, its evidence may be.
-    shot, is_selected, lends_evidence = 0, True, True
+    #: Its shot's number, and whether its result is wanted.
+    shot, is_selected = 0, True
+    #: How many gathers lie between it and a selected one, whose result may rest on its evidence.
+    from_selected: float = 0
     #: The program as it is set for this shot.
     program: Any = None
 

@@ -1,13 +1,23 @@
 """How the loop is to cut, prepare and write the data for one program and one input."""
 
-from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
 
+from eigenseis.blocks.block import Block
 from eigenseis.blocks.cutting import Cutting
 from eigenseis.formats.traces import Axis, Traces
 from eigenseis.survey.side_inputs import SideInput
 
 Reshape = Callable[[list[Axis]], list[Axis]]
+
+
+class Round(NamedTuple):
+    """One pass in which each gather is measured, and gets what its neighbours show."""
+
+    #: From the program and a block, small evidence or None. `block.pooled` is the last round's.
+    measure: Callable[[Any, Block], Any]
+    #: From a gather's evidence and its neighbours', the next `block.pooled`. It should be quick.
+    pool: Callable[[Any, Sequence[Any]], Any]
 
 
 class Plan(NamedTuple):
@@ -29,8 +39,8 @@ class Plan(NamedTuple):
     trims_zeros: bool = False
     #: False if wild values are to pass like any others.
     screens: bool = True
-    #: Whether each gather is measured first, so that its neighbours' evidence can be pooled.
-    pools: bool = False
+    #: What goes over the gathers before they are computed.
+    rounds: tuple[Round, ...] = ()
     #: Keys for the main output's header.
     keys: Mapping[str, object] = {}
     #: What each run of traces goes through as it is read. None stands for a void shot.

@@ -8,13 +8,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from eigenseis.arrays import Array
 from eigenseis.blocks.block import Block
 from eigenseis.blocks.cutting import cut
 from eigenseis.blocks.jobs import BlockRecipe, Job
 from eigenseis.declare import parameters as par
 from eigenseis.declare.plan import Plan
-from eigenseis.declare.result import Measures, Result
+from eigenseis.declare.result import Result
 from eigenseis.errors import InputError, require, warn
 from eigenseis.formats.rsf.header import format_keys
 from eigenseis.formats.stream import file_name
@@ -181,14 +180,6 @@ class Program(ABC):
     def compute(self, block: Block) -> Result:
         """Apply the method. Called on several threads at once."""
 
-    def measure(self, block: Block) -> Any:
-        """Return a gather's evidence, or None, if the plan `pools`. It should be small."""
-        return None
-
-    def pool(self, own: Any, neighbours: Sequence[Any]) -> Any:
-        """Return what `compute` gets as `block.pooled`. It should be quick."""
-        return None
-
     def with_geometry(self, source: Source, plan: Plan) -> Plan:
         """Return the plan, with any offsets and midpoints that the trace headers do not give."""
         return plan
@@ -207,10 +198,6 @@ class Program(ABC):
     def gentler(self) -> str:
         """Return what to try if the stack shows that signal was removed."""
         return "try gentler parameters, or check the geometry"
-
-    def checked(self, block: Block, out: Array, measures: Measures, analysis: Any) -> Measures:
-        """Return the report's measures, improved by what the program knows of its data."""
-        return measures
 
     def jobs(self, source: Source, plan: Plan) -> Iterator[Job]:
         time, copies = self.time_axis(source), plan.keeps_shape

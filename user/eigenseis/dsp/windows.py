@@ -128,17 +128,8 @@ def moving_quantile(values: Array, size: int, fraction: float, axis: int) -> Arr
 
 
 def interpolated(values: Array, places: Array, length: int, axis: int = -1) -> Array:
-    """Return values that are known at increasing `places`, at 0 to length - 1.
-
-    They are constant outside.
-    """
-    position = np.interp(np.arange(length), places, np.arange(len(places)))
-    below = position.astype(int)
-    shape = [1] * values.ndim
-    shape[axis] = length
-    part = (position - below).astype(values.real.dtype).reshape(shape)
-    lower = values.take(below, axis)
-    return lower + part * (values.take(np.minimum(below + 1, len(places) - 1), axis) - lower)
+    """Return `regridded` values at 0 to length - 1."""
+    return regridded(values, places, np.arange(length), axis)
 
 
 def rounded(value: float) -> float:
@@ -173,3 +164,28 @@ def onto_traces(between: Array) -> Array:
     """Return for each trace the mean of the two values that lie between it and its neighbours."""
     padded = np.concatenate([between[:1], between, between[-1:]])
     return (padded[1:] + padded[:-1]) / 2
+
+
+def floored(values: Array, share: float = 0.01) -> Array:
+    """Return the values, with none under a share of the largest along the last axis."""
+    return np.maximum(values, share * values.max(axis=-1, keepdims=True) + TINY)
+
+
+def agc_level(values: Array, radius: float) -> Array:
+    """Return the local RMS, which is no lower than 80 dB under the overall one."""
+    power = local_power(values, radius)
+    return np.sqrt(power + 1e-8 * power.mean() + TINY)
+
+
+def regridded(values: Array, places: Array, wanted: Array, axis: int) -> Array:
+    """Return values that are known at increasing `places`, at the `wanted` ones.
+
+    They are linear between those places, and constant outside.
+    """
+    position = np.interp(wanted, places, np.arange(len(places)))
+    below = position.astype(int)
+    shape = [1] * values.ndim
+    shape[axis] = len(wanted)
+    part = (position - below).astype(values.real.dtype).reshape(shape)
+    lower = values.take(below, axis)
+    return lower + part * (values.take(np.minimum(below + 1, len(places) - 1), axis) - lower)

@@ -129,3 +129,11 @@ def decompose_forward_backward(trajectory: Array, least: float) -> tuple[Array, 
         values.append(own)
         vectors.append(whole)
     return np.concatenate(values), np.hstack(vectors)
+
+
+def damped_solution(normal: Array, right: Array, damping: float = 3e-3) -> Array:
+    """Return the solutions of (..., n, n) normal equations, damped by a share of their trace."""
+    size = damping * np.einsum("...ii", normal) + np.finfo("f").tiny
+    return np.linalg.solve(
+        normal + size[..., None, None] * np.eye(right.shape[-1]), right[..., None]
+    )[..., 0]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -22,12 +22,17 @@ from eigenseis.methods.ftx.sections import drop_above
 from eigenseis.methods.traces.period import dominant_period
 from eigenseis.programs.shared import sections as transform
 from eigenseis.programs.shared.ground_roll import (
+    ROUNDS,
     GroundRollFilter,
     delay_warnings,
     findings_of,
+    found_in,
     separated,
 )
 from eigenseis.survey.side_inputs import SideInput, Table
+
+if TYPE_CHECKING:
+    from eigenseis.methods.shot_noise.chain import Overrides
 
 
 @dataclass(kw_only=True, repr=False, eq=False)
@@ -191,7 +196,7 @@ class Ftx(GroundRollFilter):
             side_inputs=side_inputs,
             needs_alignment=is_own,
             trims_zeros=is_own,
-            pools=is_own and not self.vsignal,
+            rounds=ROUNDS if is_own else (),
         )
 
     def _load_picks(self, unit: str) -> MuteVelocities:
@@ -247,10 +252,13 @@ class Ftx(GroundRollFilter):
     def fixed_width(self) -> float | None:
         return self.width if isinstance(self.width, float) else None
 
+    def overrides(self) -> "Overrides":
+        return super().overrides()._replace(top=self.fmax, width=self.fixed_width() or 1.0)
+
     def compute(self, block: Block) -> Result:
         if self.mode != "filter":
             return Result(transform.compute(self._sections(), block))
-        result = self._muted(block)
+        result = separated(block, self.separated(block)) if self.separates() else self._muted(block)
         if self.mask is None:
             speeds = self.speed_warnings(block, vsignal=self.vsignal)
             result = result._replace(warnings=(*delay_warnings(block), *speeds, *result.warnings))
@@ -264,11 +272,6 @@ class Ftx(GroundRollFilter):
             mask = block.extras["mask"].swapaxes(0, 1)
             require(mask.shape[1] == len(gather), "mask= has fewer traces than a gather")
             return Result(apply_mask(gather, dt, mask, self._bands, self.fmax, width))
-        if self.separates():
-            from eigenseis.methods.shot_noise.chain import find_noise
-
-            overrides = self.overrides(self.fmax, width or 1.0)
-            return separated(block, find_noise(gather_of(block), overrides, block.pooled))
         if "offset" not in block.extras:
             raise InputError(
                 "a mute by velocity needs offsets, and the input has none: give tfile= (after "
@@ -284,12 +287,10 @@ class Ftx(GroundRollFilter):
 
     def _cone_muted_in_its_band(self, block: Block, speed: float) -> Result:
         """Return the muted gather. A given cone is muted, even if it shows no ground roll."""
-        from eigenseis.methods.shot_noise.chain import find_noise
-        from eigenseis.methods.shot_noise.groundroll.search import Overrides
+        from eigenseis.methods.shot_noise.chain import Overrides
 
-        gather = gather_of(block)
-        noise = None if gather.places is None else find_noise(gather, Overrides(speed))
-        roll = noise and noise.roll
+        found = None if gather_of(block).places is None else found_in(block, Overrides(speed))
+        roll = found and found.noise.roll
         top = (
             roll.dominant_top if roll else rounded(1 / (dominant_period(block.samples) * block.dt))
         )

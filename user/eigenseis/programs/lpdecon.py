@@ -11,7 +11,7 @@ from eigenseis.blocks.block import Block
 from eigenseis.blocks.cutting import Cutting
 from eigenseis.declare import parameters as par
 from eigenseis.declare.filter import Filter
-from eigenseis.declare.plan import Plan
+from eigenseis.declare.plan import Plan, Round
 from eigenseis.declare.result import Result
 from eigenseis.dsp.windows import rounded
 from eigenseis.errors import require
@@ -44,6 +44,11 @@ class _Tried(NamedTuple):
     def is_like(self, other: "_Tried") -> bool:
         is_near = abs(np.log(self.period / other.period)) < np.log(_LIKE_PERIODS)
         return bool(is_near and (self.dt, self.length) == (other.dt, other.length))
+
+
+def _with_dispersion(own: _Tried, neighbours: Sequence[_Tried]) -> tuple[_Tried, float]:
+    alike = [each.made for each in neighbours if each.is_like(own)]
+    return own, shared_dispersion([own.made, *alike])
 
 
 @dataclass(kw_only=True, repr=False, eq=False)
@@ -166,7 +171,8 @@ class Lpdecon(Filter):
             removes_noise=False,
             needs_alignment=False,
             trims_zeros=self._is_guarded(),
-            pools=self._is_guarded() and self.tmin is None and self.tmax is None,
+            rounds=(Round(Lpdecon._tried, _with_dispersion),)
+            * (self._is_guarded() and self.tmin is None and self.tmax is None),
         )
 
     def _plain_nf(self, length: int) -> int:
@@ -181,17 +187,15 @@ class Lpdecon(Filter):
         design = self._design(gated.shape[1])
         return design_wiener(gated, design, self.nf is None, self.slack, is_whole, dispersion)
 
-    def measure(self, block: Block) -> _Tried:
+    def _tried(self, block: Block) -> _Tried:
         period = dominant_period(block.samples)
         return _Tried(*self._designed(block), block.dt, block.samples.shape[1], period)
 
-    def pool(self, own: _Tried, neighbours: Sequence[_Tried]) -> tuple[_Tried, float]:
-        alike = [each.made for each in neighbours if each.is_like(own)]
-        return own, shared_dispersion([own.made, *alike])
-
     def compute(self, block: Block) -> Result:
         if self._is_guarded():
-            (made, design, *_), dispersion = block.pooled or self.pool(self.measure(block), ())
+            (made, design, *_), dispersion = block.pooled or _with_dispersion(
+                self._tried(block), ()
+            )
             if made.undoing and dispersion == made.inverse_q:
                 made = made.undoing
             elif dispersion:

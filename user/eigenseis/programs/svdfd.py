@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from eigenseis.arrays import Array
 from eigenseis.blocks.block import Block
-from eigenseis.blocks.gathers import gather_of
 from eigenseis.declare import parameters as par
 from eigenseis.declare.plan import Plan
 from eigenseis.declare.result import Result
@@ -13,6 +13,7 @@ from eigenseis.errors import require
 from eigenseis.formats.traces import Source
 from eigenseis.methods.svdfd.paper import TaperedBand, band_passed, subtract_eigenimages
 from eigenseis.programs.shared.ground_roll import (
+    ROUNDS,
     GroundRollFilter,
     delay_warnings,
     reported,
@@ -20,6 +21,9 @@ from eigenseis.programs.shared.ground_roll import (
 )
 
 _PAPER_WINDOW = 25
+
+if TYPE_CHECKING:
+    from eigenseis.methods.shot_noise.chain import Overrides
 
 
 @dataclass(kw_only=True, repr=False, eq=False)
@@ -108,11 +112,14 @@ class Svdfd(GroundRollFilter):
         return Plan(
             side_inputs=self.offset_input(source),
             trims_zeros=self.steer,
-            pools=self.steer and not self.vsignal,
+            rounds=ROUNDS if self.steer else (),
         )
 
     def separates(self) -> bool:
         return self.steer
+
+    def overrides(self) -> "Overrides":
+        return super().overrides()._replace(top=self.fhi or self.fmax)
 
     def compute(self, block: Block) -> Result:
         if self.steer:
@@ -123,14 +130,12 @@ class Svdfd(GroundRollFilter):
         if top := self.fhi or self.fmax:
             return Result(self._paper(block, window, top), {"window": window, "fhi": top})
 
-        from eigenseis.methods.shot_noise.chain import find_noise
-
-        noise = find_noise(gather_of(block), self.overrides(None))
-        top = noise.roll.dominant_top if noise and noise.roll else 0
+        found = self.separated(block)
+        top = found.noise.roll.dominant_top if found and found.noise.roll else 0
         if top <= self.flo:
-            return reported(Result(gather.copy()), block, noise)
+            return reported(Result(gather.copy()), block, found)
         result = Result(self._paper(block, window, top), {"window": window, "fhi": top})
-        return reported(result, block, noise)
+        return reported(result, block, found)
 
     def _band(self, top: float, dt: float) -> TaperedBand:
         # Nyquist is no edge to ease.
@@ -143,16 +148,17 @@ class Svdfd(GroundRollFilter):
         return subtract_eigenimages(block.samples, block.dt, band, window, self.niter, of_amplitude)
 
     def _steered(self, block: Block) -> Result:
-        from eigenseis.methods.shot_noise.chain import find_noise
         from eigenseis.methods.svdfd.steered import ModeSubtraction
 
         window, top = min(self.window or _PAPER_WINDOW, len(block.samples)), self.fhi or self.fmax
         modes = ModeSubtraction(window, self.niter)
-        noise = find_noise(gather_of(block), self.overrides(top), block.pooled, modes)
-        if noise and (self.flo or top):
-            band = self._band(top or 0.5 / block.dt, block.dt)
-            noise = noise._replace(waves=band_passed(noise.waves, block.dt, band))
-        result = separated(block, noise, modes.curve / block.dt)
-        if noise and noise.roll:
+        found = self.separated(block, modes)
+        if found and (self.flo or top):
+            waves = band_passed(
+                found.noise.waves, block.dt, self._band(top or 0.5 / block.dt, block.dt)
+            )
+            found = found._replace(noise=found.noise._replace(waves=waves))
+        result = separated(block, found, modes.curve / block.dt)
+        if found and found.noise.roll:
             return result._replace(chosen={"window": window, **result.chosen})
         return result

@@ -11,7 +11,7 @@ from eigenseis.blocks.block import Block
 from eigenseis.errors import require
 from eigenseis.formats.text import counted
 from eigenseis.formats.traces import Axis
-from eigenseis.methods.shot_noise.velocity.choice import NEXT_SLOWER
+from eigenseis.methods.shot_noise.gather import SLOWEST_NMO
 from eigenseis.qc.pictures.thumbnails import Thumbnails, thumbnails_alone
 from eigenseis.qc.report import charts
 from eigenseis.qc.report.page import as_text, document
@@ -126,7 +126,7 @@ class Comparison:
             return
         self._scores = scores_of(held, times, velocities)
         self._is_raw_judged = self._scores.snr[0] > _NO_SIGNAL and (
-            given is not None or brute.shows_signal(*analysis.ridge(0, NEXT_SLOWER * signal)[1:])
+            given is not None or brute.shows_signal(*analysis.ridge(0, SLOWEST_NMO * signal)[1:])
         )
         if not self._is_raw_judged:
             self.notes.append(

@@ -6,20 +6,13 @@ across nine traces counts as reflections; random noise and ground roll do not st
 output and removed part would miss an event that was removed whole, and this does not.
 """
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.blocks.block import Block
-from eigenseis.blocks.gathers import gather_of
 from eigenseis.declare.result import Measures
 from eigenseis.dsp.dips import lag_correlations
 from eigenseis.dsp.gabor import frame_spectra
 from eigenseis.dsp.windows import TINY, phasor, power_of, ramp, smooth
-
-if TYPE_CHECKING:
-    from eigenseis.methods.shot_noise.chain import ShotNoise
 
 #: From this leakage on, a processor sees reflections in the removed part.
 HIGH_LEAKAGE = 0.1
@@ -122,26 +115,3 @@ def _stacked(cells: Array) -> tuple[Array, Array]:
     # An event is broad in band, and aliased noise stacks at one frequency only.
     semblance = smooth(smooth(stack / (total + TINY), 2), _STACK_RADIUS, 0)
     return stack * ramp((semblance - _CHANCE) / (_SURE - _CHANCE)), total
-
-
-def beside_ground_roll(
-    block: Block,
-    out: Array,
-    measures: Measures,
-    noise: "ShotNoise | None" = None,
-    vsignal: float | None = None,
-) -> Measures:
-    """Return the measures of a shot, in which hum and ground roll do not count as reflections."""
-    from eigenseis.methods.shot_noise.chain import searched
-    from eigenseis.methods.shot_noise.groundroll.judgement import judge
-    from eigenseis.methods.shot_noise.groundroll.search import Overrides
-
-    if noise:
-        judged = judge(noise.search, out[noise.rows])
-    elif gather := gather_of(block).live_part():
-        judged = judge(searched(gather, Overrides(vsignal=vsignal))[0], out[gather.rows])
-    else:
-        return measures
-    # The measure for any data copes better with statics, but takes gentle ground roll for signal.
-    general = measures.leakage * (1 - judged.has_roll)
-    return measures._replace(leakage=float(np.clip(judged.leakage, general, 1)), slow=judged.slow)

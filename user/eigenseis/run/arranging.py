@@ -6,7 +6,7 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.blocks.block import Block
-from eigenseis.blocks.components import component_rows, part_of
+from eigenseis.blocks.components import component_rows, components_of
 from eigenseis.declare.result import Result
 from eigenseis.dsp.prediction import continued
 
@@ -22,11 +22,7 @@ def by_component(compute: Compute, block: Block) -> Result:
 
     What was chosen and found is that of the first.
     """
-    groups = component_rows(block)
-    pooled = block.pooled or [None] * len(groups)
-    parts = [
-        part_of(block, rows)._replace(pooled=own) for rows, own in zip(groups, pooled, strict=True)
-    ]
+    groups, parts = component_rows(block), components_of(block)
     if len(parts) == 1:
         return compute(parts[0])
     results = [compute(part) for part in parts]

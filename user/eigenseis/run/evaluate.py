@@ -8,8 +8,8 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.blocks.block import Block
-from eigenseis.blocks.components import component_rows, first_component, part_of
-from eigenseis.declare.plan import Plan
+from eigenseis.blocks.components import components_of, first_component
+from eigenseis.declare.plan import Plan, Round
 from eigenseis.declare.program import Program
 from eigenseis.declare.result import Measures, Result
 from eigenseis.dsp.mutes import restore_mutes
@@ -30,7 +30,7 @@ def evaluate(
     if plan.keeps_shape:
         like = block.samples if result.muted_like is None else result.muted_like
         restore_mutes(out, block.kept(like[block.core]))
-    measures = _measured(program, plan, block, out, result.analysis) if wants_measures else None
+    measures = _measured(plan, block, out) if wants_measures else None
     if exponent and plan.degree:
         with np.errstate(over="ignore"):
             out = _times_power_of_2(out, exponent * plan.degree)
@@ -48,11 +48,13 @@ def evaluate(
     )
 
 
-def evidence(program: Program, plan: Plan, given: Block) -> list[Any]:
+def evidence(program: Program, plan: Plan, step: Round, given: Block) -> list[Any]:
     """Return the evidence of each component, from the block as `compute` will get it."""
     block = _prepared(plan, given)[0]
-    measure = _arranged(plan, lambda part: Result(part.samples, analysis=program.measure(part)))
-    return [measure(part_of(block, rows)).analysis for rows in component_rows(block)]
+    measure = _arranged(
+        plan, lambda part: Result(part.samples, analysis=step.measure(program, part))
+    )
+    return [measure(part).analysis for part in components_of(block)]
 
 
 def _arranged(plan: Plan, compute: Compute) -> Compute:
@@ -68,28 +70,16 @@ def _prepared(plan: Plan, given: Block) -> tuple[Block, int, tuple[str, ...]]:
     return block._replace(samples=samples, scale=2.0**exponent), exponent, wild
 
 
-def _measured(
-    program: Program, plan: Plan, block: Block, out: Array, analysis: object
-) -> Measures | None:
-    from eigenseis.qc.measures import beside_ground_roll, measure
+def _measured(plan: Plan, block: Block, out: Array) -> Measures | None:
+    from eigenseis.qc.measures import measure
 
     if "raw" in block.extras:
         raw = _times_power_of_2(block.extras["raw"], -round(math.log2(block.scale)))
-        block, analysis = block._replace(samples=raw), None
+        block = block._replace(samples=raw)
     part, after = first_component(block, out)
     before = part.kept(part.samples[part.core])
     after = after if plan.gives_traces else before
-    measures = measure(before, after, block.scale, plan.removes_noise)
-    if (
-        measures
-        and "raw" in block.extras
-        and "offset" in block.extras
-        and before is not after
-        and before.shape == part.samples.shape
-    ):
-        # An earlier program of the pipe may have taken ground roll out.
-        return beside_ground_roll(part, after, measures)
-    return measures and program.checked(part, after, measures, analysis)
+    return measure(before, after, block.scale, plan.removes_noise)
 
 
 def _peaks(block: Block) -> Array:

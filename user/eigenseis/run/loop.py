@@ -18,6 +18,7 @@ import numpy as np
 
 from eigenseis.blocks.jobs import Job
 from eigenseis.declare.parameters import pairs_of
+from eigenseis.declare.plan import Plan, Round
 from eigenseis.declare.program import Program
 from eigenseis.declare.result import Result
 from eigenseis.errors import FAULTS
@@ -30,7 +31,7 @@ from eigenseis.run.executors.processors import default_threads
 from eigenseis.run.inputs import Input, OnlyInput
 from eigenseis.run.log import Log
 from eigenseis.run.outputs import Destination
-from eigenseis.run.pooling import near_selected, with_neighbours
+from eigenseis.run.pooling import matters, near_selected, with_neighbours
 from eigenseis.survey.selection import ShotsSeen
 
 Advance = Callable[[int], object]
@@ -130,21 +131,22 @@ class Loop:
             yield job
 
     def _pooled(self, executor: Executor, jobs: Iterator[Job]) -> Iterator[Job]:
-        def input_of(job: Job) -> Input:
-            return self._inputs[job.input_number]
+        def plan_of(job: Job) -> Plan:
+            return self._inputs[job.input_number].plan
 
-        def measuring(job: Job) -> Task:
-            if not job.lends_evidence:
-                return list
-            plan = input_of(job).plan.for_workers()
-            return partial(_attempted, evidence, job.program, plan, job.block)
+        def measuring(step: Round, rounds: int, job: Job) -> Task:
+            plan = plan_of(job).for_workers()
+            task = partial(_attempted, evidence, job.program, plan, step, job.block)
+            return task if matters(job, rounds) else list
 
-        def pooled(pools: bool, jobs: Iterator[Job]) -> Iterator[Job]:
-            lending = near_selected(jobs) if self._program.shots else jobs
-            return with_neighbours(executor.map(measuring, lending)) if pools else jobs
-
-        for pools, alike in itertools.groupby(jobs, lambda job: input_of(job).plan.pools):
-            yield from pooled(pools, alike)
+        for rounds, group in itertools.groupby(jobs, lambda job: plan_of(job).rounds):
+            alike = near_selected(group, len(rounds)) if self._program.shots else group
+            for done, step in enumerate(rounds):
+                left = len(rounds) - done
+                alike = with_neighbours(
+                    executor.map(partial(measuring, step, left), alike), step, left - 1
+                )
+            yield from alike
 
     def _evaluation(self, job: Job) -> Task:
         own = self._inputs[job.input_number]

@@ -12,30 +12,40 @@ from typing import Any
 
 from eigenseis.blocks.jobs import Job
 from eigenseis.declare.parameters import NEIGHBOURS
+from eigenseis.declare.plan import Round
 
 #: The gathers of a window wait in memory. By default, large ones have fewer neighbours, so that a
 #: window holds no more samples than this. A large gather has much evidence of its own.
 _MOST_SAMPLES = 1 << 25
 
 
-def near_selected(jobs: Iterator[Job]) -> Iterator[Job]:
-    """Yield the jobs. Those that no selected one can have as a neighbour need not be measured."""
+def near_selected(jobs: Iterator[Job], rounds: int) -> Iterator[Job]:
+    """Yield the jobs with `from_selected` set, as far as so many rounds can reach."""
     waiting: deque[Job] = deque()
     since = math.inf
     for job in jobs:
-        # At an end of the run, a window reaches twice as far.
-        reach, since = 2 * _reach(job), 0 if job.is_selected else since + 1
-        job.lends_evidence = since <= reach
+        job.from_selected = since = 0 if job.is_selected else since + 1
         waiting.append(job)
-        for each in waiting if job.is_selected else ():
-            each.lends_evidence = True
-        while len(waiting) > reach:
+        for back, each in enumerate(reversed(waiting) if job.is_selected else ()):
+            each.from_selected = min(each.from_selected, back)
+        while len(waiting) > 2 * rounds * _reach(job):
             yield waiting.popleft()
     yield from waiting
 
 
-def with_neighbours(measured: Iterator[tuple[Job, Any]]) -> Iterator[Job]:
-    """Yield the jobs with `block.pooled` set. Each comes with the evidence of its components."""
+def matters(job: Job, rounds: int) -> bool:
+    """Return whether a selected gather can feel this one after so many more rounds."""
+    # At an end of the run, a window reaches twice as far.
+    return job.from_selected <= 2 * rounds * _reach(job)
+
+
+def with_neighbours(
+    measured: Iterator[tuple[Job, Any]], step: Round, later: int = 0
+) -> Iterator[Job]:
+    """Yield the jobs with `block.pooled` set. Each comes with the evidence of its components.
+
+    So many `later` rounds follow this one.
+    """
     waiting: deque[Job] = deque()
     # The evidence of the waiting jobs, and of as many before them as any may need.
     seen: deque[list[Any]] = deque()
@@ -46,9 +56,9 @@ def with_neighbours(measured: Iterator[tuple[Job, Any]]) -> Iterator[Job]:
         first = max(min(at - reach, len(seen) - 2 * reach - 1), 0)
         window = [seen[n] for n in range(first, min(first + 2 * reach + 1, len(seen))) if n != at]
         job, pooled = waiting.popleft(), []
-        for component, own in enumerate(seen[at] if job.is_selected else ()):
+        for component, own in enumerate(seen[at] if matters(job, later) else ()):
             alike = [each[component] for each in window if len(each) == len(seen[at])]
-            pooled.append(own and job.program.pool(own, list(filter(None, alike))))
+            pooled.append(own and step.pool(own, list(filter(None, alike))))
         job.block = job.block._replace(pooled=pooled or None)
         return job
 

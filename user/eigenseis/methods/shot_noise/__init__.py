@@ -1,5 +1,12 @@
 """The default of sfftx, and sfsvdfd steer=y: the noise of a shot.
 
-`chain` takes out hum, the air wave, ground roll and guided waves in turn. `velocity` finds the
-signal's velocity, which they all rest on.
+The line makes every decision, and a shot is only solved. So `chain` goes over the shots three times:
+
+    1. `velocity`: the signal's velocity and the dominant period, from neighbouring shots
+    2. `groundroll.evidence`: the ground roll, its cone and its band, and how far flat events are
+       believed, from neighbouring shots
+    3. the shot loses its hum, air wave, ground roll and guided waves
+
+Times are in samples unless a name or a comment gives another unit. A constant marked "tuned" was
+set by a search on models and field records together.
 """

@@ -18,16 +18,15 @@ from eigenseis.dsp import fourier
 from eigenseis.dsp.mutes import spare_quiet
 from eigenseis.dsp.tiles import tile_starts
 from eigenseis.dsp.windows import TINY, hann, phasor, power_of, ramp, smooth
-from eigenseis.methods.shot_noise.gather import Gather
+from eigenseis.linalg.eigen import damped_solution
+from eigenseis.methods.shot_noise.gather import ENOUGH, SOUND, SPECTRUM_WINDOW, Gather
 from eigenseis.methods.traces.first_breaks import first_breaks
 from eigenseis.methods.traces.period import energy_period
 
-#: The speed of sound from -40 to 50 degrees Celsius, with some wind, in m/s.
-SOUND = 295, 380
 #: The scan is wider by this factor to each side, so that another wave's flank is no peak.
 _MARGIN = 1.05
-#: The search takes the traces nearest to the source: at least so many, and at most.
-_FEWEST_TRACES, _MOST_TRACES = 10, 48
+#: The search takes at least this many traces, the nearest to the source.
+_FEWEST_TRACES = 10
 #: The frequencies tried in each octave, and the most octaves.
 _PER_OCTAVE, _OCTAVES = 12, 4
 #: The octave starts at least this many times above the shot's dominant frequency, and at least at
@@ -41,6 +40,8 @@ _LOWEST = 0.125
 _BEFORE, _AFTER = 6, 14
 #: The traces that share one waveform, which loses its high frequencies with distance. Tuned.
 _TILE = 14
+#: No frequency counts as quieter than this share of the octave's middle.
+_WATER_LEVEL = 0.1
 #: Rounds of fitting the wave and predicting the rest. More change little.
 _ROUNDS = 4
 #: A coherence or a power counts from this many times what chance gives it. Tuned.
@@ -51,12 +52,6 @@ class AirWave(NamedTuple):
     waves: Array  # (trace, time)
     #: In units of distance a sample.
     speed: float
-
-    @property
-    def top(self) -> float:
-        """The frequency above which lies a negligible part of it, -30 dB."""
-        energy = np.cumsum(power_of(fourier.rfft(self.waves)).sum(axis=0), dtype=float)
-        return float(np.searchsorted(energy, 0.999 * energy[-1]) / self.waves.shape[1])
 
 
 class _Line(NamedTuple):
@@ -80,7 +75,7 @@ def find_air_wave(gather: Gather) -> AirWave | None:
         # The wind gives each side of the source its own speed, if both have traces to show it.
         sides = [np.flatnonzero(is_reached & ((places.real < 0) == end)) for end in (True, False)]
         for rows in sides if min(map(len, sides)) >= _TILE else [np.flatnonzero(is_reached)]:
-            near = rows[np.argsort(distances[rows])[:_MOST_TRACES]]
+            near = rows[np.argsort(distances[rows])[:ENOUGH]]
             line = _scan(traces[near], start, period, distances[near], slowest, fastest)
             if not line:
                 continue
@@ -100,22 +95,19 @@ def _scan(
 ) -> _Line | None:
     """Return the speed and the octave at which the phases agree best, if they agree enough."""
     frequencies = 2 ** (np.arange(_PER_OCTAVE * _OCTAVES) / _PER_OCTAVE) / period
-    frequencies = frequencies[frequencies < 0.45]
+    frequencies = frequencies[frequencies < 0.5]
     if len(traces) < _FEWEST_TRACES or len(frequencies) < _PER_OCTAVE:
         return None
     limits = 1 / (fastest * _MARGIN), _MARGIN / slowest
-    firsts, lasts = (
-        distances * limits[0] - start - period,
-        distances * limits[1] - start + 3 * period,
-    )
-    firsts = np.floor(firsts).astype(int)
+    firsts = np.floor(distances * limits[0] - start - period).astype(int)
+    lasts = distances * limits[1] - start + SPECTRUM_WINDOW * period
     times = np.arange(np.max(lasts - firsts), dtype="f")
     taper = ramp(np.minimum(times, (lasts - firsts)[:, None] - times) / period)
     windows = (_windows(traces, firsts, len(times)) * taper).astype("f")
     spectra = (windows @ phasor(-2 * np.pi * times[:, None] * frequencies).view("f")).view("F")
     phases = spectra / (np.abs(spectra) + TINY)
     cycles = (limits[1] - limits[0]) * np.ptp(distances) * frequencies[-1]
-    slownesses = np.linspace(*limits, int(np.clip(2 * cycles, 24, 400)))
+    slownesses = np.linspace(*limits, max(int(2 * cycles), ENOUGH))
     lags = (slownesses[:, None] * distances - start - firsts).astype("f")
     shifts = phasor((2 * np.pi * frequencies).astype("f")[:, None, None] * lags)
     image = power_of((shifts @ phases.T[..., None])[..., 0] / len(traces))
@@ -139,7 +131,7 @@ def _windows(traces: Array, firsts: Array, size: int) -> Array:
 def _fitted(traces: Array, arrivals: Array, period: float) -> Array:
     """Return the wave that arrives at these times, as traces.
 
-    Each round first subtracts what a trace's neighbours foretell of the rest, so that the
+    Each round first subtracts what a trace's neighbours predict of the rest, so that the
     reflections that cross the wave do not enter its couplings.
     """
     size = fourier.next_fast_len(round((_BEFORE + _AFTER) * period), real=True)
@@ -153,15 +145,15 @@ def _fitted(traces: Array, arrivals: Array, period: float) -> Array:
     wave, waves = np.zeros_like(spectra), np.zeros_like(traces)
     blend = hann(min(_TILE, len(traces)))[:, None]
     for round_ in range(_ROUNDS):
-        foretold = np.zeros_like(spectra)
+        predicted = np.zeros_like(spectra)
         if round_:
             rest = np.pad(traces - waves, ((1, 1), (0, 0)))
-            foretold = _predicted(spectra - wave, spectra_of(rest[:-2]), spectra_of(rest[2:]))
+            predicted = _predicted(spectra - wave, spectra_of(rest[:-2]), spectra_of(rest[2:]))
         last, wave, cover = wave, np.zeros_like(wave), np.zeros((len(wave), 1))
         for first in tile_starts(len(traces), len(blend)):
             tile = slice(first, first + len(blend))
             image = _first_eigenimage(
-                (spectra - foretold)[tile], last[tile], delays[tile], period, size
+                (spectra - predicted)[tile], last[tile], delays[tile], period, size
             )
             wave[tile] += blend * image
             cover[tile] += blend
@@ -176,8 +168,7 @@ def _predicted(spectra: Array, before: Array, after: Array) -> Array:
     weighted = both.conj() / (power_of(both).sum(axis=(1, 2), keepdims=True) + TINY)
     normal, right = weighted[..., None] * both[..., None, :], weighted * spectra[..., None]
     normal, right = (smooth(smooth(each, _FEWEST_TRACES, 0), 2, 1) for each in (normal, right))
-    normal += (0.01 * np.einsum("xfii->xf", normal)[..., None, None] + TINY) * np.eye(2)
-    return (both * np.linalg.solve(normal, right[..., None])[..., 0]).sum(axis=-1)
+    return (both * damped_solution(normal, right)).sum(axis=-1)
 
 
 def _first_eigenimage(
@@ -191,11 +182,11 @@ def _first_eigenimage(
     is_high, rest = ramp(period * frequencies / _LOWEST - 1), power_of(spectra - last)
     levels = (rest @ is_high)[:, None] + TINY
     noise = smooth((rest / levels).mean(axis=0), 2)
-    deviation = np.sqrt(levels * (noise + 0.1 * noise[round(size / period)] + TINY))
+    deviation = np.sqrt(levels * (noise + _WATER_LEVEL * noise[round(size / period)] + TINY))
     whitened = spectra * is_high / deviation
     aligned = whitened * phasor(2 * np.pi * frequencies * delays[:, None])
     waveform = np.linalg.svd(aligned, full_matrices=False)[2][0]
-    shifts = period * np.linspace(-0.5, 0.5, 65)
+    shifts = period * np.linspace(-0.5, 0.5, 2 * ENOUGH + 1)
     likeness = (aligned * waveform.conj()) @ phasor(2 * np.pi * frequencies[:, None] * shifts)
     delays = delays + shifts[np.abs(likeness).argmax(axis=1)]
     steering = phasor(2 * np.pi * frequencies * delays[:, None])

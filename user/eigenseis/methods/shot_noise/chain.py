@@ -3,6 +3,7 @@
 Each stage gets what the one before has left. Units are seconds, Hz and those of the offsets.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,106 +13,138 @@ from eigenseis.dsp.mutes import spare_quiet
 from eigenseis.dsp.resampling import low_passed
 from eigenseis.dsp.windows import rounded, smooth
 from eigenseis.methods.shot_noise.air_wave import AirWave, find_air_wave
-from eigenseis.methods.shot_noise.gather import Gather
-from eigenseis.methods.shot_noise.groundroll.search import (
-    Estimate,
-    GroundRoll,
-    Overrides,
-    RollSearch,
-    described,
-)
-from eigenseis.methods.shot_noise.groundroll.separation import ground_roll
-from eigenseis.methods.shot_noise.groundroll.sparing import Onsets
-from eigenseis.methods.shot_noise.groundroll.spread import misplaced_source
+from eigenseis.methods.shot_noise.gather import WIDEST, Gather, ReceiverLine
+from eigenseis.methods.shot_noise.groundroll.cells import Alignment, Cells
+from eigenseis.methods.shot_noise.groundroll.description import GroundRoll, describe, top_of
+from eigenseis.methods.shot_noise.groundroll.evidence import Decision, Evidence, decide, weigh
+from eigenseis.methods.shot_noise.groundroll.removal import Modes, ground_roll
 from eigenseis.methods.shot_noise.guided import guided_share, guided_waves
-from eigenseis.methods.shot_noise.velocity.choice import Velocity
-from eigenseis.methods.ssatx.hum import Hum, find_hum
+from eigenseis.methods.shot_noise.onsets import after_onsets, onset_times, picked_part
+from eigenseis.methods.shot_noise.spread import Spread, locate
+from eigenseis.methods.shot_noise.velocity.choice import Ground, checked, measure, pooled
+from eigenseis.methods.ssatx.hum import find_hum
 from eigenseis.methods.traces.first_breaks import SMOOTHING
+
+#: Shots pool their ground roll if their signal's velocities lie within this factor.
+_ALIKE = 1.5
+
+
+class Overrides(NamedTuple):
+    """What the user gave. Speeds are in traces a second if there are no places."""
+
+    vroll: float | None = None
+    vsignal: float | None = None
+    #: The highest frequency to change, in Hz.
+    top: float | None = None
+    #: A factor on the usual Gabor window.
+    width: float = 1.0
+    takes_air: bool = True
+    confirms: bool = True
+    takes_guided: bool = False
+
+
+class Examined:
+    """A shot's evidence for ground roll, with all that its solution need not find again."""
+
+    def __init__(self, gather: Gather, given: Overrides, ground: Ground | None = None) -> None:
+        """The `gather` is a live part. It gives the `ground` itself, unless the line has."""
+        self.given, self.ground = given, ground or pooled(measure(gather, given.vsignal))
+        hum = find_hum(gather.samples, gather.dt)
+        self.hum_lines = tuple(line / gather.dt for line in hum.frequencies)
+        self.hum = hum.waves if self.hum_lines else np.zeros(1, "f")
+        self.air: AirWave | None = find_air_wave(gather._replace(samples=gather.samples - self.hum))
+        rest = gather._replace(samples=self.rest(gather))
+        self.spread: Spread = locate(rest, self.ground.period, self.ground.closes_gap)
+        self.ground = self.ground._replace(velocity=checked(self.ground, rest, self.spread))
+        #: A given cone may hold waves that would pass for steep reflections.
+        self.velocity = max(self.ground.velocity.value, (given.vroll or 0) / WIDEST)
+        rays = self.spread.distances / (self.velocity * gather.dt)
+        self.onsets = onset_times(
+            rest.samples, rays, gather.t0 / gather.dt, self.ground.period, gather.dt
+        )
+        self.alignments: list[Alignment] = []
+        self.evidence: list[Evidence] = []
+        for line in self.lines(rest):
+            cells = Cells(line, given.width)
+            self.alignments.append(cells.alignment)
+            self.evidence.append(weigh(cells))
+
+    def rest(self, gather: Gather) -> Array:
+        """Return the traces less their hum and air wave."""
+        return gather.samples - self.hum - (self.air.waves if self.air else 0)
+
+    def lines(self, gather: Gather) -> list[ReceiverLine]:
+        spread, timing = (
+            self.spread,
+            (gather.t0 / gather.dt, self.ground.period, self.velocity * gather.dt),
+        )
+        return [
+            ReceiverLine(
+                gather.samples[at],
+                spread.places[at],
+                spread.distances[at],
+                *timing,
+                self.onsets[at],
+            )
+            for at in spread.lines
+        ]
+
+    def decision(self, neighbours: Sequence["Examined"] = ()) -> Decision:
+        """Return what this shot and those like it decide."""
+        alike = [
+            each
+            for each in neighbours
+            if each.ground.scales == self.ground.scales
+            and 1 / _ALIKE < each.velocity / self.velocity < _ALIKE
+        ]
+        evidence = [line for each in (self, *alike) for line in each.evidence]
+        return decide(evidence, self.given.vroll and self.given.vroll / self.velocity)
 
 
 class ShotNoise(NamedTuple):
     #: All that goes: the ground roll, the air wave, and the hum that would have hidden them.
     waves: Array
-    #: The live traces.
-    rows: Array
-    velocity: Velocity
-    #: The trace at which the data put the source, if the offsets put it far from there.
-    misplaced_source: int | None
-    #: For `judge`, which it spares a second search.
-    search: RollSearch
     #: The top of the band that was changed, or 0.
-    top: float = 0.0
-    roll: GroundRoll | None = None
-    air_speed: float = 0.0
-    hum_lines: tuple[float, ...] = ()
-    #: The share of the far first breaks that were taken for ground roll.
-    spoilt: float = 0.0
-    #: If no ground roll was found: whether it shows without the offsets.
-    shows_blind: bool = False
+    top: float
+    roll: GroundRoll | None
+    air_speed: float
     #: How much of the zone behind the first breaks guided waves rule.
-    guided_share: float = 0.0
-
-
-def searched(
-    gather: Gather, overrides: Overrides, found: Velocity | None = None
-) -> tuple[RollSearch, Hum, AirWave | None]:
-    """Return the search for ground roll in live traces, and the hum and air wave it lacks."""
-    hum = find_hum(gather.samples, gather.dt)
-    traces = gather.samples - hum.waves
-    air = find_air_wave(gather._replace(samples=traces))
-    rest = gather._replace(samples=traces - air.waves if air else traces)
-    return RollSearch(rest, overrides, found), hum, air
+    guided_share: float
 
 
 def find_noise(
-    whole: Gather,
-    overrides: Overrides,
-    found: Velocity | None = None,
-    estimate: Estimate = ground_roll,
-) -> ShotNoise | None:
-    """Return what is to be removed from a shot, or None if the gather is too small to judge."""
-    gather, dt = whole.live_part(), whole.dt
-    if not gather:
-        return None
-    search, hum, air = searched(gather, overrides, found)
-    traces = gather.samples - hum.waves
-    shot, cone, air = search.shot, search.cone, air if overrides.takes_air else None
-
-    source = None if gather.places is None else misplaced_source(shot.traces, gather.places)
-    noise = ShotNoise(np.zeros_like(whole.samples), gather.rows, search.velocity, source, search)
-    if not (cone or overrides.vsignal) and gather.places is not None:
-        blind = RollSearch(
-            gather._replace(samples=shot.traces, places=None, metres=()), Overrides()
-        )
-        noise = noise._replace(shows_blind=bool(blind.cone and blind.cone.coherent == 1))
-    speed = search.velocity.value * dt
-    # A wide cone takes waves of their speed already.
-    noise = noise._replace(guided_share=0.0 if search.is_wide else guided_share(shot, speed))
-    if not (cone or air or overrides.takes_guided):
-        return noise
-
-    roll, top = search.waves(cone, estimate) if cone else (np.zeros_like(traces), 0.0)
-    onsets, others = Onsets.of(traces, shot.start, shot.period), np.zeros_like(traces)
-    after = onsets.after(shot.distances, speed, roll, dt, not search.is_wide)
-    waves = roll
-    if cone:
-        waves = low_passed(after * roll, top * dt)
-        # The low-pass spreads a little into the quiet before the first breaks.
-        waves = shot.traces - spare_quiet(shot.traces, shot.traces - waves, shot.period)
-        noise = noise._replace(
-            roll=described(shot, cone, roll, top),
-            hum_lines=tuple(line / dt for line in hum.frequencies),
-            spoilt=onsets.spoilt_share(shot.distances, shot.traces, roll),
-        )
-        # Beside a hammer source, the long tail of the ground roll passes for a bias.
-        others += hum.waves + (whole.samples[gather.rows] - gather.samples)
-    if overrides.takes_guided:
-        others += guided_waves(shot.traces - waves, shot, speed, noise.guided_share)
-        top = overrides.top or 0.5 / dt
-    if air:
-        # Where it crosses the first breaks, their own lower band stays.
-        others += air.waves - (1 - after) * smooth(air.waves, int(SMOOTHING * shot.period))
-        top = overrides.top or max(top, rounded(air.top / dt))
-        noise = noise._replace(air_speed=rounded(air.speed / dt))
-    noise.waves[gather.rows] = waves + low_passed(others, (overrides.top or np.inf) * dt)
-    return noise._replace(top=top)
+    gather: Gather, shot: Examined, decision: Decision, modes: Modes | None = None
+) -> ShotNoise:
+    """Return what is to be removed from the live traces of a shot."""
+    given, dt, air = shot.given, gather.dt, shot.air if shot.given.takes_air else None
+    lines = shot.lines(gather._replace(samples=shot.rest(gather)))
+    nearest = int(np.argmin([each.distances.min() for each in lines]))
+    waves, found, omega = np.zeros_like(gather.samples), None, shot.evidence[0].omega
+    bins = min(int(np.searchsorted(omega, 2 * np.pi * (given.top or np.inf) * dt)) + 1, len(omega))
+    for number, (at, line) in enumerate(zip(shot.spread.lines, lines, strict=True)):
+        after = after_onsets(line, line.times, picked_part(line, dt))
+        if decision.scattered or given.takes_guided:
+            cells = Cells(line, given.width, shot.alignments[number])
+        if decision.scattered:
+            roll = after * ground_roll(cells, decision, bins, given.confirms, modes)
+            # A filter spreads a little into the quiet before the first breaks.
+            waves[at] = line.traces - spare_quiet(line.traces, line.traces - roll, line.period)
+        rest = line._replace(traces=line.traces - waves[at])
+        if number == nearest:
+            share = guided_share(rest)
+            if decision.scattered:
+                found = describe(
+                    line, roll, dt, decision.cone * shot.velocity, decision.coherent > 0
+                )
+        if given.takes_guided:
+            waves[at] += guided_waves(cells, rest, decision.belief if given.confirms else None)
+        if air:
+            # Where it crosses the first breaks, their own lower band stays.
+            waves[at] += air.waves[at] - (1 - after) * smooth(
+                air.waves[at], int(SMOOTHING * line.period)
+            )
+    waves = low_passed(waves + shot.hum * bool(found), (given.top or np.inf) * dt)
+    top = waves.any() and (
+        given.top or rounded(top_of(waves, gather.samples, shot.ground.period) / dt)
+    )
+    return ShotNoise(waves, float(top), found, rounded(air.speed / dt) if air else 0, share)

@@ -19,15 +19,14 @@ from eigenseis.dsp import fourier
 from eigenseis.dsp.tiles import tile_starts
 from eigenseis.dsp.windows import TINY, hann, phasor, power_of, ramp, smooth
 from eigenseis.linalg.eigen import decompose
-from eigenseis.methods.shot_noise.groundroll.band import Band
-from eigenseis.methods.shot_noise.groundroll.detection import Cone
-from eigenseis.methods.shot_noise.groundroll.reflections import Reflections
-from eigenseis.methods.shot_noise.groundroll.separation import ground_roll
-from eigenseis.methods.shot_noise.groundroll.shot import Shot
+from eigenseis.methods.shot_noise.gather import ReceiverLine
+from eigenseis.methods.shot_noise.groundroll.cells import Cells
 from eigenseis.threads import parallel_map
 
 #: Fewer traces on one side of the source show no phase velocity.
 _SHORTEST_SIDE = 4
+#: Above this many times the dominant frequency, what is slow is scatter, and no mode.
+_HIGHEST = 3
 #: The scan runs from the cone's fastest speed to this many times slower.
 _SPEED_RANGE = 6
 #: Slownesses tried within the resolution of a window, and in all.
@@ -41,55 +40,54 @@ _DOUBT = 100
 
 
 class ModeSubtraction:
-    """An estimate for `find_noise`, which keeps the curve of the strongest mode."""
+    """The modes of each receiver line, for `find_noise`. It keeps the strongest one's curve."""
 
     def __init__(self, window: int, most_modes: int) -> None:
         self._window, self._most_modes = window, most_modes
         #: Rows of frequency and phase velocity, by the sample.
         self.curve = np.empty((0, 2))
+        self._strongest = 0.0
 
-    def __call__(self, shot: Shot, reflections: Reflections, cone: Cone, band: Band) -> Array:
-        bins = band.gate.shape[2]
-        # Above three times the dominant frequency, what is slow is scatter, and no mode.
-        top = min(bins * shot.omega[1], 6 * np.pi / shot.period)
-        modes = shot.gabor.forward(self._modes(shot, reflections.gains, cone, top), len(shot.omega))
+    def __call__(self, cells: Cells, fastest: float) -> Array:
+        modes = cells.of(
+            self._modes(cells.line, cells.alignment.gains[:, 0], fastest), len(cells.omega)
+        )
         power = smooth(power_of(modes), 1, 0)
-        modes *= power / (power + _DOUBT * reflections.quiet)
-        modes[..., :bins] *= band.waves
-        modes[..., bins:] = 0
         # Next to the source, first breaks would pass for a part of the mode.
-        modes *= 1 - shot.in_first_breaks(reflections.velocity)
-        return ground_roll(shot, reflections, cone, band, modes)
+        return modes * (cells.past_onsets * power / (power + _DOUBT * cells.quiet))
 
-    def _modes(self, shot: Shot, gains: Array, cone: Cone, top: float) -> Array:
+    def _modes(self, line: ReceiverLine, gains: Array, fastest: float) -> Array:
         """Return the sum of all modes as traces, blended from windows that overlap by half."""
-        length, distances = shot.traces.shape[1], shot.distances
+        length, distances = line.traces.shape[1], line.distances
         size = fourier.next_fast_len(length * 3 // 2, real=True)
         omega = 2 * np.pi * np.fft.rfftfreq(size)
-        omega = omega[omega <= top]
-        since_edge = shot.start + np.arange(length) - distances[:, None] / cone.fastest
-        inside = shot.traces / gains[:, 0] * ramp(since_edge / shot.period + 1)
+        omega = omega[omega <= 2 * np.pi * _HIGHEST / line.period]
+        inside = line.traces / gains * ramp(line.behind(fastest, line.times) + 1)
+        stations, nearest = np.arange(len(distances)), int(distances.argmin())
         spectra = fourier.rfft(inside, size)[:, : len(omega)].astype("F")
         windows = [
             side[start : start + self._window]
-            for side in shot.spread.sides()
+            for side in (stations[nearest::-1], stations[nearest:])
             if len(side) >= _SHORTEST_SIDE
             for start in tile_starts(len(side), min(self._window, len(side)))
         ]
         found = parallel_map(
-            lambda at: peel(spectra[at], omega, distances[at], cone.fastest, self._most_modes),
+            lambda at: peel(spectra[at], omega, distances[at], fastest, self._most_modes),
             windows,
         )
-        total, cover, strongest = np.zeros_like(spectra), np.full((len(spectra), 1), 1e-9), 0.0
+        total, cover = np.zeros_like(spectra), np.full((len(spectra), 1), 1e-9)
         for traces, modes in zip(windows, found, strict=True):
             cover[traces] += hann(len(traces))[:, None]
             for mode, slowness in modes:
                 total[traces] += hann(len(traces))[:, None] * mode
                 # Far windows show the curve best, where the modes have parted.
                 spectrum = power_of(mode).sum(axis=0) * distances[traces].mean() ** 2
-                if spectrum.sum() > strongest:
-                    strongest, self.curve = spectrum.sum(), _sampled(omega, slowness, spectrum)
-        return fourier.irfft(total / cover, size)[:, :length].astype("f")
+                if spectrum.sum() > self._strongest:
+                    self._strongest, self.curve = (
+                        spectrum.sum(),
+                        _sampled(omega, slowness, spectrum),
+                    )
+        return gains * fourier.irfft(total / cover, size)[:, :length].astype("f")
 
 
 def peel(

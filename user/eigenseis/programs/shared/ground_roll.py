@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -11,17 +11,20 @@ from eigenseis.blocks.block import Block
 from eigenseis.blocks.gathers import gather_of
 from eigenseis.declare import parameters as par
 from eigenseis.declare.filter import ShotFilter
+from eigenseis.declare.plan import Round
 from eigenseis.declare.result import Result
+from eigenseis.dsp.mutes import spare_quiet
 from eigenseis.dsp.windows import rounded
 from eigenseis.errors import require
 from eigenseis.formats.traces import Source
-from eigenseis.methods.shot_noise.gather import FEWEST_SAMPLES, FEWEST_TRACES
+from eigenseis.methods.shot_noise.gather import FEWEST_SAMPLES, FEWEST_TRACES, Gather
 
 if TYPE_CHECKING:
-    from eigenseis.declare.result import Measures
-    from eigenseis.methods.shot_noise.chain import ShotNoise
-    from eigenseis.methods.shot_noise.groundroll.search import GroundRoll, Overrides
-    from eigenseis.methods.shot_noise.velocity.choice import ShotEvidence, Velocity
+    from eigenseis.methods.shot_noise.chain import Examined, Overrides, ShotNoise
+    from eigenseis.methods.shot_noise.groundroll.description import GroundRoll
+    from eigenseis.methods.shot_noise.groundroll.evidence import Decision
+    from eigenseis.methods.shot_noise.groundroll.removal import Modes
+    from eigenseis.methods.shot_noise.velocity.choice import Ground, ShotEvidence
 
 #: Nine in ten count as all, of shots or of traces.
 _NEARLY_ALL = 0.9
@@ -31,8 +34,6 @@ _ALIKE = 1.2
 _SOUND = 330
 #: In m/s: Rayleigh waves on fresh granite, with the margin that a cone has.
 _FASTEST_CONE = 4500
-#: From this share of spoilt first arrivals on, a processor sees them in the removed part.
-_MANY_SPOILT = 1 / 3
 _GIVE_OFFSETS = "give geometry=, or dx= and x0="
 
 
@@ -48,7 +49,7 @@ class GroundRollFilter(ShotFilter):
         "velocity of the slowest reflection or refraction to keep (default: found along the "
         "line, from first arrivals and reflections); with no offsets, in traces/s",
     )
-    neighbours: int | None = par.neighbours("find the signal's velocity")
+    neighbours: int | None = par.neighbours("find the signal's velocity and the ground roll")
     air: bool = par.switch(True, "take the air wave out with the ground roll, where there is one")
     guided: bool = par.switch(
         False,
@@ -65,36 +66,32 @@ class GroundRollFilter(ShotFilter):
         """Return whether this is our own separation, and none of the paper's forms."""
         raise NotImplementedError
 
-    def measure(self, block: Block) -> "ShotEvidence | None":
-        from eigenseis.methods.shot_noise.velocity.choice import measure
+    def overrides(self) -> "Overrides":
+        from eigenseis.methods.shot_noise.chain import Overrides
 
-        gather = gather_of(block).live_part()
-        return gather and measure(gather)
+        return Overrides(self.vroll, self.vsignal, None, 1.0, self.air, self.confirm, self.guided)
 
-    def pool(self, own: "ShotEvidence", neighbours: Sequence["ShotEvidence"]) -> "Velocity":
-        from eigenseis.methods.shot_noise.velocity.choice import pooled
-
-        return pooled(own, neighbours)
+    def separated(self, block: Block, modes: "Modes | None" = None) -> "Found | None":
+        """Return the noise of a shot, as the `ROUNDS` have decided. None if it is too small."""
+        found = found_in(block, self.overrides(), modes)
+        if found and found.gather.places is None:
+            velocity = found.shot.ground.velocity
+            speed = max(velocity.of_arrivals, velocity.of_reflections)
+            for name, given in (("vroll", self.vroll), ("vsignal", self.vsignal)):
+                require(
+                    not (given and speed) or given < 2 * speed,
+                    f"the input has no offsets, so {name}= is in traces/s, and {given or 0:g} is "
+                    f"faster than its first breaks, at about {speed:g}: give offset=, or dx= and x0=",
+                )
+        return found
 
     def check_delays(self, source: Source) -> None:
         require(self.t0 is not None or not source.delay_fault, f"{source.delay_fault}: give t0=")
-
-    def checked(self, block: Block, out: Array, measures: "Measures", analysis: Any) -> "Measures":
-        from eigenseis.qc.measures import beside_ground_roll
-
-        # Traces that were aligned for the filter were longer then.
-        known = analysis if analysis and analysis.waves.shape == out.shape else None
-        return beside_ground_roll(block, out, measures, known, self.vsignal)
 
     def gentler(self) -> str:
         if self.separates():
             return "give a lower vsignal=, or check the offsets and give geometry="
         return "try a narrower band or cone, or sfftx with no parameters"
-
-    def overrides(self, top: float | None, width: float = 1.0) -> "Overrides":
-        from eigenseis.methods.shot_noise.groundroll.search import Overrides
-
-        return Overrides(self.vroll, self.vsignal, top, width, self.air, self.confirm, self.guided)
 
     def advice(self, findings: Mapping[str, Sequence[float]]) -> str:
         from eigenseis.methods.shot_noise.guided import SEEN
@@ -157,6 +154,49 @@ class GroundRollFilter(ShotFilter):
         )
 
 
+def _ground_evidence(program: GroundRollFilter, block: Block) -> "ShotEvidence | None":
+    from eigenseis.methods.shot_noise.velocity.choice import measure
+
+    gather = gather_of(block).live_part()
+    return gather and measure(gather, program.vsignal)
+
+
+def _ground(own: "ShotEvidence", neighbours: Sequence["ShotEvidence"]) -> "Ground":
+    from eigenseis.methods.shot_noise.velocity.choice import pooled
+
+    return pooled(own, neighbours)
+
+
+def _examined(program: GroundRollFilter, block: Block) -> "Examined | None":
+    from eigenseis.methods.shot_noise.chain import Examined
+
+    gather = gather_of(block).live_part()
+    return gather and Examined(gather, program.overrides(), block.pooled)
+
+
+def _decided(own: "Examined", neighbours: Sequence["Examined"]) -> tuple["Examined", "Decision"]:
+    return own, own.decision(neighbours)
+
+
+ROUNDS = Round(_ground_evidence, _ground), Round(_examined, _decided)
+
+
+class Found(NamedTuple):
+    gather: Gather
+    shot: "Examined"
+    noise: "ShotNoise"
+
+
+def found_in(block: Block, overrides: "Overrides", modes: "Modes | None" = None) -> Found | None:
+    """Return the noise of a shot, which decides for itself if the line has not."""
+    from eigenseis.methods.shot_noise.chain import Examined, find_noise
+
+    if not (gather := gather_of(block).live_part()):
+        return None
+    shot, decision = block.pooled or _decided(Examined(gather, overrides), ())
+    return Found(gather, shot, find_noise(gather, shot, decision, modes))
+
+
 def delay_warnings(block: Block) -> tuple[str, ...]:
     """Return a warning if the start time looks wrong.
 
@@ -189,10 +229,11 @@ def delay_warnings(block: Block) -> tuple[str, ...]:
     return (f"the delay (`delrt`, DELAY or o1) {fault}: it is {t0:g} s; {cure}",)
 
 
-def separated(block: Block, noise: "ShotNoise | None", curve: Array | None = None) -> Result:
+def separated(block: Block, found: Found | None, curve: Array | None = None) -> Result:
     """Return the gather less its noise. `curve` has rows of frequency and phase velocity."""
-    if noise is None:
+    if found is None:
         return reported(Result(block.samples.copy()), block, None)
+    gather, shot, noise = found
     unit, findings, remarks = _speed_unit(block), dict[str, object](), []
     if curve is not None and len(curve):
         findings["dispersion"] = points = [
@@ -203,13 +244,14 @@ def separated(block: Block, noise: "ShotNoise | None", curve: Array | None = Non
     if noise.air_speed:
         findings["air_wave"] = noise.air_speed
         remarks.append(f"an air wave at {noise.air_speed:g} {unit} was removed")
-    if noise.hum_lines:
-        findings["hum"] = lines = [rounded(line) for line in noise.hum_lines]
+    if shot.hum_lines and noise.roll:
+        findings["hum"] = lines = [rounded(line) for line in shot.hum_lines]
         remarks.append(f"hum at {', '.join(f'{line:g}' for line in lines)} Hz went with it")
     if gather_of(block).places is None:
         findings["has_offsets"] = False
     findings["guided_share"] = round(noise.guided_share, 2)
-    velocity, chosen = noise.velocity, {"vsignal": noise.velocity.value}
+    velocity = shot.ground.velocity
+    chosen = {"vsignal": velocity.value}
     if velocity.shots and not (velocity.of_arrivals or velocity.of_reflections):
         remarks.append("the signal's velocity is unclear, so a low one was used")
     if velocity.is_borrowed:
@@ -217,24 +259,26 @@ def separated(block: Block, noise: "ShotNoise | None", curve: Array | None = Non
     if noise.top:
         # At the Nyquist frequency, no limit was chosen.
         (chosen if noise.top * block.dt < 0.499 else findings)["fmax"] = noise.top
-    result = Result(
-        block.samples - noise.waves, chosen, findings=findings, remark="; ".join(remarks)
-    )
-    warnings = (*_source_warnings(block, noise), *_harm_warnings(block, noise))
-    return reported(result._replace(warnings=warnings, analysis=noise), block, noise)
+    out = block.samples.copy()
+    if noise.roll:
+        # Beside a hammer source, the long tail of the ground roll passes for a bias.
+        out[gather.rows] = spare_quiet(out[gather.rows], gather.samples.copy(), shot.ground.period)
+    out[gather.rows] -= noise.waves
+    result = Result(out, chosen, findings=findings, remark="; ".join(remarks))
+    return reported(result._replace(warnings=_harm_warnings(block, found)), block, found)
 
 
-def reported(result: Result, block: Block, noise: "ShotNoise | None") -> Result:
+def reported(result: Result, block: Block, found: Found | None) -> Result:
     """Return the result, with what was found of the ground roll ahead of what it says already."""
-    if noise is None and block.samples.any():
+    if found is None and block.samples.any():
         warning = (
             f"a gather is returned as it is: finding ground roll needs {FEWEST_TRACES} live traces "
             f"of {FEWEST_SAMPLES} samples; if the gathers are wrong, give key="
         )
         findings = findings_of(None)
         return result._replace(findings=findings, remark="too small to judge", warnings=(warning,))
-    roll, remark = noise and noise.roll, "no ground roll"
-    if noise and roll:
+    roll, remark = found and found.noise.roll, "no ground roll"
+    if found and roll:
         remark = (
             f"ground roll from {roll.slowest:g} to {roll.fastest:g} {_speed_unit(block)}, "
             f"strongest below {roll.strong_top:g} Hz"
@@ -242,8 +286,8 @@ def reported(result: Result, block: Block, noise: "ShotNoise | None") -> Result:
             else "no coherent ground roll; scatter or ambient noise was weakened near the source"
         )
         edge = np.full(len(block.samples), np.nan)
-        edge[noise.rows] = roll.distances / roll.fastest
-        warnings = (*_cone_warnings(block, roll), *result.warnings)
+        edge[found.gather.rows] = found.shot.spread.distances / roll.fastest
+        warnings = (*_cone_warnings(block, roll, found.shot.spread.distances), *result.warnings)
         result = result._replace(mark=edge, warnings=warnings)
     remark = "; ".join(filter(None, [remark, result.remark]))
     return result._replace(findings=findings_of(roll) | dict(result.findings), remark=remark)
@@ -260,43 +304,33 @@ def _speed_unit(block: Block) -> str:
     return f"{'traces' if gather_of(block).places is None else block.unit or 'offset units'}/s"
 
 
-def _source_warnings(block: Block, noise: "ShotNoise") -> tuple[str, ...]:
-    places, at = gather_of(block).places, noise.misplaced_source
-    if places is None or at is None:
-        return ()
-    row = noise.rows[at]
-    return (
-        f"the offsets seem to be wrong: the data put the source at trace {row + 1}, "
-        f"whose offset is {abs(places[row]):.4g}; give the true positions as geometry=",
-    )
-
-
-def _harm_warnings(block: Block, noise: "ShotNoise") -> tuple[str, ...]:
-    used = f"{noise.velocity.value:g} {_speed_unit(block)}"
-    if noise.spoilt > _MANY_SPOILT:
+def _harm_warnings(block: Block, found: Found) -> tuple[str, ...]:
+    noise, velocity = found.noise, found.shot.ground.velocity
+    used = f"{velocity.value:g} {_speed_unit(block)}"
+    if (
+        noise.roll
+        and noise.roll.has_waves
+        and 0 < velocity.of_arrivals < noise.roll.fastest
+        and not velocity.is_disputed
+    ):
         return (
-            f"first arrivals went into the removed part, and so may reflections: on "
-            f"{100 * noise.spoilt:.0f} % of the far traces, with the signal taken to travel at "
-            f"{used}; give a lower vsignal=, or check the geometry and the trigger",
+            "first arrivals went into the removed part, and so may reflections: they travel at "
+            f"{velocity.of_arrivals:g}, and the cone reaches {noise.roll.fastest:g} {_speed_unit(block)}; unless they "
+            f"are ground roll, give vsignal={velocity.of_arrivals:g} and no higher vroll=",
         )
-    if noise.shows_blind and not noise.velocity.is_disputed:
+    if velocity.is_disputed:
+        speeds = sorted({velocity.of_arrivals, velocity.of_reflections or velocity.fastest})
         return (
-            "nothing was removed, because the offsets do not fit the record: ground roll shows "
-            "only "
-            f"without them; {_GIVE_OFFSETS}",
-        )
-    if noise.velocity.is_disputed:
-        return (
-            "the first arrivals and the reflections disagree on the signal's velocity: they give "
-            f"{noise.velocity.of_arrivals:g} and {noise.velocity.of_reflections:g}, and {used} was "
-            "used; look at the removed part, and give the slowest signal's velocity as vsignal=",
+            "the signal's velocity is in doubt, because the record's waves disagree: they give "
+            f"{speeds[0]:g} and {speeds[-1]:g}, and {used} was used; look at the output and the "
+            "removed part, and give the slowest signal's velocity as vsignal=",
         )
     return ()
 
 
-def _cone_warnings(block: Block, roll: "GroundRoll") -> tuple[str, ...]:
+def _cone_warnings(block: Block, roll: "GroundRoll", distances: Array) -> tuple[str, ...]:
     length = block.dt * block.samples.shape[1]
-    first, last = roll.distances.min() / roll.fastest, roll.distances.max() / roll.fastest
+    first, last = distances.min() / roll.fastest, distances.max() / roll.fastest
     end, metres = block.t0.max() + length, gather_of(block).metres
     if end > 0 and not (first < end and last > length / 200):
         return (

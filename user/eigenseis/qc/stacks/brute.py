@@ -18,7 +18,7 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.dsp.windows import TINY, ramp, smooth
-from eigenseis.methods.shot_noise.velocity.choice import NEXT_SLOWER
+from eigenseis.methods.shot_noise.gather import SLOWEST_NMO
 from eigenseis.methods.traces.period import dominant_period
 from eigenseis.qc.stacks.line import Held, agc_gain
 
@@ -123,7 +123,7 @@ class VelocityAnalysis:
         They come from the first version that shows any, and are else the `signal`'s velocity.
         """
         for version in range(len(self.spectra)):
-            velocities, likeness, chance = self.ridge(version, NEXT_SLOWER * signal)
+            velocities, likeness, chance = self.ridge(version, SLOWEST_NMO * signal)
             if shows_signal(likeness, chance):
                 return velocities, True
         return np.full_like(velocities, signal) if signal else velocities, False
@@ -194,7 +194,7 @@ def brute_stack(held: Held, times: Array, given: Array | None, signal: float) ->
     parts = stacked(velocities)
     verdict = _verdict(parts[:, has_both], fold_of(held) if has_both.any() else 1, chance)
     is_plain = verdict.is_judged() and (
-        verdict.is_harmed() or velocities.min() >= NEXT_SLOWER * signal
+        verdict.is_harmed() or velocities.min() >= SLOWEST_NMO * signal
     )
     if given is None and not is_plain:
         velocities, is_founded = analysis.of_reflections(signal)

@@ -25,6 +25,8 @@ class SignalVelocity:
 
     def value(self) -> float:
         """Return the velocity that most of those shots have, or 0 if they show none."""
-        found = [pooled(own, [e for e in self._held if e is not own]) for own in self._held]
+        found = [
+            pooled(own, [e for e in self._held if e is not own]).velocity for own in self._held
+        ]
         speeds = sorted(each.value for each in found if each.of_arrivals or each.of_reflections)
         return speeds[len(speeds) // 2] if speeds else 0.0

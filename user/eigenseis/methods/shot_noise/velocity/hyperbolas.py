@@ -8,19 +8,20 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.dsp import fourier
-from eigenseis.dsp.windows import TINY, local_power, power_of, ramp, smooth
+from eigenseis.dsp.windows import TINY, agc_level, power_of, ramp, smooth
+from eigenseis.methods.shot_noise.gather import NEAR
 
+#: The traces are stacked in thirds.
+_PARTS = 3
 #: The band that is whitened, as multiples of the dominant frequency.
-_LOWEST, _HIGHEST = 1 / 3, 4
+_LOWEST, _HIGHEST = 0.33, 4
 #: The usual stretch mute: a trace is live up to t = 1.3 t0, which is r / v = 0.83 t0.
 _WIDEST = 0.83
 #: In periods: the radius of the AGC and of the products' smoothing. A hyperbola begins to count
 #: when r / v of its farthest trace is this long, since a shorter one is all but straight.
 _PERIODS = 3
-#: Three traces to each third.
-_FEWEST_TRACES = 9
-#: The agreement is kept at these times in samples, six to an octave.
-_TIMES = 2 ** np.arange(4, 14, 1 / 6)
+#: The agreement is kept at these times in samples, about six to an octave.
+_TIMES = np.geomspace(16, 14600, 60)
 #: The slowest reflections are the shallow ones, so the search ends after this many periods.
 _DEEPEST = 60
 #: In standard deviations of noise. Recorded ground roll agreed by up to 7 on single hammer shots.
@@ -32,13 +33,15 @@ def agreements(
     traces: Array, distances: Array, start: float, velocities: Array, period: float
 ) -> Array:
     """Return the (pair, time, velocity) agreement, for traces in the order of their distances."""
+    if not len(velocities):
+        return np.zeros((_PARTS, len(_TIMES), 0), "f")
     evened, step = _evened(traces, period)
     length, period, start = evened.shape[1], period / step, start / step
     # A product needs half as many samples as a shift to the nearest one does.
     apexes = np.arange(max(start, 0), start + min(length, _DEEPEST * period), 2, dtype="f")
     spans = (distances[:, None] / velocities / step).astype("f")
     used = np.flatnonzero(spans[-1] > _PERIODS * period)
-    found = np.zeros((3, len(_TIMES), len(velocities)), "f")
+    found = np.zeros((_PARTS, len(_TIMES), len(velocities)), "f")
     if len(apexes) < 2 or not len(used):
         return found
     sums = np.zeros((len(traces) + 1, len(used), len(apexes)), "f")
@@ -50,14 +53,15 @@ def agreements(
             sums[row, kept], trace.take(at.astype(np.intp), mode="clip"), out=sums[row + 1, kept]
         )
 
-    widest = np.minimum(
-        _WIDEST * apexes, np.sqrt((start + length) ** 2 - apexes.astype(float) ** 2)
-    )
+    in_record = np.sqrt(np.maximum((start + length) ** 2 - np.square(apexes), 0))
+    widest = np.minimum(_WIDEST * apexes, in_record)
     live = np.searchsorted(distances, widest * velocities[used, None] * step)
-    ends = np.take_along_axis(sums, np.stack([0 * live, live // 3, live - live // 3, live]), 0)
+    ends = np.take_along_axis(
+        sums, np.stack([0 * live, live // _PARTS, live - live // _PARTS, live]), 0
+    )
     stacks = np.diff(ends, axis=0)
     span = distances[live - 1] / (velocities[used, None] * step * period)
-    weights = ramp(span / _PERIODS - 1) * (live >= _FEWEST_TRACES) / np.maximum(live // 3, 1)
+    weights = ramp(span / _PERIODS - 1) * (live // _PARTS > NEAR) / np.maximum(live // _PARTS, 1)
     radius = int(_PERIODS * period / 2)
     products = smooth(stacks * np.roll(stacks, 1, 0) * weights.astype("f"), radius)
     times = np.searchsorted(apexes, _TIMES[_TIMES / step < apexes[-1]] / step)
@@ -69,8 +73,7 @@ def _evened(traces: Array, period: float) -> tuple[Array, float]:
     """Return the traces whitened and under AGC, and their new sample interval in old samples."""
 
     def gained(values: Array, period: float) -> Array:
-        power = local_power(values, _PERIODS * period)
-        return values / np.sqrt(power + 1e-6 * power.mean() + TINY)
+        return values / agc_level(values, _PERIODS * period)
 
     length = traces.shape[1]
     spectra, cycles = fourier.rfft(gained(traces, period)), np.fft.rfftfreq(length) * period
@@ -84,4 +87,4 @@ def _evened(traces: Array, period: float) -> tuple[Array, float]:
 def slowest_hyperbola(agreement: Array, velocities: Array, shots: int) -> float:
     """Return the velocity of the slowest clear reflection in the mean of some shots, or 0."""
     is_clear = agreement.min(axis=0).max(axis=0) > max(_CHANCE / np.sqrt(shots), _LEAST_CHANCE)
-    return float(velocities[is_clear.argmax()] * is_clear.any())
+    return float(velocities[is_clear.argmax()]) if is_clear.any() else 0.0
