@@ -5,7 +5,7 @@ READY := .venv/.ready
 # The benchmarks have their own, because pydrr needs NumPy 1.
 PEERS := .venv-peers
 
-.PHONY: test book locks lint docs quality speed constants clean
+.PHONY: test book locks lint docs quality speed clean
 
 # The tests start many programs, and each would compile the package where Python keeps no bytecode.
 test: $(READY)
@@ -27,7 +27,7 @@ docs: $(READY)
 	$(BIN)/python docs/generate.py
 	PYTHONPATH=book/Recipes:benchmarks $(BIN)/python docs/illustrate.py
 
-quality speed constants: $(PEERS)/.ready
+quality speed: $(PEERS)/.ready
 	PYTHONPATH=book/Recipes:tests $(PEERS)/bin/python benchmarks/$@.py $(ONLY)
 
 clean: $(READY)

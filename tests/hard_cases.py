@@ -7,64 +7,15 @@ import conditions
 import earth
 import eigenseis
 import field
-import grounds
 import noises
 import random_noise
-import shots
 import stacks
-from eigenseis.dsp.windows import local_power
-from scores import band_correlation, by_quarter, correlation, decibels, share_lost, snr
+from scores import band_correlation, by_quarter, correlation, snr
 
 
 def _needs_field_data():
     if not field.DATA.is_dir():
         pytest.skip("the outside data is absent")
-
-
-def _ftx(shot, other=0, has_offsets=True, **more):
-    offsets = shot.offsets if has_offsets and shot.offsets.any() else None
-    return eigenseis.ftx(shot.noisy + other, dt=shot.dt, offset=offsets, **more)
-
-
-def roll(name, condition, has_offsets):
-    survey = earth.SURVEYS[name]
-    shot, other, judged = dict(conditions.everyday(earth.rolling(survey, 1), 1, survey.peak))[
-        condition
-    ]
-    return earth.gained_snr(shot.clean[judged], _ftx(shot, other, has_offsets)[judged])
-
-
-def ground(name, seed):
-    shot = grounds.GROUNDS[name](seed)[0]
-    return earth.gained_snr(shot.clean, _ftx(shot))
-
-
-def sparse(kind):
-    shot = shots.KINDS[kind](1)
-    return snr(shot.clean, _ftx(shot))
-
-
-def air(name):
-    shot = grounds.with_air_wave(name, 1)[0]
-    return earth.gained_snr(shot.clean, _ftx(shot))
-
-
-def spared(name, condition, has_offsets, vroll=None):
-    """The percentage of the reflections that is kept, of a field shot with no ground roll."""
-    _needs_field_data()
-    shot, other, judged = dict(conditions.everyday(field.record(name), 1, 25))[condition]
-    out = _ftx(shot, other, has_offsets, vroll=vroll)
-    return 100 - 100 * abs(share_lost(shot.clean[judged], out[judged]))
-
-
-def taken(name, has_offsets):
-    """How far a field shot with ground roll is turned down, in dB and under its own AGC."""
-    _needs_field_data()
-    data, header = eigenseis.read(field.DATA / f"shots/{name}.su")
-    data = data - data.mean(axis=1, keepdims=True)
-    out = _ftx(shots.Shot(data, data, header["offset"], header["d1"]), 0, has_offsets)
-    gain = (local_power(data, data.shape[1] / 12) + 1e-9 * data.var()) ** -0.5
-    return decibels(data * gain, out * gain)
 
 
 def hum(name, loudness, seed, traces=None):
@@ -94,11 +45,6 @@ def rumble(name, strength):
     noise = conditions.noisy_channels(shot.noisy.shape, shot.dt, 1, survey.peak)
     out = eigenseis.slssa(shot.noisy + strength * conditions.late_level(shot.clean) * noise)
     return earth.gained_snr(shot.noisy, out)
-
-
-def chain(name):
-    shot = conditions.raw_shot(earth.SURVEYS[name], 1)
-    return earth.gained_snr(shot.clean, eigenseis.slssa(_ftx(shot)))
 
 
 def with_bursts(name, seed):

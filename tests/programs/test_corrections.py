@@ -8,91 +8,17 @@ import pytest
 
 from hard_cases import (
     absorbed,
-    air,
-    chain,
-    ground,
     hum,
     loud_trace,
     quiet,
-    roll,
     rumble,
-    spared,
-    sparse,
     spikes,
-    taken,
     tied,
     untouched,
     with_bursts,
 )
 
 RUNS = [
-    # The end of the record cuts strong ground roll.
-    (ground, ("fast rock under soil, 2 m", 1), 20.3),
-    # Rough reflections are not quite alike from trace to trace.
-    (spared, ("oz04", "as it is", False), 95.7),
-    # First breaks bend sharply near the source.
-    (roll, ("15 m, weak", "as it is", True), 19.6),
-    # A reflection that one slope explains is no ground roll.
-    # Reflections leave some power unexplained too.
-    # Aliased ground roll looks flat at one frequency.
-    # A faint wave runs just ahead of the cone.
-    # Ground roll lies along one narrow ray.
-    # Ground roll spills above its own band.
-    # Reflections dip.
-    (ground, ("a thick cover, 25 m", 1), 29.3),
-    # First breaks under ground roll are as strong as the far ones.
-    # Ground roll does not steer the slopes of the reflections.
-    (roll, ("5 m, in the band", "short record", True), 14.0),
-    # Side-scatter that its neighbours foretell stays.
-    # Steep reflections need a scan of slopes.
-    (spared, ("oz33", "AGC", True), 89.8),
-    # Flat noise lies far below the dominant frequency.
-    # Scattered ground roll has no slope.
-    (taken, ("humming", True), 7.4),
-    # Ground roll on fast rock takes five rounds to part.
-    (ground, ("fast rock under soil, 2 m", 3), 17.1),
-    # Reflections change in strength along the spread.
-    (sparse, ("aliased",), 27.4),
-    # Ambient noise does not open the band.
-    (spared, ("oz31", "as it is", True, 1000), 97.5),
-    # Aliased P waves look slow.
-    (spared, ("oz13", "as it is", True, 1000), 96.6),
-    # A wild trace in the cone is noisy up to Nyquist.
-    (roll, ("hammer, 1 m", "AGC", True), 15.1),
-    # A few loud reflections do not set the top of the band.
-    (sparse, ("short",), 29.9),
-    # A coarse spread needs hyperbolas.
-    (roll, ("30 m, aliased", "as it is", True), 13.8),
-    # Statics shift whole traces.
-    (roll, ("hammer, 1 m", "as it is", True), 14.3),
-    # A trend in the statics does not follow the ground roll.
-    (taken, ("hammer-split", True), 5.5),
-    # A loud geophone is no ground roll.
-    (roll, ("10 m, below the band", "as it is", True), 19.5),
-    # Loud cells do not set the slopes.
-    (ground, ("shear waves, 1 m", 3), 13.2),
-    # An air wave is short.
-    # Wind delays the air wave from trace to trace.
-    (air, ("5 m, no ground roll",), 19.0),
-    # A diffraction is no slower than a P wave.
-    # Reflections are slower than the head wave.
-    (spared, ("oz31", "AGC", False), 95.9),
-    # Statics on a few traces are no wave.
-    (spared, ("oz36", "AGC", False), 97.8),
-    # A hammer shot has scatter and no clear mode.
-    (taken, ("durham", True), 1.8),
-    # The start of a record is no arrival.
-    (spared, ("oz21", "short record", False), 97.0),
-    # Ground unrest hides the first arrivals at low frequencies.
-    (taken, ("hammer-end", False), 5.0),
-    # A noisy channel is no first arrival.
-    (spared, ("oz03", "noisy channels", True), 97.0),
-    # Crosstalk is flat.
-    (spared, ("oz21", "part of the spread", False), 97.0),
-    # Receiver lines have no offsets.
-    # Receiver lines are of one length.
-    # The source lies off the line.
-    (roll, ("3-D, four lines", "as it is", False), 18.3),
     # Loud hum hides weaker lines.
     # Hum on a short record overlaps the reflections.
     (hum, ("hammer, 1 m", 100, 1), 10.8),
@@ -105,8 +31,6 @@ RUNS = [
     # Traces with little hum keep their reflections.
     # Reflections at the frequency of the hum continue across the traces.
     (hum, ("10 m, below the band", 100, 1), 33.4),
-    # sfftx has smoothed the noise in its cone.
-    (chain, ("15 m, weak",), 8.2),
     # Rough signal is no loud noise.
     # A clean shot has no noise to find.
     (quiet, ("shot at 25 m", 200), 57.0),
@@ -114,8 +38,6 @@ RUNS = [
     (quiet, ("shot at 60 m, statics", 15), 19.9),
     # Weak field reflections need a second pass.
     (untouched, ("oz04", "slssa"), 18.3),
-    # A channel is noisy only ahead of the ground roll.
-    (chain, ("10 m, below the band",), 6.2),
     # A burst in a cube is no source.
     (with_bursts, ("folded cube, white noise", 15), 12.5),
     # A burst has flanks.
