@@ -15,6 +15,7 @@ import invention
 import noises
 import random_noise
 import raw_shots
+import recorded_lines
 import roll_removal
 import shots
 import stacks
@@ -38,6 +39,12 @@ def tables() -> dict[str, dict[str, Callable[[], Row]]]:
     }
     lines = [name for name in earth.SURVEYS if "3-D" not in name]
     return {
+        "recorded": {
+            f"{name}: {strength}": partial(recorded_lines.against_a_flow, name, strength)
+            for name in recorded_lines.LINES
+            for strength in recorded_lines.STRENGTHS
+            if field.DATA.is_dir()
+        },
         "lines": {
             f"{name}: {noise}": partial(whole_lines.against_a_flow, name, noise)
             for name in whole_lines.LINES

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -39,21 +40,38 @@ def _under_agc(data: Array) -> Array:
     return data / np.sqrt(local_power(data, data.shape[-1] / 12) + TINY)
 
 
+class Geometry(NamedTuple):
+    dt: float
+    #: (shot, trace).
+    offsets: Array
+    bins: Array
+    #: The true velocities by time, and the reflections' peak in Hz.
+    velocities: Array
+    peak: float
+
+    def stack(self, data: Array) -> Array:
+        """Return the midpoints of high fold, after AGC, NMO and a stretch mute of 30 %."""
+        length = data.shape[-1]
+        times, gained = self.dt * np.arange(length), _under_agc(data)
+        arrivals = np.hypot(times, self.offsets[..., None] / self.velocities)
+        at = np.minimum(arrivals / self.dt, length - 1.001)
+        early, late = (np.take_along_axis(gained, at.astype(int) + k, 2) for k in (0, 1))
+        is_live = (arrivals < 1.3 * times) & (arrivals < times[-1])
+        sums, folds = np.zeros((2, self.bins.max() + 1, length))
+        np.add.at(sums, self.bins, (early + (late - early) * (at % 1)) * is_live)
+        np.add.at(folds, self.bins, is_live)
+        counts = np.bincount(self.bins.ravel())
+        return (sums / np.sqrt(np.maximum(folds, 1)))[counts >= counts.max() / 2]
+
+
+def geometry_of(survey: earth.Survey, shots: int) -> Geometry:
+    bins = 2 * _STEP * np.arange(shots)[:, None] + np.arange(len(survey.places))
+    offsets = np.broadcast_to(survey.places.real, bins.shape)
+    return Geometry(survey.dt, offsets, bins, np.linspace(1850, 3250, survey.length), survey.peak)
+
+
 def stack(survey: earth.Survey, data: Array) -> Array:
-    """Return the midpoints of high fold, after AGC, NMO at the true velocities and a 30 % mute."""
-    times, (shots, channels) = survey.dt * np.arange(survey.length), data.shape[:2]
-    arrivals = np.hypot(times, np.abs(survey.places)[:, None] / (1850 + 1400 * times / times[-1]))
-    at = np.minimum(arrivals / survey.dt, survey.length - 1.001)
-    early, late = (
-        np.take_along_axis(_under_agc(data), at.astype(int)[None] + k, 2) for k in (0, 1)
-    )
-    is_live = (arrivals < 1.3 * times) & (arrivals < times[-1])
-    bins = 2 * _STEP * np.arange(shots)[:, None] + np.arange(channels)
-    sums, folds = np.zeros((2, bins.max() + 1, survey.length))
-    np.add.at(sums, bins, (early + (late - early) * (at % 1)) * is_live)
-    np.add.at(folds, bins, is_live)
-    counts = np.bincount(bins.ravel())
-    return (sums / np.sqrt(np.maximum(folds, 1)))[counts >= counts.max() / 2]
+    return geometry_of(survey, len(data)).stack(data)
 
 
 def stack_snr(clean: Array, stacked: Array) -> float:
@@ -69,15 +87,16 @@ def stack_snr(clean: Array, stacked: Array) -> float:
     return float(10 * np.log10(energy / error))
 
 
-def _flows(survey: earth.Survey, data: Array) -> Iterator[Array]:
+def flows(line: Geometry, data: Array) -> Iterator[Array]:
     """Yield the results of a low-cut, alone and with AGC and an f-k fan."""
-    hertz, step = np.fft.rfftfreq(2 * survey.length, survey.dt), np.diff(survey.places.real)[0]
-    for cut in survey.peak * np.array([0.1, 0.35, 0.55, 0.8, 1.1]):
-        spectra = np.fft.rfft(data, 2 * survey.length) * ramp(2 * hertz / cut - 1.5)
-        yield (high := np.fft.irfft(spectra)[..., : survey.length])
+    length, step = data.shape[-1], float(np.median(np.abs(np.diff(line.offsets))))
+    hertz = np.fft.rfftfreq(2 * length, line.dt)
+    for cut in line.peak * np.array([0.1, 0.35, 0.55, 0.8, 1.1]):
+        spectra = np.fft.rfft(data, 2 * length) * ramp(2 * hertz / cut - 1.5)
+        yield (high := np.fft.irfft(spectra)[..., :length])
         gained = _under_agc(high)
-        for speed in earth.FIRST_BREAK_SPEED * np.array([0.4, 0.65, 1, 1.6]):
-            yield np.array([rivals.fk_fan(e, survey.dt, step, speed, 1, np.inf) for e in gained])
+        for speed in line.velocities[0] * np.array([0.4, 0.65, 1, 1.6, 2.5]):
+            yield np.array([rivals.fk_fan(e, line.dt, step, speed, 1, np.inf) for e in gained])
 
 
 def against_a_flow(name: str, noise: str) -> Row:
@@ -85,9 +104,9 @@ def against_a_flow(name: str, noise: str) -> Row:
     for seed in SEEDS:
         data, beds = line(survey, seed, noise)
         clean, offsets = stack(survey, beds), survey.places.real
-        results = itertools.chain([data], _flows(survey, data))
-        raw, *flows = (stack_snr(clean, stack(survey, each)) for each in results)
-        row = {"raw": raw, "tuned flow": max(flows)}
+        results = itertools.chain([data], flows(geometry_of(survey, len(data)), data))
+        raw, *others = (stack_snr(clean, stack(survey, each)) for each in results)
+        row = {"raw": raw, "tuned flow": max(others)}
         for title, is_taken in (("sfftx", False), ("sfftx guided=y", True)):
             out = eigenseis.ftx(data, dt=survey.dt, offset=offsets, guided=is_taken)
             row[title] = stack_snr(clean, stack(survey, out))

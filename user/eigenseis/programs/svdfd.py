@@ -13,9 +13,7 @@ from eigenseis.errors import require
 from eigenseis.formats.traces import Source
 from eigenseis.methods.svdfd.paper import TaperedBand, band_passed, subtract_eigenimages
 from eigenseis.programs.shared.ground_roll import (
-    ROUNDS,
     GroundRollFilter,
-    delay_warnings,
     reported,
     separated,
 )
@@ -64,8 +62,7 @@ class Svdfd(GroundRollFilter):
     Limits
     ------
     - Without steer=y, the whole gather loses most of the band, outside the cone as well.
-    - steer=y has the limits of the default of sfftx. It is slower than that, and on most shots it
-      leaves a little more noise.
+    - steer=y has the limits of the default of sfftx. It is slower, and scores about the same.
 
     Examples
     --------
@@ -107,13 +104,11 @@ class Svdfd(GroundRollFilter):
             not (self.steer and self.spectrum == "amplitude"),
             "steer=y aligns phases, so it needs spectrum=complex",
         )
-        if self.steer or not (self.fhi or self.fmax):
+        if self.steer:
+            return self.separation_plan(source)
+        if not (self.fhi or self.fmax):
             self.check_delays(source)
-        return Plan(
-            side_inputs=self.offset_input(source),
-            trims_zeros=self.steer,
-            rounds=ROUNDS if self.steer else (),
-        )
+        return Plan(side_inputs=self.offset_input(source))
 
     def separates(self) -> bool:
         return self.steer
@@ -123,9 +118,7 @@ class Svdfd(GroundRollFilter):
 
     def compute(self, block: Block) -> Result:
         if self.steer:
-            result = self._steered(block)
-            speeds = self.speed_warnings(block, vsignal=self.vsignal)
-            return result._replace(warnings=(*delay_warnings(block), *speeds, *result.warnings))
+            return self.with_checks(block, self._steered(block))
         gather, window = block.samples, min(self.window or _PAPER_WINDOW, len(block.samples))
         if top := self.fhi or self.fmax:
             return Result(self._paper(block, window, top), {"window": window, "fhi": top})

@@ -140,7 +140,7 @@ class Loop:
             return task if matters(job, rounds) else list
 
         for rounds, group in itertools.groupby(jobs, lambda job: plan_of(job).rounds):
-            alike = near_selected(group, len(rounds)) if self._program.shots else group
+            alike = near_selected(group, len(rounds)) if self._program.shots else group  # noqa: B031
             for done, step in enumerate(rounds):
                 left = len(rounds) - done
                 alike = with_neighbours(

@@ -1,6 +1,6 @@
 """The default of sfftx, and sfsvdfd steer=y: the noise of a shot.
 
-The line makes every decision, and a shot is only solved. So `chain` goes over the shots three times:
+The line makes every decision, and a shot is only solved. So `chain` makes three passes:
 
     1. `velocity`: the signal's velocity and the dominant period, from neighbouring shots
     2. `groundroll.evidence`: the ground roll, its cone and its band, and how far flat events are

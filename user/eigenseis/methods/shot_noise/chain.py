@@ -19,7 +19,7 @@ from eigenseis.methods.shot_noise.groundroll.description import GroundRoll, desc
 from eigenseis.methods.shot_noise.groundroll.evidence import Decision, Evidence, decide, weigh
 from eigenseis.methods.shot_noise.groundroll.removal import Modes, ground_roll
 from eigenseis.methods.shot_noise.guided import guided_share, guided_waves
-from eigenseis.methods.shot_noise.onsets import after_onsets, onset_times, picked_part
+from eigenseis.methods.shot_noise.onsets import after_picked_part, onset_times
 from eigenseis.methods.shot_noise.spread import Spread, locate
 from eigenseis.methods.shot_noise.velocity.choice import Ground, checked, measure, pooled
 from eigenseis.methods.ssatx.hum import find_hum
@@ -58,10 +58,12 @@ class Examined:
         self.ground = self.ground._replace(velocity=checked(self.ground, rest, self.spread))
         #: A given cone may hold waves that would pass for steep reflections.
         self.velocity = max(self.ground.velocity.value, (given.vroll or 0) / WIDEST)
-        rays = self.spread.distances / (self.velocity * gather.dt)
-        self.onsets = onset_times(
-            rest.samples, rays, gather.t0 / gather.dt, self.ground.period, gather.dt
-        )
+        rays, fastest = self.spread.distances / gather.dt, self.ground.velocity.fastest
+        self.onsets = rays / self.velocity
+        # In a given cone, even the first wave to arrive may be noise.
+        if not given.vroll:
+            picks = onset_times(rest, rays / max(self.velocity, fastest), self.ground.period)
+            self.onsets = np.maximum(self.onsets, picks)
         self.alignments: list[Alignment] = []
         self.evidence: list[Evidence] = []
         for line in self.lines(rest):
@@ -74,29 +76,17 @@ class Examined:
         return gather.samples - self.hum - (self.air.waves if self.air else 0)
 
     def lines(self, gather: Gather) -> list[ReceiverLine]:
-        spread, timing = (
-            self.spread,
-            (gather.t0 / gather.dt, self.ground.period, self.velocity * gather.dt),
-        )
+        timing = gather.t0 / gather.dt, self.ground.period, self.velocity * gather.dt
+        traces, places, distances = gather.samples, self.spread.places, self.spread.distances
         return [
-            ReceiverLine(
-                gather.samples[at],
-                spread.places[at],
-                spread.distances[at],
-                *timing,
-                self.onsets[at],
-            )
-            for at in spread.lines
+            ReceiverLine(traces[at], places[at], distances[at], *timing, self.onsets[at])
+            for at in self.spread.lines
         ]
 
     def decision(self, neighbours: Sequence["Examined"] = ()) -> Decision:
         """Return what this shot and those like it decide."""
-        alike = [
-            each
-            for each in neighbours
-            if each.ground.scales == self.ground.scales
-            and 1 / _ALIKE < each.velocity / self.velocity < _ALIKE
-        ]
+        alike = [each for each in neighbours if each.ground.scales == self.ground.scales]
+        alike = [each for each in alike if 1 / _ALIKE < each.velocity / self.velocity < _ALIKE]
         evidence = [line for each in (self, *alike) for line in each.evidence]
         return decide(evidence, self.given.vroll and self.given.vroll / self.velocity)
 
@@ -122,29 +112,27 @@ def find_noise(
     waves, found, omega = np.zeros_like(gather.samples), None, shot.evidence[0].omega
     bins = min(int(np.searchsorted(omega, 2 * np.pi * (given.top or np.inf) * dt)) + 1, len(omega))
     for number, (at, line) in enumerate(zip(shot.spread.lines, lines, strict=True)):
-        after = after_onsets(line, line.times, picked_part(line, dt))
         if decision.scattered or given.takes_guided:
             cells = Cells(line, given.width, shot.alignments[number])
         if decision.scattered:
-            roll = after * ground_roll(cells, decision, bins, given.confirms, modes)
+            roll = ground_roll(cells, decision, bins, given.confirms, modes)
+            roll *= after_picked_part(line, roll, dt)
             # A filter spreads a little into the quiet before the first breaks.
             waves[at] = line.traces - spare_quiet(line.traces, line.traces - roll, line.period)
         rest = line._replace(traces=line.traces - waves[at])
         if number == nearest:
             share = guided_share(rest)
             if decision.scattered:
-                found = describe(
-                    line, roll, dt, decision.cone * shot.velocity, decision.coherent > 0
-                )
+                speed = decision.cone * shot.velocity
+                found = describe(line, roll, dt, speed, decision.coherent > 0)
         if given.takes_guided:
             waves[at] += guided_waves(cells, rest, decision.belief if given.confirms else None)
         if air:
             # Where it crosses the first breaks, their own lower band stays.
-            waves[at] += air.waves[at] - (1 - after) * smooth(
-                air.waves[at], int(SMOOTHING * line.period)
-            )
+            low = smooth(air.waves[at], int(SMOOTHING * line.period))
+            waves[at] += air.waves[at] - (1 - after_picked_part(line, air.waves[at], dt)) * low
     waves = low_passed(waves + shot.hum * bool(found), (given.top or np.inf) * dt)
-    top = waves.any() and (
-        given.top or rounded(top_of(waves, gather.samples, shot.ground.period) / dt)
+    top = given.top or rounded(top_of(waves, gather.samples, shot.ground.period) / dt)
+    return ShotNoise(
+        waves, top * bool(waves.any()), found, rounded(air.speed / dt) if air else 0, share
     )
-    return ShotNoise(waves, float(top), found, rounded(air.speed / dt) if air else 0, share)

@@ -11,7 +11,7 @@ from eigenseis.methods.traces.health import TraceHealth
 FEWEST_TRACES, FEWEST_SAMPLES = 6, 32
 #: The speed of sound from -40 to 50 degrees Celsius, with some wind, in m/s.
 SOUND = 295, 380
-#: As shares of the signal's velocity: Rayleigh waves in soil travel at up to about the first, and the
+#: As shares of the signal's velocity: Rayleigh waves in soil travel at up to about the first. The
 #: cone of sure ground roll reaches the second. A wider one takes from the first breaks. Tuned.
 RAYLEIGH, WIDEST = 0.45, 0.62
 #: The slowest NMO velocity, as a share of the signal's velocity. Tuned.

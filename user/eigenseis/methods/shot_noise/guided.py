@@ -14,7 +14,8 @@ from eigenseis.dsp.windows import TINY, agc_level, ramp
 from eigenseis.methods.shot_noise.gather import WIDE, WIDEST, ReceiverLine
 from eigenseis.methods.shot_noise.groundroll.cells import Cells
 from eigenseis.methods.shot_noise.groundroll.doubt import doubted, unpredicted
-from eigenseis.methods.shot_noise.onsets import after_onsets
+from eigenseis.methods.shot_noise.onsets import RINGING, after_onsets
+from eigenseis.methods.traces.first_breaks import first_breaks
 from eigenseis.methods.traces.period import dominant_period
 
 #: As a share of the first arrivals' slope: a stretch mute of 30 % keeps slopes up to about this.
@@ -30,29 +31,33 @@ SEEN = 0.5
 def guided_waves(cells: Cells, rest: ReceiverLine, belief: Array | None) -> Array:
     """Return the guided waves in the `rest` that the ground roll has left of the cells' line."""
     line = rest._replace(period=dominant_period(rest.traces))
-    zone = after_onsets(line, line.times, line.period) * ramp(
-        _AGC - line.behind(_SLOWEST_GROUP * line.velocity, line.times)
-    )
+    # A faint head wave may run just ahead of the first break that is picked.
+    late = first_breaks(line.traces, line.period) + line.start - line.onsets
+    onsets = line.onsets + np.where(late < RINGING * line.period, late.clip(0), 0)
+    zone = _zone(line._replace(onsets=onsets), _SLOWEST_GROUP, _AGC)
     waves = zone * _steep(line)
     if belief is None:
         return waves
-    left, bins = cells.of(rest.traces - waves, len(cells.omega)), len(cells.omega)
+    left, bins = cells.of(rest.traces - waves), len(cells.omega)
     doubt = left - doubted(cells, left, belief, unpredicted(cells, bins), line.velocity)
     ahead = ramp(-cells.line.behind(WIDEST * line.velocity, cells.times))[..., None]
     return waves + zone * cells.as_traces(doubt * ahead * cells.past_onsets)
 
 
 def guided_share(line: ReceiverLine) -> float:
-    """Return the share of the zone between the first breaks and the cone that the fan would take."""
+    """Return the share that the fan would take, between the first breaks and the cone."""
     end = line.distances.max() / (WIDEST * line.velocity) - line.start
     line = line._replace(traces=line.traces[:, : int(max(end, 0) + _AGC * line.period)])
-    zone = after_onsets(line, line.times, line.period) * ramp(
-        1 - line.behind(WIDEST * line.velocity, line.times)
-    )
-    evened = zone * line.traces / np.square(agc_level(line.traces, _AGC * line.period))
-    return float(
-        (evened * _steep(line)).sum() / ((evened * line.traces).sum() + WIDE * line.period)
-    )
+    level = agc_level(line.traces, _AGC * line.period)
+    evened = _zone(line, WIDEST, 1) * line.traces / np.square(level)
+    steep, whole = ((evened * each).sum() for each in (_steep(line), line.traces))
+    return float(steep / (whole + WIDE * line.period))
+
+
+def _zone(line: ReceiverLine, share: float, periods: float) -> Array:
+    """Return weights from the first breaks until some periods behind a slower ray."""
+    behind = line.behind(share * line.velocity, line.times)
+    return after_onsets(line, line.times, line.period) * ramp(periods - behind)
 
 
 def _steep(line: ReceiverLine) -> Array:

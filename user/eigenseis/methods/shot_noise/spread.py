@@ -50,15 +50,11 @@ class Envelope:
         length, start = gather.samples.shape[1], gather.t0 / gather.dt
         size = int(min(_WINDOW * period, length / 2))
         padded = np.pad(gather.samples, ((0, 0), (size // 2, size // 2)), "reflect")
-        centres = np.unique(
-            np.linspace(
-                np.clip(PEAK_DELAY * period - start, 0, length // 2), length - 1, ENOUGH
-            ).astype(int)
-        )
+        first = np.clip(PEAK_DELAY * period - start, 0, length // 2)
+        centres = np.unique(np.linspace(first, length - 1, ENOUGH).astype(int))
         power = power_of(frame_spectra(padded, size, centres, slice(1, _WINDOW + 2))).sum(axis=-1)
-        self._values = np.log(
-            power + np.median(power, axis=0) + np.finfo("f").eps * power.max() + TINY
-        )
+        floor = np.median(power, axis=0) + np.finfo("f").eps * power.max() + TINY
+        self._values = np.log(power + floor)
         self._times = np.maximum(start + centres - PEAK_DELAY * period, 1)
 
     def misfits(self, distances: Array, rows: slice = slice(None)) -> Array:
@@ -66,16 +62,13 @@ class Envelope:
 
             f(time / distance) + decay(time) + level(trace),
 
-        which is fitted by backfitting. A noisy channel has a level of its own, and so does not pull.
+        found by backfitting. A noisy channel has a level of its own, and so does not pull.
         """
         thin = slice(None, None, max(1, distances.shape[1] // ENOUGH))
         envelope, distances = self._values[rows][thin], floored(distances[:, thin])
-        slowness = (
-            self._times / self._times[-1] / (distances / distances.max(1, keepdims=True))[..., None]
-        )
-        rays = np.clip(ENOUGH * (np.log(slowness) / _SLOWNESS_RANGE + 0.5), 0, ENOUGH - 1).astype(
-            int
-        )
+        reach = distances / distances.max(axis=1, keepdims=True)
+        rays = np.log(self._times / self._times[-1] / reach[..., None]) / _SLOWNESS_RANGE + 0.5
+        rays = np.clip(ENOUGH * rays, 0, ENOUGH - 1).astype(int)
         rays += ENOUGH * np.arange(len(distances))[:, None, None]
         counts = np.maximum(np.bincount(rays.ravel()), 1)
         rest = np.broadcast_to(envelope - envelope.mean(axis=0), rays.shape)
@@ -92,9 +85,8 @@ class Envelope:
         def best(along: Array, away: Array) -> complex:
             """Return the best of these sources, which are in lengths of the line."""
             sources = stations[-1] * (along[:, None] + 1j * away).ravel()
-            return complex(
-                sources[self.misfits(np.abs(stations - sources[:, None]), line).argmin()]
-            )
+            misfits = self.misfits(np.abs(stations - sources[:, None]), line)
+            return complex(sources[misfits.argmin()])
 
         along, step = np.linspace(-0.5, 1.5, ENOUGH + 1, retstep=True)
         away = np.square(np.linspace(0, 1, WIDE + 1)) / 2
@@ -111,12 +103,9 @@ def locate(gather: Gather, period: float, closes_gap: bool = False) -> Spread:
         lines = _lines(np.flatnonzero(steps > _LINE_JUMP * np.median(steps)) + 1, count)
         return Spread(_without_gap(places) if closes_gap else places, lines)
     envelope = Envelope(gather, period)
-    picks = np.minimum(
-        first_breaks(gather.samples, dominant_period(gather.samples)), gather.samples.shape[1]
-    )
-    splits = (
-        [[slice(0, count)], lines] if len(lines := _lines(line_ends(picks), count)) > 1 else [lines]
-    )
+    picks = first_breaks(gather.samples, dominant_period(gather.samples))
+    lines = _lines(line_ends(np.minimum(picks, gather.samples.shape[1])), count)
+    splits = [[slice(0, count)]] + [lines] * (len(lines) > 1)
     spreads = [Spread(np.concatenate([*map(envelope.places, each)]), each) for each in splits]
     return spreads[int(envelope.misfits(np.abs([each.places for each in spreads])).argmin())]
 

@@ -55,7 +55,9 @@ def _is_beside_source(data: Array) -> Array:
     loudest = np.quantile(around, 1 - _LOUDEST_SHARE, axis=-1, keepdims=True)
     # A burst on a stack fades too, but its neighbours do not.
     fades = around > _FADING**2 * moving_quantile(late, 3, 0.5, -1)
-    return (around >= loudest) & fades & (early > _FADING**2 * late) & (middle > _FADING * late)
+    # On a long record it has died away by the middle, and is still far louder than its neighbours.
+    rings = middle > _FADING * np.minimum(late, moving_quantile(middle, 3, 0.5, -1))
+    return (around >= loudest) & fades & (early > _FADING**2 * late) & rings
 
 
 def find_glaring(data: Array, live: Array, scale: int = 1) -> Array:

@@ -17,7 +17,7 @@ import numpy as np
 from eigenseis.arrays import Array
 from eigenseis.dsp import fourier
 from eigenseis.dsp.tiles import tile_starts
-from eigenseis.dsp.windows import TINY, hann, phasor, power_of, ramp, smooth
+from eigenseis.dsp.windows import TINY, blurred, hann, phasor, power_of, ramp, smooth
 from eigenseis.linalg.eigen import decompose
 from eigenseis.methods.shot_noise.gather import ReceiverLine
 from eigenseis.methods.shot_noise.groundroll.cells import Cells
@@ -35,8 +35,9 @@ _SCAN_DENSITY, _FEWEST_SLOWNESSES, _MOST_SLOWNESSES = 2.5, 30, 300
 _FREQUENCIES, _LONGEST_STEP = 96, 4
 #: An eigenimage is a mode if it holds this share of what is left in its window. Tuned.
 _LEAST_SHARE = 0.35
-#: A mode is trusted by half where it has this many times the reflections' power. Tuned.
-_DOUBT = 100
+#: A mode is trusted by half where it has this many times the reflections' power, or the second
+#: number of times that of what it leaves. Tuned.
+_DOUBT, _MISFIT = 100, 100
 
 
 class ModeSubtraction:
@@ -49,12 +50,12 @@ class ModeSubtraction:
         self._strongest = 0.0
 
     def __call__(self, cells: Cells, fastest: float) -> Array:
-        modes = cells.of(
-            self._modes(cells.line, cells.alignment.gains[:, 0], fastest), len(cells.omega)
-        )
+        modes = cells.of(self._modes(cells.line, cells.alignment.gains[:, 0], fastest))
         power = smooth(power_of(modes), 1, 0)
+        # An eigenimage spreads over its whole window, also where the data hold no such wave.
+        doubt = _DOUBT * cells.quiet + _MISFIT * blurred(power_of(cells.data - modes))
         # Next to the source, first breaks would pass for a part of the mode.
-        return modes * (cells.past_onsets * power / (power + _DOUBT * cells.quiet))
+        return modes * (cells.past_onsets * power / (power + doubt))
 
     def _modes(self, line: ReceiverLine, gains: Array, fastest: float) -> Array:
         """Return the sum of all modes as traces, blended from windows that overlap by half."""

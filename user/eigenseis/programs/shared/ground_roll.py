@@ -11,7 +11,7 @@ from eigenseis.blocks.block import Block
 from eigenseis.blocks.gathers import gather_of
 from eigenseis.declare import parameters as par
 from eigenseis.declare.filter import ShotFilter
-from eigenseis.declare.plan import Round
+from eigenseis.declare.plan import Plan, Round
 from eigenseis.declare.result import Result
 from eigenseis.dsp.mutes import spare_quiet
 from eigenseis.dsp.windows import rounded
@@ -81,9 +81,19 @@ class GroundRollFilter(ShotFilter):
                 require(
                     not (given and speed) or given < 2 * speed,
                     f"the input has no offsets, so {name}= is in traces/s, and {given or 0:g} is "
-                    f"faster than its first breaks, at about {speed:g}: give offset=, or dx= and x0=",
+                    f"faster than its first breaks, at about {speed:g}: give offset=, or dx= and "
+                    "x0=",
                 )
         return found
+
+    def separation_plan(self, source: Source) -> Plan:
+        self.check_delays(source)
+        return Plan(side_inputs=self.offset_input(source), trims_zeros=True, rounds=ROUNDS)
+
+    def with_checks(self, block: Block, result: Result) -> Result:
+        """Return the result with any warnings about the start time and the given velocity."""
+        speeds = self.speed_warnings(block, vsignal=self.vsignal)
+        return result._replace(warnings=(*delay_warnings(block), *speeds, *result.warnings))
 
     def check_delays(self, source: Source) -> None:
         require(self.t0 is not None or not source.delay_fault, f"{source.delay_fault}: give t0=")
@@ -305,25 +315,19 @@ def _speed_unit(block: Block) -> str:
 
 
 def _harm_warnings(block: Block, found: Found) -> tuple[str, ...]:
-    noise, velocity = found.noise, found.shot.ground.velocity
-    used = f"{velocity.value:g} {_speed_unit(block)}"
-    if (
-        noise.roll
-        and noise.roll.has_waves
-        and 0 < velocity.of_arrivals < noise.roll.fastest
-        and not velocity.is_disputed
-    ):
-        return (
-            "first arrivals went into the removed part, and so may reflections: they travel at "
-            f"{velocity.of_arrivals:g}, and the cone reaches {noise.roll.fastest:g} {_speed_unit(block)}; unless they "
-            f"are ground roll, give vsignal={velocity.of_arrivals:g} and no higher vroll=",
-        )
+    roll, velocity, unit = found.noise.roll, found.shot.ground.velocity, _speed_unit(block)
     if velocity.is_disputed:
-        speeds = sorted({velocity.of_arrivals, velocity.of_reflections or velocity.fastest})
+        other = velocity.of_reflections or velocity.fastest
         return (
             "the signal's velocity is in doubt, because the record's waves disagree: they give "
-            f"{speeds[0]:g} and {speeds[-1]:g}, and {used} was used; look at the output and the "
-            "removed part, and give the slowest signal's velocity as vsignal=",
+            f"{velocity.of_arrivals:g} and {other:g}, and {velocity.value:g} {unit} was used; look "
+            "at the output and the removed part, and give the slowest signal's speed as vsignal=",
+        )
+    if roll and roll.has_waves and 0 < velocity.of_arrivals < roll.fastest:
+        return (
+            "first arrivals went into the removed part, and so may reflections: they travel at "
+            f"{velocity.of_arrivals:g}, and the cone reaches {roll.fastest:g} {unit}; unless they "
+            f"are ground roll, give vsignal={velocity.of_arrivals:g} and no higher vroll=",
         )
     return ()
 

@@ -37,28 +37,20 @@ class Cells:
     ) -> None:
         """The windows are `width` times the usual."""
         length = line.traces.shape[1]
-        self.line, self.gabor = (
-            line,
-            Gabor(length, min(SPECTRUM_WINDOW * width * line.period, length)),
-        )
-        gabor, centres = self.gabor, self.gabor.centres
+        self.gabor = gabor = Gabor(length, min(SPECTRUM_WINDOW * width * line.period, length))
+        self.line, centres = line, gabor.centres
         cells = gabor.forward(line.traces, max(int(HIGHEST * gabor.window / line.period), NEAR) + 1)
         self.omega = (2 * np.pi / gabor.window * np.arange(cells.shape[2])).astype("f")
         #: Of the frames, since the shot.
         self.times = np.maximum(centres + line.start, gabor.hop / 2)
-        #: By bin, the phase shift of a horizontal P wave from trace to trace. It is aliased from pi.
-        self.p_phase = self.omega * np.float32(
-            np.median(np.abs(np.diff(line.places))) / line.velocity
-        )
+        #: By bin, the phase shift of a horizontal P wave from trace to trace; aliased from pi.
+        self.p_phase = self.omega * float(np.median(np.abs(np.diff(line.places))) / line.velocity)
+        is_inside = ((centres >= 0) & (centres < length))[:, None]
         #: (trace, frame, 1): false in a mute and outside the record.
-        is_inside = (centres >= 0) & (centres < length)
-        self.is_recorded = (~muted(line.traces)[:, centres.clip(0, length - 1)] & is_inside)[
-            ..., None
-        ]
+        self.is_recorded = ~muted(line.traces)[:, centres.clip(0, length - 1), None] & is_inside
+        is_behind = (line.behind(line.velocity, self.times) > 0)[..., None]
+        is_behind &= self.is_recorded | ~is_inside
         #: Where there can be reflections, or else the whole frame.
-        is_behind = (line.behind(line.velocity, self.times) > 0)[..., None] & (
-            self.is_recorded | ~is_inside[:, None]
-        )
         self.is_behind = is_behind | (is_behind.sum(axis=0) <= NEAR)
         #: From 0 in the first breaks to 1 behind them.
         self.past_onsets = after_onsets(line, self.times, RINGING * line.period)[..., None]
@@ -70,36 +62,29 @@ class Cells:
         self.total = blurred(power / np.square(gains)) + self.floor
         #: (1, frame, bin): the total on the quiet traces.
         self.quiet = quantile_where(self.total, self.is_behind, _QUIET) + self.floor
-        moveout = (
-            known.moveout
-            if known
-            else reflection_moveout(line, cells, self.times, self.omega, self._trust())
+        self.alignment = known or Alignment(
+            gains, reflection_moveout(line, cells, self.times, self.omega, self._trust())
         )
-        self.alignment = Alignment(gains, moveout)
-        self.data = cells * phasor(moveout[..., None] * self.omega)
+        self.data = cells * self._flattening(len(self.omega))
 
-    def of(self, traces: Array, bins: int) -> Array:
+    def of(self, traces: Array) -> Array:
         """Return other traces as cells like the data's."""
-        gains, moveout = self.alignment
-        return (
-            self.gabor.forward(traces, bins)
-            * phasor(moveout[..., None] * self.omega[:bins])
-            / gains
-        )
+        bins = len(self.omega)
+        return self.gabor.forward(traces, bins) * self._flattening(bins) / self.alignment.gains
 
     def as_traces(self, cells: Array) -> Array:
-        gains, moveout = self.alignment
-        return self.gabor.inverse(
-            cells * phasor(-moveout[..., None] * self.omega[: cells.shape[2]]) * gains
-        )
+        restored = cells * self._flattening(cells.shape[2]).conj()
+        return self.gabor.inverse(restored * self.alignment.gains)
+
+    def _flattening(self, bins: int) -> Array:
+        return phasor(self.alignment.moveout[..., None] * self.omega[:bins])
 
     def _trace_gains(self, power: Array) -> Array:
-        """Return each trace's gain from its quieter cells, since a loud geophone is no ground roll."""
+        """Return each trace's gain from its quiet cells: a loud geophone is no ground roll."""
         quiet = quantile_where(blurred(power), self.is_behind, _QUIET) + TINY
         is_counted = np.broadcast_to(self.is_behind, power.shape).reshape(len(power), -1)
-        excess = quantile_where(
-            (smooth(power, 1, 1) / quiet).reshape(len(power), -1), is_counted, _QUIET, 1
-        )
+        excess = (smooth(power, 1, 1) / quiet).reshape(len(power), -1)
+        excess = quantile_where(excess, is_counted, _QUIET, 1)
         gains = np.sqrt(np.where(excess > 0, excess / (np.median(excess) + TINY), 1))
         return np.clip(gains, 1 / _MOST_GAIN, _MOST_GAIN)[..., None]
 
@@ -126,7 +111,8 @@ class Cells:
         """
         slow = np.empty(self.data.shape, "f")
         for radius in np.unique(self._radii).tolist():
-            bins = np.s_[..., slice(*np.flatnonzero(self._radii == radius)[[0, -1]] + (0, 1))]
+            first, last = np.flatnonzero(self._radii == radius)[[0, -1]]
+            bins = np.s_[..., first : last + 1]
             slow[bins] = power_of(self.data[bins] - smooth(self.data[bins], radius, 0))
         return blurred(slow) / self.slow_response()
 
@@ -135,14 +121,12 @@ class Cells:
         size = self._radii + 1
         if phase is None:
             return (1 - 2 / size + (2 + size**-2.0) / (3 * size)).astype("f")
-        return np.square(
-            1 - np.square(np.sinc(size * phase / (2 * np.pi)) / np.sinc(phase / (2 * np.pi)))
-        ).astype("f")
+        cycles = phase / (2 * np.pi)
+        return np.square(1 - np.square(np.sinc(size * cycles) / np.sinc(cycles))).astype("f")
 
     @cached_property
     def channel_noise(self) -> Array:
-        """(trace, 1, bin): the noise of a channel or its neighbours, which is there at all times."""
-        noise = quantile_where(
-            smooth(smooth(power_of(self.data), NEAR, 1), 1), self.is_recorded, _QUIET, 1
-        )
+        """(trace, 1, bin): the noise that a channel or its neighbours have at all times."""
+        power = smooth(smooth(power_of(self.data), NEAR, 1), 1)
+        noise = quantile_where(power, self.is_recorded, _QUIET, 1)
         return np.maximum(noise, smooth(noise, NEAR, 0))

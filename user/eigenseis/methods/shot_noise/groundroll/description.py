@@ -38,8 +38,7 @@ def describe(
     # Weak ground roll outweighs nothing, and its band is then the lower half of its energy.
     dominant = max(np.argmax(taken - 2 * kept), np.searchsorted(taken, taken[-1] / 2))
     tops = (
-        max(each, 1) / (len(line.times) * dt)
-        for each in (np.searchsorted(taken, _MOST * taken[-1]), dominant)
+        np.maximum([np.searchsorted(taken, _MOST * taken[-1]), dominant], 1) / len(line.times) / dt
     )
 
     energy = np.cumsum(np.square(roll), axis=1)
@@ -52,7 +51,6 @@ def describe(
 
 def top_of(waves: Array, traces: Array, period: float) -> float:
     """Return the frequency above which next to none of the waves lies, under the traces' AGC."""
-    energy = np.cumsum(
-        power_of(fourier.rfft(waves / agc_level(traces, WIDE * period))).sum(axis=0), dtype=float
-    )
+    evened = waves / agc_level(traces, WIDE * period)
+    energy = np.cumsum(power_of(fourier.rfft(evened)).sum(axis=0), dtype=float)
     return float(np.searchsorted(energy, (1 - NEGLIGIBLE) * energy[-1]) / waves.shape[1])

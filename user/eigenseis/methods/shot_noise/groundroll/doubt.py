@@ -37,9 +37,8 @@ _LEAST, _FILL = 0.25, 0.6
 def peak_among_slopes(cells: Cells) -> tuple[Array, Array]:
     """Return by frame and bin the sums over all apertures of a weight, and of the weighted peak."""
     count, size = len(cells.data), min(_APERTURE, len(cells.data))
-    tapers = np.array(
-        [np.pad(hann(size), (at, count - size - at)) for at in tile_starts(count, size)]
-    )
+    starts = tile_starts(count, size)
+    tapers = np.array([np.pad(hann(size), (at, count - size - at)) for at in starts])
     # Real reflections fan out, by up to half the slope of a horizontal P wave.
     shift = np.maximum(np.minimum(cells.p_phase, np.pi) / 2, 2 * np.pi * _RESOLVED / size)
     tilt = phasor(shift * np.arange(count)[:, None, None])

@@ -8,9 +8,9 @@ and time, so that no gain changes it and no trace has to be free of ground roll:
     scattered = mean of (slow - the channel's own noise), where P waves are not aliased
 
 A slow wave from the source has one phase shift all along its ray, as in a dispersion image (Park
-et al. 1998), so it adds up in C. Reflections leave C real, and noise leaves it 0. The evidence counts
-on the inner rays, where guided waves and wide-angle reflections cannot be. Higher modes are too like
-the signal to leave any, so the surer the ground roll is, the wider its cone.
+et al. 1998), so it adds up in C. Reflections leave C real, and noise leaves it 0. Only the inner
+rays count, where guided waves and wide-angle reflections cannot be. Higher modes are too like the
+signal to leave evidence, so the surer the ground roll is, the wider its cone.
 
 The band is open at the frequencies at which much of the power on some ray is slow. On a record with
 no ground roll little is open, whatever the cone, so the separation is safe by itself.
@@ -22,9 +22,10 @@ from typing import NamedTuple
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.dsp.windows import TINY, onto_traces, phasor, ramp, regridded
+from eigenseis.dsp.windows import TINY, onto_traces, phasor, ramp, regridded, smooth
 from eigenseis.methods.shot_noise.gather import (
     ENOUGH,
+    NEAR,
     NEGLIGIBLE,
     RAYLEIGH,
     SLOWEST_NMO,
@@ -40,14 +41,16 @@ RAYS = np.exp(-0.1 * (np.arange(ENOUGH) + 0.5))
 INNERMOST = 0.3
 #: Slow power counts from this many times the channel's noise, which is a lower quantile. Tuned.
 ABOVE_NOISE = 4
-#: Each kind of evidence begins to count from this share, and counts fully from twice that. Tuned.
-_EVIDENT = 0.06
+#: Waves and scatter begin to count from these shares, and count fully from twice that. Tuned.
+_WAVES, _SCATTER = 0.085, 0.06
 #: A frequency begins to open at this share of slow power, and is open at three times that. Tuned.
 _OPENS = 0.08
+#: The band also opens by this many times its own mean over the bins nearby. Tuned.
+_SPILL = 3
 
 
 class Evidence(NamedTuple):
-    """Of one receiver line. All but the axes and the weights are sums, to be divided by a weight."""
+    """Of one receiver line. All but the axes are sums, to be divided by the weights."""
 
     times: Array
     omega: Array
@@ -65,7 +68,7 @@ class Evidence(NamedTuple):
     def on_axes_of(self, other: "Evidence") -> "Evidence":
         slow, total, *peaks = (regridded(each, self.omega, other.omega, 1) for each in self[-4:])
         weights, peak = (regridded(each, self.times, other.times, 0) for each in peaks)
-        return self._replace(slow=slow, total=total, peak_weights=weights, peak=peak)
+        return Evidence(other.times, other.omega, *self[2:-4], slow, total, weights, peak)
 
 
 def weigh(cells: Cells) -> Evidence:
@@ -119,20 +122,21 @@ class Decision(NamedTuple):
 def decide(pooled: Sequence[Evidence], cone: float | None = None) -> Decision:
     """Return the decision on the axes of the first evidence.
 
-    In a given `cone` all rays count, and half the evidence is enough.
+    In a given `cone` all rays count, and a third of the evidence is enough.
     """
     sums = Evidence(*map(sum, zip(*(each.on_axes_of(pooled[0]) for each in pooled), strict=True)))
-    is_inner, trust = RAYS < (cone or RAYLEIGH), 2 if cone else 1
+    is_inner, trust = (cone or RAYLEIGH) > RAYS, 3 if cone else 1
     waves = (sums.coherent / sums.ray_weights)[is_inner].max(initial=0)
     scatter = (sums.scattered / sums.ray_weights)[is_inner & (RAYS < INNERMOST)].max(initial=0)
-    coherent = float(ramp(trust * waves / _EVIDENT - 1))
-    scattered = max(coherent, float(ramp(scatter / _EVIDENT - 1)))
+    coherent = float(ramp(trust * waves / _WAVES - 1))
+    scattered = max(coherent, float(ramp(scatter / _SCATTER - 1)))
     cone = cone or RAYLEIGH + coherent * (WIDEST - RAYLEIGH)
 
     # A frequency opens those below it, since long waves look flat on a short spread.
     slow = np.maximum.accumulate(sums.slow[:, ::-1], axis=1)[:, ::-1]
     shares = slow / (sums.total + NEGLIGIBLE * sums.ray_weights[:, None])
-    band = ramp((shares[RAYS <= max(cone, RAYS[-1])].max(axis=0) / _OPENS - 1) / 2)
-    return Decision(
-        cone, coherent, scattered, band.astype("f"), belief(sums.peak, sums.peak_weights)
-    )
+    band = ramp((shares[max(cone, RAYS[-1]) >= RAYS].max(axis=0) / _OPENS - 1) / 2)
+    # The top of its band may be aliased until it looks flat, so the band opens a little further.
+    band = np.maximum(band, np.minimum(_SPILL * coherent * smooth(band, NEAR), 1))
+    believed = belief(sums.peak, sums.peak_weights)
+    return Decision(cone, coherent, scattered, band.astype("f"), believed)

@@ -1,6 +1,6 @@
 """The delay of the reflections from each trace to the next.
 
-A hyperbola has the slope r / (v^2 t), and v is no less than about the signal's velocity. That bounds
+A hyperbola has the slope r / (v^2 t), and v is at least about the signal's velocity. That bounds
 the delay to a corridor, which ground roll lies far outside. Delays are (trace - 1, frame).
 """
 
@@ -23,22 +23,19 @@ _OUTSIDE = 0.3
 def reflection_moveout(
     line: ReceiverLine, cells: Array, times: Array, omega: Array, trust: Array
 ) -> Array:
-    """Return the (trace, frame) time by which the reflections come later than on the first trace."""
+    """Return the (trace, frame) delay of the reflections from the first trace."""
     slowest, distances = SLOWEST_NMO * line.velocity, line.distances[:, None]
     horizontal = (np.diff(distances, axis=0) / slowest).astype("f")
-    sine = (distances[1:] + distances[:-1]) / (
-        2 * slowest * np.maximum(times - PEAK_DELAY * line.period, 1)
-    )
-    sine = np.minimum(sine, 1).astype("f")
+    travelled = 2 * slowest * np.maximum(times - PEAK_DELAY * line.period, 1)
+    sine = np.minimum((distances[1:] + distances[:-1]) / travelled, 1).astype("f")
     middle, half_width = horizontal * sine / 2, np.abs(horizontal) * (sine / 2 + _DIP)
 
     lagged = cells[1:] * cells[:-1].conj() * phasor(middle[..., None] * omega)
     outside = np.maximum(np.abs(np.angle(blurred(lagged, NEAR))) - half_width[..., None] * omega, 0)
     lagged *= trust / (1 + np.square(outside / _OUTSIDE))
     step = half_width / _SCAN_STEPS
-    likeness = smooth(
-        smooth(scaled_lag_correlations(lagged, omega, step, _SCAN_STEPS), WIDE + NEAR, 1), 1
-    )
+    likeness = scaled_lag_correlations(lagged, omega, step, _SCAN_STEPS)
+    likeness = smooth(smooth(likeness, WIDE + NEAR, 1), 1)
     rough = step * (likeness.argmax(axis=0) - _SCAN_STEPS).astype("f")
     # One Gauss-Newton step gives each cell's own delay, and the weight that it deserves.
     weights = np.abs(lagged) @ np.square(omega) + TINY

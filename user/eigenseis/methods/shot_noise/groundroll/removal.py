@@ -27,6 +27,8 @@ Modes = Callable[[Cells, float], Array]
 _SCATTER = 3
 #: This share of the power damps the fit of what is predicted. Tuned.
 _DAMPING = 0.02
+#: The end of the record leaks this share of the ground roll's power above the band. Tuned.
+_END_LEAK = 0.004
 
 
 def ground_roll(
@@ -49,25 +51,24 @@ def ground_roll(
     level = np.sqrt(cells.total[..., :bins])
     roll -= (1 - waves) * level * _fitted(data / level - noise, roll / level)
     if confirms and decision.coherent:
-        signal = data - roll
-        roll += (
-            waves
-            * cells.past_onsets
-            * (signal - doubted(cells, signal, decision.belief, noise, speed))
-        )
+        kept = doubted(cells, data - roll, decision.belief, noise, speed)
+        roll += waves * cells.past_onsets * (data - roll - kept)
+    traces = cells.as_traces(roll) + decision.coherent * _above_band(cells, roll)
     # Nothing goes from more than a period ahead of the cone.
-    return (cells.as_traces(roll) + decision.coherent * _wild_part(cells)) * ramp(
-        line.behind(speed, line.times) + 1
-    )
+    return traces * ramp(line.behind(speed, line.times) + 1)
 
 
-def _wild_part(cells: Cells) -> Array:
-    """Return what a trace holds above the cells' band, as far as it exceeds its neighbours'."""
-    line = cells.line
-    high, step = line.traces - cells.as_traces(cells.data), cells.gabor.hop
-    power = local_power(high, line.period)[:, ::step] + TINY
+def _above_band(cells: Cells, roll: Array) -> Array:
+    """Return the noise above the cells' band: of bad traces, and where the end cuts ground roll."""
+    line, gabor = cells.line, cells.gabor
+    high = line.traces - cells.as_traces(cells.data)
+    power = local_power(high, line.period)[:, :: gabor.hop] + TINY
     excess = np.maximum(1 - ABOVE_NOISE * moving_quantile(power, WIDE + 1, 0.5, 0) / power, 0)
-    return high * interpolated(excess, step * np.arange(power.shape[1]), len(line.times))
+    excess = interpolated(excess, gabor.hop * np.arange(power.shape[1]), len(line.times))
+    last = power_of((roll * cells.alignment.gains)[:, np.argmax(gabor.centres >= high.shape[1])])
+    leaked = _END_LEAK * last.sum(axis=-1, keepdims=True) / gabor.window
+    at_end = ramp((line.times - line.times[-1]) / line.period + 2)
+    return high * np.maximum(excess, at_end * leaked / (leaked + np.median(power[:, -NEAR:])))
 
 
 def _fitted(predicted: Array, scatter: Array) -> Array:

@@ -23,23 +23,22 @@ def separate(cells: Cells, data: Array, gate: Array, speed: float) -> Array:
     """Return the ground roll g in the `data`, which are the first bins of the cells.
 
     The `gate` says from 0 to 1 how much of a cell may be ground roll, whose phase velocity is
-    at most `speed`. Each round estimates both processes from the last estimate of g, and then g from them:
+    at most `speed`. Each round estimates both processes from the last g, and then g from them:
 
         power of g = min(gate x E|g|^2, slow / the share of a wave at `speed` that counts as slow)
         a          = E g[x + 1] g[x]* / E|g|^2
         power of s = max(E|s|^2 of the traces far around, (1 - gate) x total)
         g          = (Js + Jg)^-1 Js d
 
-    The means E are over neighbouring cells, and J is a process's inverse covariance across the traces.
+    E is a mean over neighbouring cells, and J a process's inverse covariance across the traces.
     """
     bins = np.s_[..., : data.shape[2]]
     total, line = cells.total[bins], cells.line
     gaps = onto_traces(np.abs(np.diff(line.distances)))[:, None, None]
     # A larger phase shift may be aliased, and tells no more.
     phase = np.minimum(gaps / speed * cells.omega, 2)
-    most_roll = (cells.slow * cells.slow_response() / (cells.slow_response(phase) + _LEAST_SHARE))[
-        bins
-    ]
+    response = cells.slow_response(phase) + _LEAST_SHARE
+    most_roll = (cells.slow * cells.slow_response() / response)[bins]
     steps = _FIRST_BREAKS + (_REFLECTIONS - _FIRST_BREAKS) * cells.past_onsets[1:]
     steps = np.broadcast_to(steps, data[1:].shape)
 
@@ -50,10 +49,8 @@ def separate(cells: Cells, data: Array, gate: Array, speed: float) -> Array:
         if round_:
             fitted = _signal_power(cells, power_of(data - roll.mean) + roll.variance)
             signal_power = np.maximum(fitted, (1 - gate) * total)
-        roll_power = (
-            np.minimum(gate * blurred(energy, NEAR), most_roll) + _LEAST_SHARE * signal_power
-        )
-        ground = Process(roll_power, _roll_steps(roll, energy))
+        roll_power = np.minimum(gate * blurred(energy, NEAR), most_roll)
+        ground = Process(roll_power + _LEAST_SHARE * signal_power, _roll_steps(roll, energy))
         roll = posterior_of_second(data, Process(signal_power, steps), ground)
     return roll.mean
 
@@ -63,9 +60,8 @@ def _roll_steps(roll: Posterior, energy: Array) -> Array:
     scale = 1 / np.sqrt(blurred(energy))
     lagged = (roll.mean[1:] * roll.mean[:-1].conj() + roll.covariance) * (scale[1:] * scale[:-1])
     energy = energy * np.square(scale)
-    return blurred(lagged, WIDE + NEAR) * (
-        2 * _ROLL / blurred(energy[1:] + energy[:-1], WIDE + NEAR)
-    )
+    power = blurred(energy[1:] + energy[:-1], WIDE + NEAR) / 2
+    return blurred(lagged, WIDE + NEAR) * (_ROLL / power)
 
 
 def _signal_power(cells: Cells, energy: Array) -> Array:

@@ -65,9 +65,7 @@ class ShotEvidence(NamedTuple):
         """Return this evidence at the other's octaves and velocities, with 0 where it has none."""
         shift, count = other.first - self.first, other.rises.shape[1]
         start, stop = max(-shift, 0), max(min(count, self.rises.shape[1] - shift), -shift, 0)
-        moved = self._replace(
-            first=other.first, rises=0 * other.rises, agreement=0 * other.agreement
-        )
+        moved = ShotEvidence(*self[:-3], other.first, 0 * other.rises, 0 * other.agreement)
         for to, own in zip(moved[-2:], self[-2:], strict=True):
             to[: len(own), ..., start:stop] = own[: len(to), ..., start + shift : stop + shift]
         return moved
@@ -106,10 +104,8 @@ class Ground(NamedTuple):
 
 def measure(gather: Gather, given: float | None = None) -> ShotEvidence:
     """Return the evidence in the live traces of a shot."""
-    scales, period = (
-        (gather.dt, None if gather.places is None else gather.metres),
-        energy_period(gather.samples),
-    )
+    scales = gather.dt, None if gather.places is None else gather.metres
+    period = energy_period(gather.samples)
     common = scales, period, gap_misfit(gather, period), given
     places = locate(gather, period).places if gather.places is None else gather.places
     rows = np.argsort(np.abs(places), kind="stable")[:: max(len(places) // ENOUGH, 1)]
@@ -119,9 +115,7 @@ def measure(gather: Gather, given: float | None = None) -> ShotEvidence:
     farthest, end = distances[-1] + TINY, max(start, 0) + traces.shape[1]
     # The rays run from one that leaves the record on the near traces to one that is all but flat.
     period = dominant_period(traces)
-    first, last = (
-        int(np.log(farthest / time) / _STEP) for time in (_LONGEST_RAY * end, period / 2)
-    )
+    first, last = (int(np.log(farthest / t) / _STEP) for t in (_LONGEST_RAY * end, period / 2))
     velocities = np.exp(_STEP * np.arange(first, last))
     rises = ray_rises(traces, distances, start, velocities)
     agreement = agreements(traces, distances, start, velocities[: 0 if given else None], period)
@@ -136,7 +130,7 @@ def pooled(own: ShotEvidence, neighbours: Sequence[ShotEvidence] = ()) -> Ground
     closes_gap = np.mean([each.gap_misfit for each in shots]) > np.log(_BETTER_FIT)
     velocity = _pooled_velocity(own, shots[1:])
     if own.given:
-        velocity = Velocity(own.given, velocity.of_arrivals)
+        velocity = Velocity(own.given, velocity.fastest, fastest=velocity.fastest)
     return Ground(own.scales, velocity, float(period), bool(closes_gap))
 
 
@@ -196,17 +190,15 @@ def checked(ground: Ground, gather: Gather, spread: Spread) -> Velocity:
         return found
     at, start = max(spread.lines, key=lambda each: each.stop - each.start), gather.t0 / gather.dt
     timing = start, ground.period, found.of_arrivals * gather.dt
-    of_all, behind_ray = slope_likeness(
-        ReceiverLine(gather.samples[at], spread.places[at], spread.distances[at], *timing)
-    )
+    line = ReceiverLine(gather.samples[at], spread.places[at], spread.distances[at], *timing)
+    of_all, behind_ray = slope_likeness(line)
     if not is_placed and behind_ray.max() < _CLEAR_LIKENESS:
         end = gather.dt * (max(start, 0) + gather.samples.shape[1])
         return Velocity(rounded(spread.distances.max() / (_LONGEST_RAY * end)), shots=found.shots)
     # At the slow end, the likeness is the flank of the ground roll's.
     share = min(TRIED[of_all.argmax()], 1) if of_all.argmax() and of_all.max() > 0 else 1
-    return (
-        found if found.of_reflections else found._replace(value=rounded(share * found.of_arrivals))
-    )
+    value = found.value if found.of_reflections else rounded(share * found.of_arrivals)
+    return found._replace(value=value)
 
 
 def likeness(rises: Array, others: Array) -> float:

@@ -49,17 +49,14 @@ def agreements(
         # On a far trace, the slow hyperbolas are muted at all times.
         kept = np.s_[np.count_nonzero(span > _WIDEST * apexes[-1]) :]
         at = np.sqrt(np.square(span[kept, None]) + np.square(apexes)) + np.float32(0.5 - start)
-        np.add(
-            sums[row, kept], trace.take(at.astype(np.intp), mode="clip"), out=sums[row + 1, kept]
-        )
+        moved = trace.take(at.astype(np.intp), mode="clip")
+        np.add(sums[row, kept], moved, out=sums[row + 1, kept])
 
     in_record = np.sqrt(np.maximum((start + length) ** 2 - np.square(apexes), 0))
     widest = np.minimum(_WIDEST * apexes, in_record)
     live = np.searchsorted(distances, widest * velocities[used, None] * step)
-    ends = np.take_along_axis(
-        sums, np.stack([0 * live, live // _PARTS, live - live // _PARTS, live]), 0
-    )
-    stacks = np.diff(ends, axis=0)
+    ends = np.stack([0 * live, live // _PARTS, live - live // _PARTS, live])
+    stacks = np.diff(np.take_along_axis(sums, ends, 0), axis=0)
     span = distances[live - 1] / (velocities[used, None] * step * period)
     weights = ramp(span / _PERIODS - 1) * (live // _PARTS > NEAR) / np.maximum(live // _PARTS, 1)
     radius = int(_PERIODS * period / 2)

@@ -10,12 +10,7 @@ import numpy as np
 from eigenseis.arrays import Array
 from eigenseis.dsp.gabor import frame_spectra
 from eigenseis.dsp.windows import TINY, blurred, phasor, power_of
-from eigenseis.methods.shot_noise.gather import (
-    HIGHEST,
-    SPECTRUM_WINDOW,
-    WIDE,
-    ReceiverLine,
-)
+from eigenseis.methods.shot_noise.gather import HIGHEST, SPECTRUM_WINDOW, WIDE, ReceiverLine
 
 #: The velocities tried, as shares of the one that is checked.
 TRIED = np.geomspace(0.4, 1.17, 2 * WIDE)
@@ -36,22 +31,16 @@ def slope_likeness(line: ReceiverLine) -> tuple[Array, Array]:
     omega = (2 * np.pi / size * np.arange(size // 2 + 1)[bins]).astype("f")
     power = blurred(power_of(cells[1:]) + power_of(cells[:-1])) / 2
     level = np.maximum.accumulate(np.median(power, axis=0)[::-1])[::-1]
-    lagged = (
-        cells[1:]
-        * cells[:-1].conj()
-        / (power + _AMBIENT * (level + level.mean(axis=-1, keepdims=True) / 2) + TINY)
-    )
+    ambient = _AMBIENT * (level + level.mean(axis=-1, keepdims=True) / 2)
+    lagged = cells[1:] * cells[:-1].conj() / (power + ambient + TINY)
 
-    middles, steps = (
-        (line.distances[1:, None] + line.distances[:-1, None]) / 2,
-        np.diff(line.distances)[:, None],
-    )
+    distances = line.distances[:, None]
+    middles, steps = (distances[1:] + distances[:-1]) / 2, np.diff(distances, axis=0)
     flat, of_all, behind_ray = _FLAT_SHARE * np.maximum(lagged.real.sum(axis=-1), 0), [], []
     for velocity in TRIED * line.velocity:
         sines = middles / (velocity * np.maximum(line.start + starts, 1))
-        along = (
-            lagged * phasor((np.minimum(sines, 1) * steps / velocity)[..., None] * omega)
-        ).real.sum(axis=-1) - flat
+        delays = np.minimum(sines, 1) * steps / velocity
+        along = (lagged * phasor(delays[..., None] * omega)).real.sum(axis=-1) - flat
         # Far traces tell velocities apart best.
         weights = (sines <= 1) * middles / middles.max()
         grazing = weights * sines * np.sqrt(sines)

@@ -1,0 +1,123 @@
+"""The filter of Radad (2018) as sfftx runs it: a cone, picked cones or a mask."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from eigenseis.blocks.block import Block
+from eigenseis.blocks.gathers import gather_of
+from eigenseis.declare import parameters as par
+from eigenseis.declare.plan import Plan
+from eigenseis.declare.result import Result
+from eigenseis.dsp.windows import rounded
+from eigenseis.errors import InputError, require
+from eigenseis.formats.stream import file_name
+from eigenseis.formats.tables.picks import read_picks
+from eigenseis.formats.traces import Source
+from eigenseis.methods.ftx.paper import MuteVelocities, apply_mask, mute_cone
+from eigenseis.methods.traces.period import dominant_period
+from eigenseis.programs.shared import sections as transform
+from eigenseis.programs.shared.ground_roll import findings_of, found_in
+from eigenseis.survey.side_inputs import SideInput, Table
+
+if TYPE_CHECKING:
+    from eigenseis.programs.ftx import Ftx
+
+
+class PaperMute:
+    """It holds what the files of picks= and mask= say."""
+
+    def plan(self, given: "Ftx", source: Source, dt: float) -> Plan:
+        if given.mask is not None:
+            mask = self._load_mask(given, source, dt)
+            return Plan(side_inputs={"mask": mask}, needs_alignment=False)
+        given.check_delays(source)
+        side_inputs = given.offset_input(source, is_needed=True)
+        if given.vmax:
+            par.within("vmin", given.vmin, 0, given.vmax, "up to vmax")
+        else:
+            self._cone = self._load_picks(given, source.unit)
+        return Plan(side_inputs=side_inputs, needs_alignment=False)
+
+    def _load_picks(self, given: "Ftx", unit: str) -> MuteVelocities:
+        path = file_name(given.picks)
+        rows = (
+            read_picks(path, unit.lower())
+            if path
+            else np.atleast_2d(np.asarray(given.picks, float))
+        )
+        require(
+            rows.shape[1:] == (3,) and np.isfinite(rows).all(), "picks= needs rows of 3 numbers"
+        )
+        rows = rows[np.argsort(rows[:, 0])]
+        for (frequency, slowest, fastest), before in zip(rows, [-1, *rows[:-1, 0]], strict=True):
+            require(
+                frequency >= 0 and 0 <= slowest <= fastest and fastest > 0,
+                f"the pick {frequency:g} {slowest:g} {fastest:g} must be a frequency, then the "
+                "slowest velocity, then the fastest",
+            )
+            require(frequency > before, f"picks= has {frequency:g} Hz twice")
+        cone = MuteVelocities(*rows.T)
+        return cone.up_to(given.fmax) if given.fmax else cone
+
+    def _load_mask(self, given: "Ftx", source: Source, dt: float) -> SideInput:
+        table = Table.load("mask", given.mask)
+        length, traces = source.axis(1).n, source.axis(2).n
+        sizes = [axis.n for axis in table.axes]
+        require(
+            [*sizes, 1][:2] == [length, traces] and len(sizes) <= 3,
+            f"mask= has sizes {' x '.join(map(str, sizes))}, and needs {length} x {traces}, "
+            "with or without a third axis of frequency",
+        )
+        mask = table.finite(table.values.reshape(-1, traces, length))
+        require(mask.min() >= 0 and mask.max() <= 1, "mask= must hold values from 0 to 1")
+        if len(mask) == 1:
+            mask, self._bands = np.broadcast_to(mask, (2, traces, length)), np.array([0, 0.5 / dt])
+        else:
+            self._bands = transform.section_frequencies(table.axes[2], table.history, length * dt)
+        return SideInput(lambda run: mask.swapaxes(0, 1)[: len(run.samples)])
+
+    def applied(self, given: "Ftx", block: Block) -> Result:
+        gather, dt, width = block.samples, block.dt, given.fixed_width()
+        if given.mask is not None:
+            mask = block.extras["mask"].swapaxes(0, 1)
+            require(mask.shape[1] == len(gather), "mask= has fewer traces than a gather")
+            return Result(apply_mask(gather, dt, mask, self._bands, given.fmax, width))
+        if "offset" not in block.extras:
+            raise InputError(
+                "a mute by velocity needs offsets, and the input has none: give tfile= (after "
+                "sfsegyread), offset=, or dx= and x0=, or leave the mute to the data"
+            )
+        if given.vmax is None:
+            return self._cone_muted(given, block, self._cone)
+        if given.fmax:
+            return self._cone_muted(
+                given, block, MuteVelocities.fixed(given.fmax, given.vmin or 0, given.vmax)
+            )
+        return self._cone_muted_in_its_band(given, block, given.vmax)
+
+    def _cone_muted_in_its_band(self, given: "Ftx", block: Block, speed: float) -> Result:
+        """Return the muted gather. A given cone is muted, even if it shows no ground roll."""
+        from eigenseis.methods.shot_noise.chain import Overrides
+
+        found = None if gather_of(block).places is None else found_in(block, Overrides(speed))
+        roll = found and found.noise.roll
+        top = (
+            roll.dominant_top if roll else rounded(1 / (dominant_period(block.samples) * block.dt))
+        )
+        muted = self._cone_muted(given, block, MuteVelocities.fixed(top, given.vmin or 0, speed))
+        cone = {"slowest": given.vmin or 0.0, "fastest": speed, "band_top": top}
+        return muted._replace(chosen={"fmax": top}, findings=cone | findings_of(roll))
+
+    def _cone_muted(self, given: "Ftx", block: Block, cone: MuteVelocities) -> Result:
+        offsets = block.extras["offset"]
+        out = mute_cone(block.samples, block.dt, block.t0, offsets, cone, given.fixed_width())
+        starts = np.abs(offsets) / cone.fastest.max()
+        end = block.t0 + block.dt * block.samples.shape[1]
+        missed = (
+            f"the mute misses the record: it starts at {starts.min():.3g} s, from a nearest "
+            f"offset of {np.abs(offsets).min():g}; are offsets and speeds in one unit?"
+        )
+        is_missed = (starts >= end)[offsets != 0].all()
+        warnings = (missed,) if is_missed else given.speed_warnings(block, vmax=cone.fastest.max())
+        return given.with_checks(block, Result(out, mark=starts, warnings=warnings))
