@@ -73,6 +73,9 @@ def guided(name: str) -> Row:
 def air_wave_scores(name: str, seed: int) -> dict[str, float]:
     """Return the SNR of the whole shot and along its air wave, with air=n and by default."""
     shot, is_along = grounds.with_air_wave(name, seed)
+    # Beside the source, ground roll that overlaps the first breaks stays with them.
+    distances = np.abs(shot.offsets)[:, None]
+    is_along = is_along & (distances > np.quantile(distances, 0.2))
     row, gain = {}, earth.gain_of(shot.clean)
     for title, air in (("air=n", False), ("sfftx", True)):
         out = eigenseis.ftx(shot.noisy, dt=shot.dt, offset=shot.offsets, air=air)

@@ -76,9 +76,8 @@ def test_the_air_wave_is_found_in_winter_and_in_summer(sound):
 
 def test_a_run_that_the_offsets_keep_idle_says_so_once():
     shot = earth.rolling(earth.SURVEYS["10 m, below the band"], 21)
-    shuffled = np.random.default_rng(0).permutation(shot.offsets)
     for data, offsets, words in (
-        (shot.noisy, shuffled, "do not fit"),
+        (shot.noisy, shot.offsets[::-1], "seems to be at channel 1,"),
         (shot.clean, None, "has no"),
     ):
         with warnings.catch_warnings(record=True) as caught:

@@ -13,6 +13,7 @@ import eigenseis
 import whole_lines
 from eigenseis.blocks.block import Block
 from eigenseis.blocks.jobs import Job
+from eigenseis.declare.plan import Round
 from eigenseis.dsp.windows import window_starts
 from eigenseis.methods.traces.first_breaks import first_breaks
 from eigenseis.run.pooling import with_neighbours
@@ -41,9 +42,6 @@ def test_each_gather_gets_a_window_that_stops_at_the_ends_and_keeps_its_size(cou
     class Listing:
         neighbours = reach
 
-        def pool(self, own, others):
-            return sorted([own, *others])
-
     jobs = [Job() for _ in range(count)]
     for job in jobs:
         job.program = Listing()
@@ -51,7 +49,8 @@ def test_each_gather_gets_a_window_that_stops_at_the_ends_and_keeps_its_size(cou
     measured = ((job, [number]) for number, job in enumerate(jobs, 1))
     size = min(2 * reach + 1, count)
     windows = [list(range(1 + first, 1 + first + size)) for first in window_starts(count, size)]
-    assert [job.block.pooled[0] for job in with_neighbours(measured)] == windows
+    step = Round(None, lambda own, others: sorted([own, *others]))
+    assert [job.block.pooled[0] for job in with_neighbours(measured, step)] == windows
 
 
 @pytest.mark.parametrize("name", ["hammer, 2 m", "land, 10 m"])

@@ -7,19 +7,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-import earth
 import eigenseis
 import field
 import roll_removal
 from eigenseis.errors import InputError
-from eigenseis.methods.shot_noise.gather import Gather
-from eigenseis.methods.shot_noise.groundroll.judgement import judge
-from eigenseis.methods.shot_noise.groundroll.search import Overrides, RollSearch
-from eigenseis.qc.measures import HIGH_LEAKAGE, MUCH_LEFT
 from eigenseis.qc.pictures.dispersion import phase_shift_image
 from scores import band_change, decibels, share_lost
 from shots import Mode, dense_shot, ground_roll
-from textbook import akaike_picks, misfit
+from textbook import akaike_picks
 
 METHODS = [eigenseis.ftx, partial(eigenseis.svdfd, steer=True)]
 
@@ -64,14 +59,12 @@ def test_hammer_shots_lose_their_ground_roll_and_keep_their_first_breaks(shared,
     is_far = (distances > np.median(distances))[:, None]
     assert decibels(before[in_cone & is_far], after[in_cone & is_far]) > 5
     with_air = eigenseis.ftx(shared / f"shots/{name}.su", air=False)[0]
-    for row, (distance, *traces) in enumerate(zip(distances, before, with_air, after, strict=True)):
+    for distance, *traces in zip(distances, before, with_air, after, strict=True):
         window = slice(round((0.025 + distance / 800) / header["d1"]))
         raw, *picks = header["d1"] * akaike_picks(np.array(traces)[:, window])
-        if name == "hammer-end" and row in (38, 53, 55, 56):
-            # These four are unchanged until after either pick. The picker weighs later samples too,
-            # and jumps to another lobe.
-            onset = slice(round(1.1 * max(raw, *picks) / header["d1"]))
-            assert all(misfit(each[onset], traces[0][onset]) < 0.01 for each in traces[1:])
+        # The picker weighs later samples too, and may jump though the onset is as it was.
+        onset = slice(1 + round(1.1 * max(raw, *picks) / header["d1"]))
+        if np.allclose(traces[1][onset], traces[0][onset], 0, 0.02 * abs(traces[0][onset]).max()):
             continue
         assert distance < 5 or abs(picks[0] - raw) <= 0.0011
         # Where the picker had taken the air wave or its rise for the first break, it moves.
@@ -107,10 +100,10 @@ def test_a_run_ends_with_what_suits_the_survey(sh, command):
     shots = [eigenseis.example("shot", seed, clean=seed == 2)[0] for seed in range(3)]
     eigenseis.write("in.rsf", shots, eigenseis.example("shot")[1])
     last = sh(f"< in.rsf {command} verb=y qc=qc.html > out.rsf").stderr.splitlines()[-1]
-    words = re.search(r"2 of 3 shots.*, give (\S+)$", last)[1]
+    words = re.search(r"3 of 3 shots.*, give (\S+)$", last)[1]
     page = Path("qc.html").read_text()
     assert words in page.rpartition("</article>")[2]
-    assert page.count("Dispersion image of the input") == page.count("<article") == 3
+    assert page.count("<article") == 3
     sh(f"< in.rsf {command} {words} > alike.rsf")
     out, alike = (eigenseis.read(name)[0] for name in ("out.rsf", "alike.rsf"))
     assert decibels(out, alike - out) > 25
@@ -131,31 +124,6 @@ def test_a_given_vmax_mutes_whatever_the_shot_holds(shared):
     )
     before = eigenseis.read(shared / "shots/oz19.su")[0]
     assert decibels(before, eigenseis.ftx(shared / "shots/oz19.su", vmax=1200)[0]) > 3
-
-
-def checked(before, after, dt, places=None):
-    peak = np.abs(before).max()
-    before, after = (before / peak).astype("f"), (after / peak).astype("f")
-    return judge(RollSearch(Gather(before, dt, 0, places, (1.0,)), Overrides()), after)
-
-
-@pytest.mark.parametrize("name", ["10 m, below the band", "hammer, filled"])
-def test_the_report_sees_lost_reflections_and_left_ground_roll(name):
-    shot = earth.rolling(earth.SURVEYS[name], 21)
-    perfect, emptied, untouched = (
-        checked(shot.noisy, after, shot.dt, shot.offsets)
-        for after in (shot.clean, shot.noisy - shot.clean, shot.noisy)
-    )
-    assert perfect.leakage < HIGH_LEAKAGE < emptied.leakage
-    assert perfect.slow < MUCH_LEFT < untouched.slow
-
-
-def test_left_ground_roll_is_said_on_stderr(sh):
-    eigenseis.write("in.rsf", *eigenseis.example("shot"))
-    assert (
-        "slow, coherent energy is left on 1 of 1"
-        in sh("< in.rsf sfftx fmax=6 qc=qc.html > out.rsf").stderr
-    )
 
 
 def test_the_dispersion_image_peaks_at_the_phase_velocity():

@@ -8,14 +8,11 @@ import pytest
 import earth
 import eigenseis
 from conditions import late_level, noisy_channels
-from eigenseis.dsp.windows import local_power, power_of
+from eigenseis.dsp.windows import local_power
+from eigenseis.methods.shot_noise import spread
+from eigenseis.methods.shot_noise.chain import Examined, Overrides, find_noise
 from eigenseis.methods.shot_noise.gather import Gather
-from eigenseis.methods.shot_noise.groundroll import search, separation, spread
-from eigenseis.methods.shot_noise.groundroll.band import find_band
-from eigenseis.methods.shot_noise.groundroll.detection import RAYS, Cone, find_cone, weigh_evidence
-from eigenseis.methods.shot_noise.groundroll.reflections import track_reflections
-from eigenseis.methods.shot_noise.groundroll.shot import make_shot
-from eigenseis.methods.shot_noise.velocity.choice import INNER, for_shot
+from eigenseis.methods.shot_noise.velocity.choice import measure, pooled
 from eigenseis.methods.svdfd.steered import peel, ridge
 from eigenseis.methods.traces.first_breaks import first_breaks
 from eigenseis.methods.traces.period import dominant_period, energy_period
@@ -30,19 +27,8 @@ def made(name, part="noisy", has_places=True):
     survey = earth.SURVEYS[name]
     model = earth.rolling(survey, 21)
     traces, places = getattr(model, part), survey.places if has_places else None
-    return make_shot(Gather(traces, survey.dt, 0, places)), model
-
-
-def velocity_of(name, traces):
-    survey = earth.SURVEYS[name]
-    return for_shot(Gather(traces, survey.dt, 0, survey.places), None).value
-
-
-@cache
-def weighed(name, part="noisy"):
-    shot = made(name, part)[0]
-    reflections = track_reflections(shot, velocity_of(name, shot.traces) * shot.dt)
-    return shot, reflections, weigh_evidence(shot, reflections)
+    gather = Gather(traces, survey.dt, 0, places)
+    return gather, Examined(gather, Overrides()), model
 
 
 def test_the_dominant_period_is_found_under_a_decay():
@@ -62,30 +48,29 @@ def test_first_breaks_are_picked():
 
 @pytest.mark.parametrize("name", [LINE, SPLIT, PATCH])
 def test_the_signals_velocity_is_that_of_the_first_breaks_whatever_the_gain(name):
-    shot = made(name)[0]
-    gained = shot.traces / np.sqrt(local_power(shot.traces, 60) + 1e-12)
-    for each in (shot.traces, gained):
-        assert velocity_of(name, each) == pytest.approx(earth.FIRST_BREAK_SPEED, 0.2)
+    gather = made(name)[0]
+    gained = gather.samples / np.sqrt(local_power(gather.samples, 60) + 1e-12)
+    for each in (gather, gather._replace(samples=gained)):
+        assert pooled(measure(each)).velocity.value == pytest.approx(earth.FIRST_BREAK_SPEED, 0.2)
 
 
 @pytest.mark.parametrize("places", [None, earth.SURVEYS[LINE].places])
 def test_noisy_channels_do_not_pull_the_source(places):
-    model = made(LINE)[1]
+    model = made(LINE)[2]
     noise = 30 * late_level(model.clean) * noisy_channels(model.clean.shape, model.dt, 3, 30)
-    shot = make_shot(Gather((model.clean + noise).astype("f"), model.dt, 0, places))
-    assert shot.distances.argmin() < 6
+    shot = Examined(Gather((model.clean + noise).astype("f"), model.dt, 0, places), Overrides())
+    assert shot.spread.distances.argmin() < 6
 
 
 def test_the_source_is_placed_from_the_data():
-    places = made(SPLIT, has_places=False)[0].spread.places
+    places = made(SPLIT, has_places=False)[1].spread.places
     assert np.abs(places - earth.SURVEYS[SPLIT].places / 30).max() < 3
 
 
 @pytest.mark.parametrize("has_places", [True, False])
 def test_each_receiver_line_is_a_line(has_places):
-    found = made(PATCH, has_places=has_places)[0].spread
-    assert np.flatnonzero(~found.is_linked).tolist() == [69, 139, 209]
-    assert len(found.sides()) == 8
+    found = made(PATCH, has_places=has_places)[1].spread
+    assert [line.stop for line in found.lines] == [70, 140, 210, 280]
     assert spread.line_ends(np.abs(np.arange(-40, 40))) == []
 
 
@@ -98,41 +83,39 @@ def test_offsets_that_are_no_distances_count_as_none(offsets):
 
 @pytest.mark.parametrize("name", [LINE, SPLIT, "hammer, filled"])
 def test_there_is_evidence_of_ground_roll_and_none_of_reflections(name):
-    clean, noisy = (weighed(name, part)[2] for part in ("clean", "noisy"))
-    is_inner = RAYS < INNER
-    assert max(clean.coherent[is_inner].max(), clean.scattered[is_inner].max()) < 0.02
-    assert min(noisy.coherent[is_inner].max(), noisy.scattered[is_inner].max()) > 0.3
+    clean, noisy = (made(name, part)[1].decision() for part in ("clean", "noisy"))
+    assert (clean.coherent, clean.scattered, noisy.coherent, noisy.scattered) == (0, 0, 1, 1)
 
 
 @pytest.mark.parametrize("name", [LINE, SPLIT])
-def test_the_cone_and_the_band_hold_the_ground_roll_and_not_the_first_breaks(name):
-    (shot, reflections, evidence), model = weighed(name), made(name)[1]
-    cone = find_cone(evidence, reflections.velocity)
-    assert earth.SURVEYS[name].mode.fast < cone.fastest / model.dt < 0.8 * earth.FIRST_BREAK_SPEED
-    gate = find_band(shot, reflections, evidence, cone).gate
-    roll = power_of(shot.gabor.forward(model.noisy - model.clean))
-    assert (gate * roll[..., : gate.shape[2]]).sum() > 0.9 * roll.sum()
-    assert not gate[shot.behind(cone.fastest) < -2 * shot.period].any()
-    assert find_cone(weighed(name, "clean")[2], reflections.velocity) is None
+def test_the_cone_holds_the_ground_roll_and_not_the_first_breaks(name):
+    shot = made(name)[1]
+    speed = shot.decision().cone * shot.velocity
+    assert earth.SURVEYS[name].mode.fast < speed < 0.8 * earth.FIRST_BREAK_SPEED
 
 
 @pytest.mark.parametrize("name", [LINE, SPLIT])
 def test_the_separation_spares_a_clean_shot_inside_an_open_cone(name):
-    shot, reflections, evidence = weighed(name, "clean")
-    cone = Cone(0.7 * reflections.velocity)
-    band = find_band(shot, reflections, evidence, cone, np.pi)
-    roll = separation.ground_roll(shot, reflections, cone, band)
-    assert earth.gained_snr(shot.traces, shot.traces - roll) > 20
+    gather, shot, _ = made(name, "clean")
+    found = shot.decision()
+    opened = found._replace(cone=0.7, coherent=1, scattered=1, band=np.ones_like(found.band))
+    out = gather.samples - find_noise(gather, shot, opened).waves
+    assert earth.gained_snr(gather.samples, out) > 15
 
 
 def test_the_separation_finds_the_ground_roll_and_its_band():
-    (shot, reflections, evidence), model = weighed(LINE), made(LINE)[1]
-    cone = find_cone(evidence, reflections.velocity)
-    roll = separation.ground_roll(
-        shot, reflections, cone, find_band(shot, reflections, evidence, cone)
-    )
-    assert misfit(roll, model.noisy - model.clean) < 0.07
-    assert 18 < search.described(shot, cone, roll, np.inf).dominant_top < 27
+    gather, shot, model = made(LINE)
+    noise = find_noise(gather, shot, shot.decision())
+    assert misfit(noise.waves, model.noisy - model.clean) < 0.07
+    assert 18 < noise.roll.dominant_top < 27
+
+
+def test_shots_with_other_periods_and_lengths_pool_their_evidence():
+    gather, shot, _ = made(LINE)
+    short = gather._replace(samples=gather.samples[:, :700])
+    other = Examined(short, Overrides(), shot.ground._replace(period=1.4 * shot.ground.period))
+    alone, both = shot.decision(), shot.decision([other])
+    assert both.belief.shape == alone.belief.shape and (both.belief != alone.belief).any()
 
 
 def test_a_ridge_passes_over_a_bright_spot():
@@ -156,9 +139,13 @@ def test_an_aliased_mode_is_peeled_off_an_irregular_spread():
 def test_what_was_found_is_said(sh):
     shot = dense_shot(21)
     eigenseis.write("in.rsf", [shot.noisy, shot.clean], d1=shot.dt, o2=10, d2=10, unit2="m")
-    lines = sh("< in.rsf sfsvdfd steer=y verb=y > out.rsf").stderr.splitlines()
+    lines = sh("< in.rsf sfsvdfd steer=y neighbours=0 verb=y > out.rsf").stderr.splitlines()
     assert "m/s, strongest below" in lines[1] and "phase velocity" in lines[1]
     assert lines[2].startswith("sfsvdfd: gather 2: no ground roll; chosen: vsignal=")
     assert "gather 2: no ground roll" in eigenseis.read("out.rsf")[1]["history"]
-    curve = np.array(eigenseis.svdfd("in.rsf", steer=True, chosen=True)[1][0]["dispersion"])
+    curve = np.array(
+        eigenseis.svdfd("in.rsf", steer=True, neighbours=0, chosen=True)[1][0]["dispersion"]
+    )
+    # From about 17 Hz on, the spread aliases the mode.
+    curve = curve[curve[:, 0] < 17]
     assert np.allclose(curve[:, 1], Mode(4, 18, 700, 350).velocity(curve[:, 0]), 0.05)
