@@ -93,6 +93,4 @@ def serve(*recipes: Callable[..., Grid]) -> None:
     grid, target = recipe(**values), StandardOutput()
     binary = target.path and binary_name(target.path, None)
     sink = RsfSink(target, binary, lambda: grid.axes, program=recipe.__name__, keys=grid.keys)
-    sink.write(grid.samples.astype(np.float32), ())
-    sink.finish()
-    sink.commit()
+    sink.write_whole(grid.samples.astype(np.float32))

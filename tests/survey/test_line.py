@@ -15,7 +15,8 @@ from eigenseis.errors import InputError
 from eigenseis.formats.tables.observers_log import Layout, ObserversLog
 from eigenseis.formats.tables.stations import Stations
 from eigenseis.programs.ssatx import Ssatx
-from eigenseis.run.folder import joined
+from eigenseis.run.reading import joined, reading_of
+from eigenseis.survey.reading import Reading
 from segy_files import save
 from textbook import misfit
 
@@ -105,7 +106,7 @@ def test_a_bad_file_stops_the_run_before_any_is_written(spoil, cause):
     folder()
     spoil()
     with pytest.raises(InputError, match=cause):
-        joined(Ssatx(files="raw", geometry="log.csv"))
+        joined("raw", reading_of(Ssatx(geometry="log.csv")))
 
 
 def test_su_and_rsf_stay_what_they_are(sh):
@@ -122,7 +123,7 @@ def test_memory_does_not_grow_with_the_files():
     peaks = []
     for pattern in ("raw/1?.sgy", "raw/1?.sgy", "raw/*.sgy"):
         tracemalloc.start()
-        assert sum(1 for _ in joined(Ssatx(files=pattern)).runs(None)) >= 10
+        assert sum(1 for _ in joined(pattern, Reading()).runs(None)) >= 10
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[2] < peaks[1] + 20 * SHOT.nbytes

@@ -1,6 +1,8 @@
 """How a run fails: the one exception that bad input raises, warnings, and signals."""
 
 import signal
+import sys
+import traceback
 import warnings
 
 #: The signals that end a run. Windows has no SIGHUP.
@@ -23,8 +25,12 @@ def require(condition: object, message: str) -> None:
 
 
 def warn(message: str) -> None:
-    """A command prints this as one line."""
-    warnings.warn(message, stacklevel=1)
+    """A command prints this as one line. In Python, it points at the caller's own line."""
+    names = [
+        str(frame.f_globals.get("__name__")) for frame, _ in traceback.walk_stack(sys._getframe())
+    ]
+    ours = [at for at, name in enumerate(names) if name.partition(".")[0] == __package__]
+    warnings.warn(message, stacklevel=ours[-1] + 2)
 
 
 def described(error: BaseException | None) -> str:

@@ -6,13 +6,14 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.errors import require
+from eigenseis.formats.stored_headers import Header
 
 _DT, _LENGTH = 0.004, 400
 
 
 def example(
     kind: Literal["shot", "stack"], seed: int = 0, clean: bool = False
-) -> tuple[Array, dict[str, Any]]:
+) -> tuple[Array, dict[Any, Any]]:
     """Make a synthetic shot or stack at 4 ms, as `read` would return it.
 
     The shot has 64 traces 15 m apart, with first breaks and reflections under ground roll and a
@@ -43,7 +44,7 @@ def example(
     signal, noise, across = (_shot if kind == "shot" else _stack)(random)
     header = {"n1": _LENGTH, "o1": 0.0, "d1": _DT, "label1": "Time", "unit1": "s"}
     header |= {"n2": len(signal), "unit2": "m", **across}
-    return (signal if clean else signal + noise).astype(np.float32), header
+    return (signal if clean else signal + noise).astype(np.float32), Header(header)
 
 
 def _traces(spectra: Array) -> Array:

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from eigenseis import units
 from eigenseis.arrays import Array
 from eigenseis.errors import require, warn
 from eigenseis.formats.array_writer import write_traces
@@ -26,8 +27,10 @@ from eigenseis.formats.stored_headers import FIELDS, LENGTHS, Header, StoredHead
 from eigenseis.formats.stream import Stream, file_name
 from eigenseis.formats.targets import NamedFile
 from eigenseis.formats.text import listed
+from eigenseis.formats.trace_table import TraceTable
 from eigenseis.formats.traces import Axis, Source, Traces
 from eigenseis.survey.opening import open_source
+from eigenseis.survey.selection import Written
 from eigenseis.survey.source import SurveySource
 
 _FORMATS = {".sgy": "SEG-Y", ".segy": "SEG-Y", ".su": "SU", ".sg2": "SEG-2", ".seg2": "SEG-2"}
@@ -86,41 +89,46 @@ def read(
             return _read_traces(source, list(source.runs(_AT_ONCE)))
 
     from eigenseis.programs.join import Join
-    from eigenseis.run.folder import joined
-    from eigenseis.run.reading import selected_runs
+    from eigenseis.run.reading import joined, marked_runs, reading_of
 
     given: dict[str, Any] = {"geometry": geometry, "receivers": receivers, "sources": sources}
     given |= {"files": name or path, "shots": shots, "channels": channels}
-    program = Join(**given)
-    with contextlib.closing(
-        open_source(Stream.open(str(name))) if is_plain else joined(program)
-    ) as source:
-        runs, axes = selected_runs(program, source)
-        if runs[0].headers is not None:
-            return _read_traces(source, runs)
+    reading, runs, written = reading_of(program := Join(**given)), [], Written()
+    source = (
+        reading.applied(open_source(Stream.open(str(name))))
+        if is_plain
+        else joined(program.files, reading)
+    )
+    with contextlib.closing(source):
+        for run in (each for each, is_selected in marked_runs(reading, source) if is_selected):
+            written.add(run)
+            runs.append(run.part(run.table.is_selected))
+    if runs[0].headers is not None:
+        return _read_traces(source, runs)
+    whole = (source.stored_axes or source.axes)[1:]
+    axes = [source.axes[0], *written.axes(whole, source.stored_axes is not None)]
     data = np.concatenate([run.samples for run in runs]).reshape([e.n for e in reversed(axes)])
-    return data, {**axis_keys(axes, {}), "history": source.history}
+    return data, Header({**axis_keys(axes, {}), "history": source.history})
 
 
 def _read_rsf(source: RsfSource) -> tuple[Array, dict[str, Any]]:
     data = np.array(source.mapped(), source.dtype.newbyteorder("="))
-    return data, {**source.header.keys, **axis_keys(source.axes, {}), "history": source.history}
+    return data, Header(
+        {**source.header.keys, **axis_keys(source.axes, {}), "history": source.history}
+    )
 
 
 def _read_traces(source: Source, runs: list[Traces]) -> tuple[Array, Header]:
-    data, rows, starts, offsets = (
-        np.concatenate([getattr(run, name) for run in runs])
-        for name in ("samples", "headers", "delays", "offsets")
-    )
+    data, rows = (np.concatenate([getattr(e, n) for e in runs]) for n in ("samples", "headers"))
+    table = TraceTable.joined([run.table for run in runs])
+    starts, offsets = table.start, table.offset
     file: Any = source.file if isinstance(source, SurveySource) else source
     form = file.descriptors if isinstance(file, Seg2File) else file.layout
     headers = form.headers(rows) if isinstance(form, Layout) else Headers(rows)
-    if len(rows) != source.trace_count():
-        form = (
-            recounted(form, len(rows))
-            if isinstance(form, Layout)
-            else form.part(headers.word("tracl") - 1)
-        )
+    if len(rows) != source.trace_count() and isinstance(form, Layout):
+        form = recounted(form, len(rows))
+    elif len(rows) != source.trace_count():
+        form = form.part(headers.word("tracl") - 1)
     fields = {name: headers.word(name) for name in FIELDS}
     if not fields["offset"].any() and offsets.any():
         fields["offset"] = offsets
@@ -175,8 +183,11 @@ def write(
     given = plain_header({**labels, **(header or {}), **keys})
     if form := _FORMATS.get(os.path.splitext(name)[1].lower()):
         _storable(array)
-        offsets = {} if source.offsets is None else {"offset": source.offsets}
-        write_traces(name, form, array, offsets | given)
+        if source.offsets is not None and "offset" not in given:
+            unit = units.length_unit(given.get("unit2"), "the offsets' unit")
+            given["unit2"] = stored = units.stored_unit(unit)
+            given["offset"] = source.offsets * units.factor(unit, stored)
+        write_traces(name, form, array, given)
         return
     for key in given:
         require(re.fullmatch(r'[^\s="\x00-\x1f]+', key), f"{key!r} cannot be a header key")
@@ -185,31 +196,19 @@ def write(
         for key, value in given.items()
         if not _STORAGE_KEY.fullmatch(key) and np.isscalar(value)
     }
-    if lost := [
-        key
-        for key in given
-        if np.ndim(given[key])
-        and np.any(given[key])
-        and key not in ("stored", "trace", "trid", "delrt")
-    ]:
+    arrays = {key: each for key, each in given.items() if np.ndim(each) and np.any(each)}
+    idle = {"stored", "trace", "trid", *["delrt"] * (not np.ptp(given.get("delrt", 0)))}
+    if lost := [key for key in arrays if key not in idle]:
         warn(f"{name}: an RSF header holds no arrays, and leaves out {listed(lost)}")
     for number, axis in enumerate(axes, 1):
         described: Any = (kept.pop(f"{field}{number}", None) for field in axis._fields[1:])
         axes[number - 1] = Axis(axis.n, *described)
     binary = binary_name(os.path.abspath(name), None)
-    target = NamedFile(name)
-    history = str(given.get("history", ""))
-    output: NamedFile | RsfSink = target
-    try:
-        output = sink = RsfSink(
-            target, binary, lambda: axes, program="write", history=history, keys=kept
-        )
-        sink.write(_storable(array), ())
-        sink.finish()
-        sink.commit()
-    except BaseException:
-        output.discard()
-        raise
+    samples, history = _storable(array), str(given.get("history", ""))
+    sink = RsfSink(
+        NamedFile(name), binary, lambda: axes, program="write", history=history, keys=kept
+    )
+    sink.write_whole(samples)
 
 
 def like(original: Any, result: Any) -> Any:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from eigenseis.arrays import Array
 from eigenseis.errors import require
 from eigenseis.files import read
 from eigenseis.formats.arrays.labelled import source_of
@@ -48,29 +49,32 @@ def plot(
     require(data, "plot needs an array or a path")
     require(titles is None or len(titles) == len(data), "plot needs one title for each panel")
     require(agc >= 0, "agc= must be True, or a window in s")
-    clip = 0.0
+    sections = [_section(each, header or {}, dt) for each in data]
+    # An array with no interval shares the time axis of the first that has one.
+    shared, clip = next((time for _, time in sections if time.d), None), 0.0
+    times = [shared._replace(n=time.n) if shared and not time.d else time for _, time in sections]
     with panels.sheet(1 + 3.4 * len(data), 5.5) as figure:
-        row = figure.subplots(1, len(data), sharey=True, squeeze=False)[0]
-        for at, (panel, each) in enumerate(zip(row, data, strict=True)):
-            path = file_name(each)
-            array, keys = read(path) if path else (each, header or {})
-            source = source_of(array)
-            require(
-                not source.is_complex and np.isfinite(source.samples).all(),
-                "plot needs real, finite samples",
-            )
-            traces, own = source.samples.reshape(-1, source.axis(1).n), source.axis(1)
-            time = Axis(
-                own.n, keys.get("o1", own.o), keys.get("d1", own.d), "Time", keys.get("unit1")
-            ).in_seconds()
-            time = time._replace(d=dt or time.d, unit="s") if dt or time.d else Axis(own.n)
+        row, ends = figure.subplots(1, len(data), sharey=True, squeeze=False)[0], list[float]()
+        for at, (panel, (traces, _), time) in enumerate(zip(row, sections, times, strict=True)):
             if agc:
                 require(
                     agc is True or time.d, "a window in s needs the interval: give header= or dt="
                 )
                 traces, clip = shown_alone(traces, agc is True or agc / (time.d or 1)), 1
             clip = clip or clip_of(traces, 98)
-            panels.grey(panel, traces, time, Axis(len(traces), 1, 1), clip)
-            panel.set_title(titles[at] if titles else os.path.basename(path or ""))
+            ends += panels.grey(panel, traces, time, Axis(len(traces), 1, 1), clip).get_extent()[2:]
+            panel.set_title(titles[at] if titles else os.path.basename(file_name(data[at]) or ""))
+            panel.set_ylim(max(ends), min(ends))
             panel.label_outer()
     return figure
+
+
+def _section(data: Any, header: Mapping[str, Any], dt: float | None) -> tuple[Array, Axis]:
+    array, keys = read(path) if (path := file_name(data)) else (data, header)
+    source = source_of(array)
+    is_real = not source.is_complex and np.isfinite(source.samples).all()
+    require(is_real, "plot needs real, finite samples")
+    own = source.axis(1)
+    time = Axis(own.n, keys.get("o1", own.o), keys.get("d1", own.d), "Time", keys.get("unit1"))
+    time = time.in_seconds()._replace(d=dt or time.in_seconds().d, unit="s")
+    return source.samples.reshape(-1, own.n), time if time.d else Axis(own.n)

@@ -14,8 +14,8 @@ from eigenseis.flows.record import Files, Record, names
 from eigenseis.flows.stages import (
     SCRIPT_FOLDERS,
     Stages,
-    asks_for_qc,
     before_last,
+    needs_whole_line,
     with_bars_hidden,
 )
 
@@ -38,8 +38,8 @@ def Flow(target: Files, source: Files, flow: str, *more: Any, **options: Any) ->
         return None
     _record.add(names(target, options.get("suffix", ".rsf")), names(source, ".rsf"), flow)
     command = _stages.resolved(flow)
-    if asks_for_qc(flow):
-        # Pictures and reports cannot be joined from pieces. The programs use all cores anyway.
+    if needs_whole_line(flow):
+        # The programs use all cores anyway.
         options.pop("split", None)
     spelt = with_bars_hidden(command) if _madagascar else command
     nodes = _plain_flow(target, source, spelt, *more, **options)

@@ -15,6 +15,7 @@ from eigenseis.blocks.block import Block
 from eigenseis.blocks.jobs import Job
 from eigenseis.declare.plan import Round
 from eigenseis.dsp.windows import window_starts
+from eigenseis.formats.trace_table import TraceTable
 from eigenseis.methods.traces.first_breaks import first_breaks
 from eigenseis.run.pooling import with_neighbours
 from invention import event_look
@@ -45,12 +46,12 @@ def test_each_gather_gets_a_window_that_stops_at_the_ends_and_keeps_its_size(cou
     jobs = [Job() for _ in range(count)]
     for job in jobs:
         job.program = Listing()
-        job.block = Block(np.zeros((2, 2)), slice(None), 1, np.zeros(2), {}, np.arange(2))
+        job.block = Block(np.zeros((2, 2)), TraceTable.of(np.arange(2)), slice(None), 1)
     measured = ((job, [number]) for number, job in enumerate(jobs, 1))
     size = min(2 * reach + 1, count)
     windows = [list(range(1 + first, 1 + first + size)) for first in window_starts(count, size)]
     step = Round(None, lambda own, others: sorted([own, *others]))
-    assert [job.block.pooled[0] for job in with_neighbours(measured, step)] == windows
+    assert [job.block.decisions[0] for job in with_neighbours(measured, step)] == windows
 
 
 @pytest.mark.parametrize("name", ["hammer, 2 m", "land, 10 m"])

@@ -7,10 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.blocks.jobs import Arrays, BlockRecipe, Job, restored, used_rows
-from eigenseis.blocks.temporary import Rows, TemporaryStore
+from eigenseis.blocks.block import Block
+from eigenseis.blocks.jobs import Arrays, Job, Recipe
 from eigenseis.errors import InputError, require
+from eigenseis.formats.trace_table import AUXILIARY, TraceTable
 from eigenseis.formats.traces import Traces
+from eigenseis.temporary import Rows, TemporaryStore
 from eigenseis.threads import spans
 
 #: A crossline number is wild if it lies this many of the longest line's lengths from the middle.
@@ -22,9 +24,9 @@ class CubeLine(NamedTuple):
     run: Traces
     samples: Rows
     headers: Rows | None
-    #: Of the traces that the method sees: their rows in the run, and what a block needs of them.
-    rows: Array
-    inputs: dict[str, Rows]
+    #: Of the traces that the method sees: their table, and their samples, mask and raw samples.
+    table: TraceTable
+    inputs: list[Rows | None]
     is_on_disk: bool
 
     def whole(self) -> Traces:
@@ -32,35 +34,22 @@ class CubeLine(NamedTuple):
         return self.run._replace(samples=self.samples[:], headers=headers)
 
 
-def held_lines(runs: Iterator[Traces], recipe: BlockRecipe, widest: int) -> Iterator[CubeLine]:
-    """Yield the lines of a cube.
-
-    A line of over `widest` traces, which no block would hold whole, waits on disk.
-    """
+def held_lines(runs: Iterator[Traces], recipe: Recipe, widest: int) -> Iterator[CubeLine]:
+    """Yield the lines of a cube. One of over `widest` traces waits on disk."""
     stores = TemporaryStore(is_on_disk=False), TemporaryStore(is_on_disk=True)
     for run in runs:
         store = stores[len(run.samples) > widest]
-        rows, inputs = used_rows(run), recipe.inputs(run)
-        if 0 < len(rows) < len(run.samples):
-            inputs = {name: each[rows] for name, each in inputs.items()}
-        else:
-            rows = np.arange(len(run.samples))
-        held = {name: store.put(each) for name, each in inputs.items()}
-        samples = held["samples"] if run.kinds is None else store.put(run.samples)
-        headers = None if run.headers is None else store.put(run.headers)
-        stripped = run._replace(
-            samples=np.empty((len(run.samples), 0)),
-            headers=None,
-            offsets=None,
-            places=None,
-            delays=None,
-            components=None,
-        )
-        yield CubeLine(stripped, samples, headers, rows, held, store is stores[1])
+        seen = recipe.block(run, keeps_all=bool((run.table.kind == AUXILIARY).all()))
+        parts = seen.samples, seen.mask, seen.raw, run.headers
+        *held, headers = (None if each is None else store.put(each) for each in parts)
+        samples = held[0] if seen.samples is run.samples else store.put(run.samples)
+        assert samples is not None
+        stripped = run._replace(samples=np.empty((len(run.samples), 0)), headers=None, raw=None)
+        yield CubeLine(stripped, samples, headers, seen.table, held, store is stores[1])
 
 
 class Strip:
-    def __init__(self, lines: list[CubeLine], core: slice, recipe: BlockRecipe) -> None:
+    def __init__(self, lines: list[CubeLine], core: slice, recipe: Recipe) -> None:
         self.lines, self.core, self.recipe = lines, core, recipe
         #: For each line, the column of the grid that each of its traces lies in.
         self.columns = _columns_of(lines)
@@ -91,24 +80,27 @@ class Strip:
             arrays = {
                 n: np.concatenate([part[:] for part in parts]) for n, parts in results.items()
             }
-            yield runs, restored(arrays, runs, line.rows, self.recipe.gives_traces)
+            yield runs, self.recipe.restored(arrays, runs, line.table.number)
 
 
 class Tile(Job):
     def __init__(self, strip: Strip, span: slice, core: slice, is_last: bool) -> None:
         self._strip, self._is_last = strip, is_last
-        inputs: dict[str, Array] = {}
+        shape = len(strip.lines), span.stop - span.start
+        table, inputs = TraceTable.of(np.full(shape, -1)), dict[int, Array]()
         for place, (line, columns) in enumerate(zip(strip.lines, strip.columns, strict=True)):
             rows = slice(*np.searchsorted(columns, (span.start, span.stop)))
-            for name, held in line.inputs.items():
-                values = held[rows]
-                if name not in inputs:
-                    shape = (len(strip.lines), span.stop - span.start, *values.shape[1:])
-                    inputs[name] = np.full(shape, -1 if name == "numbers" else 0, values.dtype)
-                inputs[name][place, columns[rows] - span.start] = values
-        kept = slice(core.start - span.start, core.stop - span.start)
-        self.block = strip.recipe.block(inputs, strip.core)._replace(columns=kept)
-        self._is_present = self.block.numbers[strip.core, kept] >= 0
+            at = place, columns[rows] - span.start
+            table.number[at], table.start[at] = line.table.number[rows], line.table.start[rows]
+            for number, values in (
+                (n, e[rows]) for n, e in enumerate(line.inputs) if e is not None
+            ):
+                if number not in inputs:
+                    inputs[number] = np.zeros((*shape, *values.shape[1:]), values.dtype)
+                inputs[number][at] = values
+        kept, dt = slice(core.start - span.start, core.stop - span.start), strip.recipe.dt
+        self.block = Block(inputs[0], table, strip.core, dt, inputs.get(1), inputs.get(2), kept)
+        self._is_present = table.number[strip.core, kept] >= 0
         first, last = (strip.lines[at].run.gather for at in (strip.core.start, strip.core.stop - 1))
         self.gather, self.done = first, int(self._is_present.sum())
         self.place = f"lines {first + 1} to {last + 1}, traces {core.start + 1} to {core.stop}"
@@ -121,13 +113,15 @@ class Tile(Job):
 
 def _columns_of(lines: Sequence[CubeLine]) -> list[Array]:
     """Return each trace's column on the smallest grid around these lines."""
-    numbers = [line.run.crosslines[line.rows] for line in lines if line.run.crosslines is not None]
-    if not numbers or all(np.array_equal(each, numbers[0]) for each in numbers):
+    numbers = [line.table.crossline for line in lines]
+    if not any(each.any() for each in numbers) or all(
+        np.array_equal(each, numbers[0]) for each in numbers
+    ):
         require(
-            len({len(line.rows) for line in lines}) == 1,
+            len(set(map(len, numbers))) == 1,
             "dim=3 needs lines of one length, or their numbers: give iline= and xline=",
         )
-        return [np.arange(len(line.rows)) for line in lines]
+        return [np.arange(len(each)) for each in numbers]
     direction = -1 if sum(np.sign(np.diff(each)).sum() for each in numbers) < 0 else 1
     middle, longest = np.median(np.concatenate(numbers)), max(map(len, numbers))
     step = np.median(np.abs(np.concatenate([np.diff(each) for each in numbers] + [[1]])))
@@ -137,7 +131,7 @@ def _columns_of(lines: Sequence[CubeLine]) -> list[Array]:
         for at in np.flatnonzero(is_wild if is_wild.any() else is_back)[:1]:
             raise InputError(
                 f"dim=3 needs crosslines that lie together and in one order, and trace "
-                f"{line.run.start + line.rows[at] + 1} has the `xline` {each[at]}"
+                f"{line.table.number[at] + 1} has the `xline` {each[at]}"
             )
     require(
         any(len(np.intersect1d(*pair)) for pair in itertools.pairwise(numbers)),

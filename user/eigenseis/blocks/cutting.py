@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple, TypeVar
 
-from eigenseis.blocks.jobs import BlockRecipe, Job, TraceJob
+from eigenseis.blocks.jobs import Job, Recipe, TraceJob
 from eigenseis.formats.traces import Source, check_held
 
 Item = TypeVar("Item")
@@ -28,27 +28,27 @@ class Cutting(NamedTuple):
     keeps_lines: bool = False
 
 
-def cut(source: Source, cutting: Cutting, recipe: BlockRecipe) -> Iterator[Job]:
+def cut(source: Source, cutting: Cutting, recipe: Recipe) -> Iterator[Job]:
     if cutting.dim == 3:
         return _cube_jobs(source, cutting, recipe)
     if cutting.halo is None:
-        return (TraceJob([run], slice(0, 1), recipe) for run in recipe.runs(source, None))
+        return (TraceJob([run], slice(0, 1), recipe) for run in source.runs(None))
     return _stack_jobs(source, cutting, recipe)
 
 
-def _stack_jobs(source: Source, cutting: Cutting, recipe: BlockRecipe) -> Iterator[Job]:
+def _stack_jobs(source: Source, cutting: Cutting, recipe: Recipe) -> Iterator[Job]:
     """Yield the blocks of a stack, which is read in runs that are at least a halo long."""
     length, traces = source.axis(1).n, cutting.halo or 0
     halo, size = min(traces, 1), max(traces, min(32, cutting.samples // length), 1)
     core = max(cutting.samples // (size * length), _LEAST_HALOS * halo, 1)
     most = (core + 2 * halo) * size
     check_held(min(most, source.trace_count() or most), length)
-    for _, runs in itertools.groupby(recipe.runs(source, size), lambda run: run.gather):
+    for _, runs in itertools.groupby(source.runs(size), lambda run: run.gather):
         for held, kept in overlapping(runs, core, halo, core // 2):
             yield TraceJob(held, kept, recipe)
 
 
-def _cube_jobs(source: Source, cutting: Cutting, recipe: BlockRecipe) -> Iterator[Job]:
+def _cube_jobs(source: Source, cutting: Cutting, recipe: Recipe) -> Iterator[Job]:
     from eigenseis.blocks.cubes import Strip, held_lines
 
     length, width, halo = source.axis(1).n, source.axis(2).n, cutting.halo or 0
@@ -62,7 +62,7 @@ def _cube_jobs(source: Source, cutting: Cutting, recipe: BlockRecipe) -> Iterato
         lines, spare = traces // min(width, math.isqrt(traces)) - 2 * halo, 0
     check_held(min(traces, source.trace_count() or traces), length)
     widest = traces // (lines + 2 * halo)
-    for _, runs in itertools.groupby(recipe.runs(source, None), lambda run: run.cube):
+    for _, runs in itertools.groupby(source.runs(None), lambda run: run.cube):
         for held, kept in overlapping(held_lines(runs, recipe, widest), lines, halo, spare):
             yield from Strip(held, kept, recipe).jobs(traces, halo)
 

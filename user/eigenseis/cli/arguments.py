@@ -9,6 +9,8 @@ from eigenseis.formats.text import pairs, read_text, words
 
 #: Keys that any Madagascar program takes, or that its drivers add.
 FRAMEWORK_KEYS = ("par", "datapath", "out", "--out", "--readwrite", "--dryrun", "icpu", "ncpu")
+#: These go by the shots' numbers or make one file of all, so the line cannot be cut into pieces.
+OF_THE_LINE = ("settings", "shots", "geometry", "stack", "raw")
 #: What Madagascar's own programs call a file of trace headers.
 _HEADER_KEYS = ("head", "header")
 

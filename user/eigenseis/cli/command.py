@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from eigenseis.cli import arguments
+from eigenseis.cli.arguments import OF_THE_LINE
 from eigenseis.errors import STOP_SIGNALS, InputError, described, require, warn
 from eigenseis.formats.guard import STANDARD_OUTPUT, guard, guarding
 from eigenseis.formats.text import one_line
@@ -110,6 +111,7 @@ def _run(kind: "type[Program]", words: list[str]) -> None:
     from eigenseis.formats.targets import StandardOutput
     from eigenseis.run.loop import run
     from eigenseis.run.outputs import Destination, announce
+    from eigenseis.run.reading import joined, reading_of
     from eigenseis.survey.opening import open_source
 
     require(sys.stdin and sys.stdout, "stdin or stdout is closed")
@@ -127,6 +129,9 @@ def _run(kind: "type[Program]", words: list[str]) -> None:
     values: dict[str, Any] = given.values
     # A par file often serves several programs, so a key in it that is idle here is no fault.
     idle = set(kind.idle_parameters(values)) - set(given.typed)
+    is_piece = values.get("ncpu", "1") != "1"
+    for name in (each for each in OF_THE_LINE if is_piece and each in values.keys() - idle):
+        raise InputError(f"{name}= needs the whole line, and sfomp gives each run a piece of it")
     program = kind(**{name: values[name] for name in known if name in values.keys() - idle})
     keep_freed_memory()
     out = values.get("out") or values.get("--out")
@@ -135,12 +140,14 @@ def _run(kind: "type[Program]", words: list[str]) -> None:
     for name, path in named.items():
         if path:
             guard().will_write(name, path)
-    program.take_input(stream.path)
+    if kind.joins_input:
+        program.files = program.files or stream.path
     announce(program)
+    reading = reading_of(program)
     if program.into is not None:
         from eigenseis.run.folder import FolderRun
 
-        folder = FolderRun(program, is_command=True)
+        folder = FolderRun(program, reading, is_command=True)
         with _progress(program, None) as advance:
             folder.run(advance)
         return
@@ -152,13 +159,11 @@ def _run(kind: "type[Program]", words: list[str]) -> None:
     is_dry = values.get("--dryrun", "n")[:1] in ("y", "Y", "1")
     destination = Destination(StandardOutput(), out, values.get("datapath"), is_dry)
     if program.files is None:
-        source = open_source(stream, program.hints())
+        source = reading.applied(open_source(stream, reading.hints))
     else:
-        from eigenseis.run.folder import joined
-
-        source = joined(program)
+        source = joined(program.files, reading)
     with _progress(program, source.trace_count()) as advance:
-        run(program, source, destination, advance)
+        run(program, reading, source, destination, advance)
 
 
 @contextlib.contextmanager

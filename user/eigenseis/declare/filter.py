@@ -1,28 +1,14 @@
 """The kinds of program that remove something, and the geometry that they take."""
 
-import os
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
-from eigenseis.arrays import Array
 from eigenseis.declare import parameters as par
-from eigenseis.declare.plan import Plan
 from eigenseis.declare.program import Program
 from eigenseis.errors import require, warn
-from eigenseis.formats.segy.fields import is_field
 from eigenseis.formats.traces import Source
-from eigenseis.survey.axes import from_axes
-from eigenseis.survey.offsets import COORDINATES
-from eigenseis.survey.opening import Hints
-from eigenseis.survey.side_inputs import SideInput
-
-if TYPE_CHECKING:
-    from eigenseis.survey.line.geometry import Geometry
-
-#: One gather has at least this share of distinct offsets.
-_DISTINCT = 0.8
 
 
 @dataclass(kw_only=True, repr=False, eq=False)
@@ -64,36 +50,7 @@ class Filter(Program):
         require(self.receivers or not self.sources, "sources= needs receivers=")
         require(self.geometry or not self.receivers, "receivers= needs geometry=, the log")
         require(self.is_checked or not self.raw, "raw= needs qc=")
-        #: The files of a folder share this, so that the tables are read once.
-        self._geometry: list[Geometry] = []
-
-    def survey_geometry(self) -> "Geometry | None":
-        if self.geometry and not self._geometry:
-            from eigenseis.survey.line.opening import open_geometry
-
-            self._geometry.append(open_geometry(self.geometry, self.receivers, self.sources))
-        return next(iter(self._geometry), None)
-
-    def with_geometry(self, source: Source, plan: Plan) -> Plan:
         check_velocities(self.tnmo, self.vnmo)
-        geometry = self.survey_geometry()
-        if geometry and not source.is_amended:
-            source.offsets_origin, source.is_amended = geometry.origin, True
-            source.unit = geometry.unit or source.unit
-            amendments = (geometry.applied_to(source, self.t0),)
-            plan = plan._replace(amendments=amendments, drops_shots=geometry.has_void)
-        elif "offset" in plan.side_inputs and (
-            holding := source.holding(plan.side_inputs["offset"].of)
-        ):
-            plan = plan._replace(amendments=(holding,))
-        elif self.is_checked and not geometry:
-            more = from_axes(source, plan.side_inputs.get("offset"))
-            plan = plan._replace(side_inputs={**plan.side_inputs, **more})
-        if self.raw:
-            from eigenseis.survey.line.pairing import beside_raw
-
-            plan = plan._replace(amendments=(*plan.amendments, beside_raw(self.raw, source)))
-        return plan
 
 
 @dataclass(kw_only=True, repr=False, eq=False)
@@ -107,56 +64,11 @@ class ShotFilter(Filter):
     dx: float | None = par.real(None, "offset step, in place of d2")
     x0: float | None = par.real(None, "offset of the first trace, in place of o2")
 
-    def _offset_field(self) -> str | None:
-        """Return the header field that offset= names, if any. A file of that name comes first."""
-        name = self.offset
-        is_word = isinstance(name, str) and not os.path.exists(name)
-        return name if is_word and (name == COORDINATES or is_field(name)) else None
-
-    def hints(self) -> Hints:
-        return super().hints()._replace(offsets=self._offset_field())
-
-    def offset_input(self, source: Source, is_needed: bool = False) -> dict[str, SideInput]:
-        """Return the offsets as a side input, or nothing if only the headers have them."""
-        if self.geometry:
-            is_alone = self.offset is None and self.dx is None and self.x0 is None
-            require(is_alone, "geometry= gives the offsets: leave out offset=, dx= and x0=")
-            return {}
-        if self.offset is not None and not self._offset_field():
-            given = SideInput.per_trace("offset", self.offset, source)
-            return {"offset": given._replace(of=lambda run: _checked_for_restarts(given.of(run)))}
-        axis = source.axis(2)
-        step = self.dx if self.dx is not None or axis.counts_traces() else axis.d
-        if not step:
-            source.are_offsets_used = True
-            if source.offsets_doubt:
-                require(source.has_offsets or not is_needed, source.offsets_doubt)
-                warn(source.offsets_doubt)
-            return {}
-        origin = (axis.o or 0.0) if self.x0 is None else self.x0
-        return {"offset": SideInput(lambda run: origin + step * _places(run.first, run.samples))}
-
-
-def _checked_for_restarts(offsets: Array) -> Array:
-    """Return one gather's offsets, after a warning if they look like those of several shots."""
-    steps = np.diff(offsets)
-    is_back = steps * np.sign(np.median(steps) if len(steps) else 0) < -np.ptp(offsets) / 4
-    # The lines of a 3-D shot start again too, but at other distances.
-    if (
-        is_back.any()
-        and len(np.unique(offsets)) < _DISTINCT * len(offsets)
-        and np.median(np.abs(steps - np.median(steps))) < abs(np.median(steps)) / 50
-    ):
-        warn(
-            f"the offsets start again at trace {is_back.argmax() + 2}, and all {len(offsets)} "
-            "traces are filtered as one gather: give the header from `read` as header=, or shape "
-            "the data as (shot, trace, time)"
-        )
-    return offsets
-
-
-def _places(first: int, samples: Array) -> Array:
-    return np.arange(first, first + len(samples))
+    @staticmethod
+    def check_offsets(source: Source, is_needed: bool = False) -> None:
+        if source.offsets_doubt:
+            require(source.has_offsets or not is_needed, source.offsets_doubt)
+            warn(source.offsets_doubt)
 
 
 def check_velocities(tnmo: tuple[float, ...] | None, vnmo: tuple[float, ...] | None) -> None:

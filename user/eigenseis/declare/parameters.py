@@ -13,6 +13,8 @@ from eigenseis.formats.segy.samples import FORMATS, IBM, IEEE
 
 _TRUTHS = {"y": True, "yes": True, "true": True, "1": True}
 _TRUTHS |= {"n": False, "no": False, "false": False, "0": False}
+READS, WRITES = "reads", "writes"
+_PATH, _ARRAY = "str | os.PathLike[str]", "npt.ArrayLike"
 
 
 class Parameter(NamedTuple):
@@ -23,26 +25,14 @@ class Parameter(NamedTuple):
     #: From text or a Python value; raises ValueError or TypeError for anything out of range.
     convert: Callable[[Any], Any]
     range: str = ""
+    #: The type that a function takes, less None, which always stands for the default.
+    takes: str = ""
+    #: `READS` or `WRITES`, if it names a file.
+    role: str = ""
 
     @property
     def annotation(self) -> str:
-        """The type that a function takes. None always stands for the default."""
-        if self.kind == "file" and self.expects != "a file to write":
-            is_input = self.range == "[input]"
-            return f"str | os.PathLike[str] | {'npt.ArrayLike' if is_input else 'bool'} | None"
-        if self.kind == "string" and self.range:
-            options = ", ".join(f'"{option}"' for option in self.range[1:-1].split(","))
-            return f"Literal[{options}] | None"
-        if self.expects.startswith("y, n, or"):
-            return "bool | str | npt.ArrayLike | None"
-        if self.expects.startswith("numbers such as"):
-            return "str | int | Iterable[int] | None"
-        if "folder" in self.expects or self.expects.startswith("a file to"):
-            path = "str | os.PathLike[str]"
-            several = f"Iterable[{path}] | " if "pattern" in self.expects else ""
-            return f"{path} | {several}{'Literal[False] | ' * (self.kind == 'file')}None"
-        wider = {"string": "str | float", "floats": "npt.ArrayLike"}
-        return f"{wider.get(self.kind, self.kind)} | None"
+        return f"{self.takes or self.kind} | None"
 
     def checked(self, name: str, value: Any) -> Any:
         if value is None:
@@ -64,8 +54,8 @@ def parameters_of(program: Any) -> dict[str, Parameter]:
     return {name: declared[name] for name in order if name in declared}
 
 
-def _field(*facts: Any) -> Any:
-    parameter = Parameter(*facts)
+def _field(*facts: Any, **more: Any) -> Any:
+    parameter = Parameter(*facts, **more)
     return dataclasses.field(default=parameter.default, metadata={"parameter": parameter})
 
 
@@ -73,6 +63,10 @@ def _accept(value: Any, condition: bool) -> Any:
     if not condition:
         raise ValueError(value)
     return value
+
+
+def _path(value: Any) -> Any:
+    return _accept(os.fspath(value), bool(os.fspath(value)))
 
 
 def number(value: Any) -> float:
@@ -127,7 +121,14 @@ def real_or_word(word: str, help: str, low: float, high: float) -> Any:
             word if value == word else float(_accept(number(value), low <= number(value) <= high))
         )
 
-    return _field("string", None, help, f"{word} or a number{_bounds(low, high)}", convert)
+    return _field(
+        "string",
+        None,
+        help,
+        f"{word} or a number{_bounds(low, high)}",
+        convert,
+        takes="str | float",
+    )
 
 
 def _numbers(value: Any) -> tuple[float, ...]:
@@ -136,7 +137,9 @@ def _numbers(value: Any) -> tuple[float, ...]:
     return tuple(_accept(values, min(values) >= 0))
 
 
-REALS = Parameter("floats", None, "", "numbers from 0 up, with commas between", _numbers)
+REALS = Parameter(
+    "floats", None, "", "numbers from 0 up, with commas between", _numbers, "", _ARRAY
+)
 
 
 def reals(help: str) -> Any:
@@ -153,7 +156,9 @@ def ranges(help: str) -> Any:
         _accept(text, re.fullmatch(r"\d+(-\d+)?(,\d+(-\d+)?)*", text, re.ASCII) is not None)
         return str(_accept(text, all(first <= last for first, last in pairs_of(text))))
 
-    return _field("string", None, help, "numbers such as 4,10-12", convert)
+    return _field(
+        "string", None, help, "numbers such as 4,10-12", convert, takes="str | int | Iterable[int]"
+    )
 
 
 def pairs_of(text: str) -> tuple[tuple[int, int], ...]:
@@ -176,7 +181,14 @@ def switch_or_reals(help: str) -> Any:
         values = _TRUTHS[word] if word in _TRUTHS else _numbers(value)
         return _accept(values, isinstance(values, bool) or min(values) > 0)
 
-    return _field("string", None, help, "y, n, or numbers above 0 with commas between", convert)
+    return _field(
+        "string",
+        None,
+        help,
+        "y, n, or numbers above 0 with commas between",
+        convert,
+        takes=f"bool | str | {_ARRAY}",
+    )
 
 
 def choice(options: tuple[str, ...], help: str) -> Any:
@@ -185,8 +197,10 @@ def choice(options: tuple[str, ...], help: str) -> Any:
     def convert(value: Any) -> str:
         return str(_accept(value, value in options))
 
-    listed = f"[{','.join(options)}]"
-    return _field("string", options[0], help, f"one of {', '.join(options)}", convert, listed)
+    listed, takes = f"[{','.join(options)}]", f"Literal{list(options)}".replace("'", '"')
+    return _field(
+        "string", options[0], help, f"one of {', '.join(options)}", convert, listed, takes
+    )
 
 
 def sample_format(help: str) -> Any:
@@ -194,14 +208,16 @@ def sample_format(help: str) -> Any:
         code = {"ibm": IBM, "ieee": IEEE}.get(str(value).lower()) or number(value)
         return int(_accept(code, code in FORMATS))
 
-    return _field("string", None, help, "ibm, ieee or a SEG-Y format code", convert)
+    return _field(
+        "string", None, help, "ibm, ieee or a SEG-Y format code", convert, takes="str | int"
+    )
 
 
 def word(help: str) -> Any:
     def convert(value: Any) -> str:
         return str(_accept(value, bool(re.fullmatch(r"\S+", str(value)))))
 
-    return _field("string", None, help, "one word", convert)
+    return _field("string", None, help, "one word", convert, takes="str | int")
 
 
 def input_file(help: str) -> Any:
@@ -210,33 +226,50 @@ def input_file(help: str) -> Any:
     def convert(value: Any) -> Any:
         return _accept(value, not (isinstance(value, str) and not value))
 
-    return _field("file", None, help, "a file to read", convert, "[input]")
+    return _field(
+        "file", None, help, "a file to read", convert, "[input]", f"{_PATH} | {_ARRAY}", READS
+    )
 
 
 def input_table(help: str) -> Any:
     """A text file, for which no array can stand."""
-    return _field("string", None, help, "a file to read", lambda v: _accept(os.fspath(v), v != ""))
+    return _field("string", None, help, "a file to read", _path, "", _PATH, READS)
 
 
 def output_name(help: str, kind: str = "string") -> Any:
     """A file for which no array can be returned."""
 
     def convert(value: Any) -> Any:
-        return None if value is False else _accept(os.fspath(value), value != "")
+        return None if value is False else _path(value)
 
-    return _field(kind, None, help, "a file to write", convert, "[output]" * (kind == "file"))
+    return _field(
+        kind,
+        None,
+        help,
+        "a file to write",
+        convert,
+        "[output]" * (kind == "file"),
+        f"{_PATH} | Literal[False]",
+        WRITES,
+    )
 
 
 def output_file(help: str) -> Any:
     """A path or, in Python, True to have the array returned."""
 
     def convert(value: Any) -> Any:
-        if isinstance(value, bool):
-            return value or None
-        _accept(value, isinstance(value, str) or hasattr(value, "__fspath__"))
-        return _accept(str(value), bool(str(value)))
+        return (value or None) if isinstance(value, bool) else _path(value)
 
-    return _field("file", None, help, "a file to write, or True in Python", convert, "[output]")
+    return _field(
+        "file",
+        None,
+        help,
+        "a file to write, or True in Python",
+        convert,
+        "[output]",
+        f"{_PATH} | bool",
+        WRITES,
+    )
 
 
 def paths(help: str) -> Any:
@@ -247,13 +280,13 @@ def paths(help: str) -> Any:
         names = [os.fspath(name) for name in each]
         return _accept(names[0] if len(names) == 1 else names, all(names))
 
-    return _field("string", None, help, "a pattern or a folder", convert)
+    return _field(
+        "string", None, help, "a pattern or a folder", convert, takes=f"{_PATH} | Iterable[{_PATH}]"
+    )
 
 
 def folder(help: str) -> Any:
-    return _field(
-        "string", None, help, "a folder", lambda v: _accept(os.fspath(v), bool(os.fspath(v)))
-    )
+    return _field("string", None, help, "a folder", _path, takes=_PATH)
 
 
 def within(name: str, value: float | None, low: float, high: float, reason: str) -> None:
@@ -263,3 +296,8 @@ def within(name: str, value: float | None, low: float, high: float, reason: str)
             low <= value <= high * (1 + 1e-9),
             f"{name}={value:g} is out of range: it must be from {low:g} to {high:g} ({reason})",
         )
+
+
+def check_band(flo: float | None, fhi: float | None, dt: float) -> None:
+    within("flo", flo, 0, 0.5 / dt, "Nyquist")
+    within("fhi", fhi, flo or 0, 0.5 / dt, "flo to Nyquist")

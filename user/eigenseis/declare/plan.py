@@ -3,10 +3,10 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from eigenseis.arrays import Array
 from eigenseis.blocks.block import Block
 from eigenseis.blocks.cutting import Cutting
 from eigenseis.formats.traces import Axis, Traces
-from eigenseis.survey.side_inputs import SideInput
 
 Reshape = Callable[[list[Axis]], list[Axis]]
 
@@ -14,9 +14,9 @@ Reshape = Callable[[list[Axis]], list[Axis]]
 class Round(NamedTuple):
     """One pass in which each gather is measured, and gets what its neighbours show."""
 
-    #: From the program and a block, small evidence or None. `block.pooled` is the last round's.
+    #: From the program and a block, with the last round's decision: small evidence, or None.
     measure: Callable[[Any, Block], Any]
-    #: From a gather's evidence and its neighbours', the next `block.pooled`. It should be quick.
+    #: From a gather's evidence and its neighbours', the block's next decision. It should be quick.
     pool: Callable[[Any, Sequence[Any]], Any]
 
 
@@ -24,7 +24,8 @@ class Plan(NamedTuple):
     cutting: Cutting = Cutting()
     #: For each output that is not shaped like the input ("out" is the main one), its axes.
     shapes: Mapping[str, Reshape] = {}
-    side_inputs: Mapping[str, SideInput] = {}
+    #: A run's share of mask=.
+    mask: Callable[[Traces], Array] | None = None
     #: The output scales as this power of the input.
     degree: int = 1
     takes_complex: bool = False
@@ -35,18 +36,14 @@ class Plan(NamedTuple):
     removes_noise: bool = True
     #: False if the method heeds each trace's own start time, or none.
     needs_alignment: bool = True
-    #: True for a default, which takes its choices from the record without the zeros after its end.
-    trims_zeros: bool = False
+    #: A default gets the traces in the order of their places, less the zeros after the record.
+    is_default: bool = False
     #: False if wild values are to pass like any others.
     screens: bool = True
     #: What goes over the gathers before they are computed.
     rounds: tuple[Round, ...] = ()
     #: Keys for the main output's header.
     keys: Mapping[str, object] = {}
-    #: What each run of traces goes through as it is read. None stands for a void shot.
-    amendments: tuple[Callable[[Traces], Traces | None], ...] = ()
-    #: Whether the outputs may lack some of the input's traces.
-    drops_shots: bool = False
 
     @property
     def keeps_shape(self) -> bool:
@@ -59,4 +56,4 @@ class Plan(NamedTuple):
 
     def for_workers(self) -> "Plan":
         """Return the plan without the functions that read and write, which cannot be pickled."""
-        return self._replace(shapes=dict.fromkeys(self.shapes, list), side_inputs={}, amendments=())
+        return self._replace(shapes=dict.fromkeys(self.shapes, list), mask=None)

@@ -1,7 +1,7 @@
 """What a program gives back for one block."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from eigenseis.arrays import Array
 from eigenseis.formats.rsf.header import format_keys
@@ -40,8 +40,8 @@ class Result(NamedTuple):
     #: A time on each trace for the pictures to draw, such as the edge of a cone.
     mark: Array | None = None
     warnings: tuple[str, ...] = ()
-    #: The method's own analysis of the block, which spares `Program.checked` a second one.
-    analysis: Any = None
+    #: What a `Round` has measured.
+    evidence: object = None
     #: The loop adds these, if a report wants them.
     measures: Measures | None = None
 

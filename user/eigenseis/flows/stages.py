@@ -7,6 +7,7 @@ import sys
 import sysconfig
 from pathlib import Path
 
+from eigenseis.cli.arguments import OF_THE_LINE
 from eigenseis.flows.imports import PACKAGE, sources_of
 from eigenseis.programs import NAMES
 
@@ -31,8 +32,11 @@ def before_last(flow: str) -> str:
     return flow[: starts[-1].start()] if starts[-1][1].startswith("|") else ""
 
 
-def asks_for_qc(flow: str) -> bool:
-    return bool(re.search(r"\sqc=", _QUOTED.sub("", flow)))
+def needs_whole_line(flow: str) -> bool:
+    """Return whether our programs would go wrong on pieces of the input. A par file may say so."""
+    keys = "|".join([*OF_THE_LINE, "qc", "par"])
+    is_ours = any(name.removeprefix("sf") in NAMES for _, name in _STAGE.findall(flow))
+    return is_ours and bool(re.search(rf"\s({keys})=", _QUOTED.sub("", flow)))
 
 
 def with_bars_hidden(flow: str) -> str:

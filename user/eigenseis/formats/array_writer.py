@@ -22,7 +22,7 @@ from eigenseis.formats.segy.samples import DOUBLE, IBM, INTEGER
 from eigenseis.formats.stored_headers import FIELDS, LENGTHS, PER_TRACE, StoredHeaders
 from eigenseis.formats.targets import NamedFile
 from eigenseis.formats.text import listed
-from eigenseis.formats.traces import Axis, Sink, Traces
+from eigenseis.formats.traces import Axis
 
 Header = Mapping[str, Any]
 #: The keys that say how the samples lie, and are not lost with the format that they belong to.
@@ -76,19 +76,10 @@ def write_traces(name: str, form: str, data: Array, header: Header) -> None:
         )
     is_double = rows is not None and layout.code == DOUBLE
     traces = traces.astype("i4" if is_wide else "f8" if is_double else "f4", copy=False)
-    target = NamedFile(name)
-    try:
-        sink: Sink = (
-            Seg2Sink(target, descriptors)
-            if rows is None
-            else SegySink(target, layout, INTEGER if is_wide else None)
-        )
-        sink.write(traces, [Traces(traces, 0, 0, 0, headers=rows)])
-        sink.finish()
-        sink.commit()
-    except BaseException:
-        target.discard()
-        raise
+    if rows is None:
+        Seg2Sink(NamedFile(name), descriptors).write_whole(traces)
+    else:
+        SegySink(NamedFile(name), layout, INTEGER if is_wide else None).write_whole(traces, rows)
 
 
 def stored_in(

@@ -6,7 +6,6 @@ from eigenseis.errors import InputError, require
 from eigenseis.formats.arrays.plain import ArraySource
 from eigenseis.formats.rsf.header import END_OF_HEADER
 from eigenseis.formats.rsf.source import RsfSource
-from eigenseis.formats.segd import is_segd
 from eigenseis.formats.stream import Stream, file_name
 from eigenseis.formats.text import UTF16_MARKS, decode
 from eigenseis.formats.trace_file import TraceFile
@@ -57,3 +56,20 @@ def is_text(stream: Stream) -> bool:
     is_ebcdic = text.count(b"\x40") > len(text) / 4
     is_whole = len(text) == len(head)
     return b"\0" not in text and not is_ebcdic and (is_whole or b"=" in text)
+
+
+#: The demultiplexed sample formats, in binary-coded decimal.
+_FORMAT_CODES = ("8015", "8022", "8024", "8036", "8038", "8042", "8044", "8048", "8058", "8080")
+
+
+def is_segd(head: bytes) -> bool:
+    """Return whether a storage unit label, or the format, date and time of a general header, show
+    SEG-D.
+    """
+    if head[4:6] == b"SD" and head[6:9:2].isdigit() and head[9:14] in (b"RECOR", b"FIXRE"):
+        return True
+    # From byte 11: the year, a digit for the header's length, the day, and the time of day.
+    date = head[10:16].hex()
+    is_date = len(date) == 12 and (date[:2] + date[3:]).isdigit() and "001" <= date[3:6] <= "366"
+    # Byte 23 is the sample interval in sixteenths of a millisecond.
+    return head[2:4].hex() in _FORMAT_CODES and is_date and date[6:8] < "24" and head[22:23] > b"\0"

@@ -2,18 +2,19 @@
 
 import re
 import struct
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.errors import require
-from eigenseis.formats.seg2_record import UNITS, Seg2Record
+from eigenseis.formats.seg2_record import Seg2Record
 from eigenseis.formats.segy.fields import Headers
 from eigenseis.formats.stream import Stream
 from eigenseis.formats.targets import Target
-from eigenseis.formats.traces import Sink, Traces, check_held
+from eigenseis.formats.traces import Sink, check_held
+from eigenseis.units import unit_in
 
 _FILE_ID, _TRACE_ID, _FIXED_BYTES = 0x3A55, 0x4422, 32
 _INTEGER, _PACKED, _FLOAT = 2, 3, 4
@@ -41,20 +42,15 @@ class Descriptors(NamedTuple):
 
     def unit(self) -> str:
         named = re.search(rb"UNITS\s+([A-Z]+)", self.of_file.upper())
-        return UNITS.get(named[1].decode() if named else "", "m")
+        return unit_in(named[1].decode() if named else "")
 
     def part(self, rows: Array) -> "Descriptors":
         """Return the descriptors of these traces. The table of pointers keeps its size."""
         head = bytearray(self.of_file)
         room = struct.unpack_from(f"{self.order}H", head, 4)[0]
         require(0 < 4 * len(rows) <= room, "SEG-2 cannot hold more traces than its file had")
-        struct.pack_into(
-            f"{self.order}H{_FIXED_BYTES - 8}s{room}x",
-            head,
-            6,
-            len(rows),
-            bytes(head[8:_FIXED_BYTES]),
-        )
+        fixed = bytes(head[8:_FIXED_BYTES])
+        struct.pack_into(f"{self.order}H{len(fixed)}s{room}x", head, 6, len(rows), fixed)
         descaling = self.descaling[rows] if len(self.descaling) > 1 else self.descaling
         return Descriptors(self.order, bytes(head), [self.of_traces[at] for at in rows], descaling)
 
@@ -159,9 +155,9 @@ class Seg2Sink(Sink):
         self._traces: list[Array] = []
         self._rows: list[Array] = []
 
-    def write(self, values: Array, runs: Sequence[Traces]) -> None:
+    def write(self, values: Array, headers: Array | None = None) -> None:
         self._traces.extend(values)
-        self._rows += [Headers(e.headers).word("tracl") - 1 for e in runs if e.headers is not None]
+        self._rows += [] if headers is None else [Headers(headers).word("tracl") - 1]
 
     def finish(self) -> None:
         if len(self._traces) < len(self._descriptors.of_traces):

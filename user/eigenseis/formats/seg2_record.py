@@ -1,7 +1,9 @@
 """What the keys of a SEG-2 record mean, as SEG-Y's trace headers. A file or ObsPy gives them."""
 
 import contextlib
+import functools
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 
@@ -12,16 +14,21 @@ from eigenseis.errors import require, warn
 from eigenseis.formats.positions import on_the_map
 from eigenseis.formats.segy.fields import HEADER_BYTES, RECEIVER_STATION, Headers
 from eigenseis.formats.trace_file import Chunk, TraceFile
+from eigenseis.formats.trace_table import CROSSLINE, INLINE, VERTICAL
 from eigenseis.formats.traces import Axis
+from eigenseis.units import length_unit
 
 #: SEG-Y's `trid` for each TRACE_TYPE that is not seismic data.
 _TRACE_KINDS = {"DEAD": 2, "UPHOLE": 5, "TEST_DATA": 7}
-UNITS = {"FEET": "ft", "FT": "ft", "INCHES": "in", "CENTIMETERS": "cm", "CENTIMETRES": "cm"}
 #: Positions are held as millimetres.
 _SCALE = 1000
-_LONG = 2**31 - 1
+_SHORT, _LONG = 2**15 - 1, 2**31 - 1
 #: The standard puts the day first.
-_DATES = ("%d/%b/%Y", "%d/%m/%Y", "%d-%b-%Y", "%Y/%m/%d", "%Y-%m-%d", "%d.%m.%Y", "%m/%d/%Y")
+_DATES = ["%d/%b/%Y", "%d/%m/%Y", "%d-%b-%Y", "%Y/%m/%d", "%Y-%m-%d", "%d.%m.%Y", "%m/%d/%Y"]
+_DATES += [each.replace("%Y", "%y") for each in _DATES if each.endswith("%Y")]
+#: `trid` for the words by which the keys COMPONENT, REGISTRATION_DIRECTION and RECEIVER name one.
+_COMPONENTS = {"Z|V|VERTICAL.*": VERTICAL, "X|R|E|SV_.*|INLINE|RADIAL": INLINE}
+_COMPONENTS |= {"Y|T|N|SH_.*|CROSSLINE|TRANSVERSE": CROSSLINE, "HYDROPHONE": 11}
 
 
 class Seg2Record(TraceFile):
@@ -29,7 +36,7 @@ class Seg2Record(TraceFile):
 
     def __init__(self, name: str, samples: Array, keys: Sequence[Mapping[str, str]]) -> None:
         self._name, self._keys, self.trace_count = name, keys, len(samples)
-        self.unit = UNITS.get("".join(keys[0].get("UNITS", "").upper().split()[:1]), "m")
+        self.unit = length_unit("".join(keys[0].get("UNITS", "").split()[:1]), f"UNITS of {name}")
         #: (trace, 1): what each trace is multiplied by, so that all have one scale.
         self.descaling, self._gain = self._scales()
         self._samples = samples * self.descaling if np.ptp(self.descaling) else samples
@@ -43,7 +50,7 @@ class Seg2Record(TraceFile):
         self.has_source = all(np.isfinite(each).any() for each in places)
         locations = self._locations()
         self._places, doubt = on_the_map(locations)
-        self._elevations = locations[..., 2]
+        self._elevations = locations[..., 2] + np.nan_to_num(self._numbers("DATUM")[:, 0])
         # Map coordinates in millimetres would not fit in the headers, which count from here.
         is_far = np.abs(self._places).max() * _SCALE >= 2**31
         self.origin = complex(*self._places[0, 0]) if is_far else 0j
@@ -79,11 +86,9 @@ class Seg2Record(TraceFile):
                     factors *= np.where(is_known, values, usual) ** power
                 else:
                     shared *= float(usual) ** power
-        return (
-            (factors, shared)
-            if np.ptp(factors)
-            else (np.ones_like(factors), shared * factors[0, 0])
-        )
+        if np.ptp(factors):
+            return factors, shared
+        return np.ones_like(factors), shared * factors[0, 0]
 
     def _numbers(self, key: str) -> Array:
         """Return a key's first three numbers on each trace: 0 if it has fewer, NaN if none."""
@@ -112,14 +117,27 @@ class Seg2Record(TraceFile):
     def _date_fields(self) -> dict[str, int]:
         date, clock = (self._keys[0].get(f"ACQUISITION_{each}", "") for each in ("DATE", "TIME"))
         fields = {}
-        for form in reversed(_DATES):
+        for form in _DATES if date else ():
             with contextlib.suppress(ValueError):
                 day = datetime.strptime(date, form).timetuple()
                 fields = {"year": day.tm_year, "day": day.tm_yday}
+                break
         with contextlib.suppress(ValueError):
             time = datetime.strptime(clock.partition(".")[0], "%H:%M:%S")
             fields |= {"hour": time.hour, "minute": time.minute, "sec": time.second}
         return fields
+
+    def _components(self) -> Array:
+        """Return each trace's `trid` as a component if several are named, and else 1."""
+        for key in ("COMPONENT", "REGISTRATION_DIRECTION", "RECEIVER"):
+            words = ["".join(keys.get(key, "").upper().split()[:1]) for keys in self._keys]
+            codes = [
+                next((c for e, c in _COMPONENTS.items() if re.fullmatch(e, word)), 1)
+                for word in words
+            ]
+            if len(set(codes) - {1}) > 1:
+                return np.array(codes)
+        return np.ones(len(self._keys), int)
 
     def chunks(self) -> Iterator[Chunk]:
         headers = Headers(np.zeros((len(self._samples), HEADER_BYTES), np.uint8))
@@ -131,13 +149,15 @@ class Seg2Record(TraceFile):
         numbers = 1 + np.arange(len(channels))
         is_numbered = channels.min() > 0 and len(np.unique(channels)) == len(channels)
         kinds = [_TRACE_KINDS.get(keys.get("TRACE_TYPE", "").upper(), 1) for keys in self._keys]
+        statics = 1000 * np.nan_to_num(self._numbers("STATIC_CORRECTIONS"))
         fields: dict[str, Array | int] = {
             "tracl": numbers,
             "fldr": np.maximum(shots if shots.all() else shots.max(), 1),
             "tracf": channels if is_numbered else numbers,
             "ep": self._whole("SOURCE_STATION_NUMBER"),
             RECEIVER_STATION: self._whole("RECEIVER_STATION_NUMBER"),
-            "trid": np.array(kinds),
+            "trid": np.where(np.equal(kinds, 1), self._components(), kinds),
+            **dict(zip(("sstat", "gstat", "tstat"), statics.T.clip(-_SHORT, _SHORT), strict=True)),
             "scalco": -_SCALE,
             "scalel": -_SCALE,
             **self._date_fields(),
@@ -147,6 +167,7 @@ class Seg2Record(TraceFile):
         yield Chunk(self._samples, headers, np.nan_to_num(self._numbers("DELAY")[:, 0]))
 
 
+@functools.lru_cache(1024)
 def _three_numbers(text: str) -> list[float]:
     """Return the first three numbers of a text.
 

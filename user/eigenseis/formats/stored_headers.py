@@ -5,6 +5,7 @@ A header from `read` is then nothing but numbers, words and arrays, and `np.save
 
 import io
 import json
+import textwrap
 import zipfile
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -12,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.errors import InputError, require
+from eigenseis.errors import InputError, require, warn
 from eigenseis.formats.seg2 import Descriptors
 from eigenseis.formats.segy.fields import Headers
 from eigenseis.formats.segy.joined_text import recounted
@@ -33,8 +34,47 @@ class Header(dict[str, Any]):
     def __getitem__(self, key: Any) -> Any:
         if isinstance(key, str):
             return super().__getitem__(key)
+        if "trace" not in self:
+            return self._of_axis(key)
         fields = {e: np.atleast_1d(self[e][key]) for e in PER_TRACE if np.ndim(self.get(e, 0))}
-        return Header({**self, **fields, "n2": len(fields["trace"])})
+        cut = Header({**self, **fields, "n2": len(fields["trace"])})
+        if later := len(fields.get("delrt", ())) and (cut["delrt"][0] - self["delrt"][0]) / 1000:
+            stored = StoredHeaders.unpacked(self["stored"])
+            as_read = {
+                **stored.as_read,
+                "o1": stored.as_read.get("o1", stored.as_read["t0"][0]) + later,
+            }
+            cut.update(
+                o1=float(self["o1"] + later), stored=stored._replace(as_read=as_read).packed()
+            )
+        return cut
+
+    def _of_axis(self, key: Any) -> "Header":
+        """Return the header of RSF with its last axis cut."""
+        last = max(n for n in range(1, 10) if n == 1 or self.get(f"n{n}", 1) not in (1, "1"))
+        fault = "the axes of RSF are regular, so its header takes only a slice, such as [4:20:2]"
+        require(isinstance(key, slice), fault)
+        rows, (n, o, d) = range(self[f"n{last}"])[key], (f"{name}{last}" for name in "nod")
+        axis = (
+            {o: self.get(o, 0) + self[d] * rows.start, d: self[d] * rows.step} if d in self else {}
+        )
+        return Header({**self, n: len(rows), **axis})
+
+    def copy(self) -> "Header":
+        return Header(self)
+
+    def __repr__(self) -> str:
+        def shown(value: Any) -> str:
+            if np.ndim(value) and np.size(value):
+                return f"<{np.size(value)} from {np.min(value):.8g} to {np.max(value):.8g}>"
+            return textwrap.shorten(repr(value), 40)
+
+        parts = (
+            f"{key}={shown(value)}".replace(" ", "\xa0")
+            for key, value in self.items()
+            if key != "stored"
+        )
+        return textwrap.fill(f"Header({', '.join(parts)})", 100).replace("\xa0", " ")
 
 
 def given_starts(header: Mapping[str, Any], time: Axis, count: int) -> Array:
@@ -74,19 +114,15 @@ class StoredHeaders(NamedTuple):
             is_valid = rows.ndim == 1 and rows.dtype.kind in "iu" and np.isin(rows, every).all()
             require(is_valid, "the header's `trace` is not a part of what `read` gave")
             return rows
-        # The other fields may have been sorted without it, and then tell the order themselves.
-        names = [
+        # The other fields may have been cut without it, and then tell the rows themselves.
+        changed = [
             e
             for e in self.changed(header, PER_TRACE)
             if e in self.as_read and np.ndim(header[e]) == 1
         ]
-        if len(names) < 2 or len({len(header[name]) for name in names}) > 1:
+        if len(changed) < 2 or len(sizes := {len(header[name]) for name in changed}) > 1:
             return every
-        names += [
-            e
-            for e in FIELDS[:-1]
-            if e not in names and len(np.atleast_1d(header.get(e, ()))) == len(header[names[0]])
-        ]
+        names = [e for e in {*changed, *FIELDS[:-1]} if np.size(header.get(e, ())) in sizes]
         known, given = (
             list(zip(*(np.asarray(e[n]).tolist() for n in names), strict=True))
             for e in (self.as_read, header)
@@ -94,16 +130,19 @@ class StoredHeaders(NamedTuple):
         places = {values: at for at, values in enumerate(known)}
         if len(places) < len(known) or not all(values in places for values in given):
             return every
+        if len(given) == len(known):
+            warn(
+                f"`{'` and `'.join(changed)}` are in another order, and `trace` is not, so the "
+                "other fields stay in place; to sort the traces, take data[rows] and header[rows]"
+            )
+            return every
         return np.array([places[values] for values in given])
 
     def part(self, rows: Array) -> "StoredHeaders":
         as_read = {name: e[rows] if e.ndim else e for name, e in self.as_read.items()}
         as_read.setdefault("o1", self.as_read["t0"][0])
-        form = (
-            recounted(self.form, len(rows))
-            if isinstance(self.form, Layout)
-            else self.form.part(rows)
-        )
+        form = self.form
+        form = recounted(form, len(rows)) if isinstance(form, Layout) else form.part(rows)
         return StoredHeaders(self.headers.part(rows), form, as_read)
 
     def packed(self) -> Array:

@@ -10,25 +10,20 @@ from eigenseis.formats.guard import guard
 
 MAX_TEXT_BYTES = 16 << 20
 UTF16_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
+_ENCODINGS = ["utf_8", "utf_16", "latin_1"]
 
 _WORD = re.compile(r'(?:[^\s"]+|"[^"\n]*"?)+')
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 
 
 def decode(raw: bytes) -> str:
-    """Decode UTF-8, UTF-16 with its mark, or Latin-1, and end every line with a newline."""
-    if raw.startswith(UTF16_MARKS):
-        raw = raw.decode("utf-16", "replace").encode()
-    # Line by line, because the programs in a history may have run under different locales.
-    text = "\n".join(_decode_line(line) for line in raw.splitlines())
-    return text.replace("\ufeff", "").replace("\x1a", "")
+    """Return UTF-8, UTF-16 or Western European text, with a plain newline between its lines."""
+    from charset_normalizer import from_bytes
 
-
-def _decode_line(line: bytes) -> str:
-    try:
-        return line.decode()
-    except UnicodeDecodeError:
-        return line.decode("latin-1")
+    text = str(
+        from_bytes(raw, threshold=1e9, cp_isolation=_ENCODINGS, preemptive_behaviour=False).best()
+    )
+    return re.sub("\r\n?", "\n", re.sub("[\ufeff\x1a]", "", text))
 
 
 def read_text(
@@ -59,7 +54,7 @@ def pairs(text: str) -> Iterator[tuple[str, str]]:
 
 def printable(text: str) -> str:
     """Return one line in which the bytes of a file name that is not UTF-8 are read as Latin-1."""
-    return one_line(_decode_line(text.encode(errors="surrogateescape")))
+    return one_line(decode(text.encode(errors="surrogateescape")))
 
 
 def one_line(text: str) -> str:

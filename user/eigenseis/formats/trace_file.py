@@ -30,7 +30,7 @@ class TraceFile(ABC):
     trace_count: int | None = None
     #: SEG-Y's code for the order of the traces; 0 if it is not known.
     sorting_code = 0
-    unit = "m"
+    unit = ""
     #: Whether the sources' positions were given; None if only their values can tell.
     has_source: bool | None = None
     #: Whether `offset` is known to be the coordinates' distance, rounded.

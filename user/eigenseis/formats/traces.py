@@ -7,23 +7,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from eigenseis import units
 from eigenseis.arrays import Array
 from eigenseis.errors import require
 from eigenseis.formats.targets import Target
+from eigenseis.formats.trace_table import TraceTable
 
 MAX_TRACE_SAMPLES = 1 << 24
 MAX_GATHER_TRACES = 1 << 27
 MAX_HELD_SAMPLES = 1 << 29
 MAX_FILE_SAMPLES = 1 << 44
 
-#: The kinds of trace.
-SEISMIC, KILLED, AUXILIARY = 0, 1, 2
 #: What a file may hold.
 GATHERS, STACK, CUBE = "gathers", "stack", "cube"
-
-_SECONDS = {"ms": 1e-3, "msec": 1e-3, "millisecond": 1e-3, "us": 1e-6, "µs": 1e-6, "μs": 1e-6}
-_SECONDS |= {"usec": 1e-6, "microsecond": 1e-6, "ns": 1e-9, "nanosecond": 1e-9}
-_SECONDS |= {"sec": 1, "second": 1}
 
 
 class Axis(NamedTuple):
@@ -34,16 +30,17 @@ class Axis(NamedTuple):
     unit: str | None = None
 
     def in_seconds(self) -> "Axis":
-        factor = _SECONDS.get((self.unit or "").strip().lower().replace("seconds", "second"))
-        if factor is None:
+        factor = units.SECONDS.get(units.unit_in(self.unit))
+        if factor is None or self.unit == "s":
             return self
         return self._replace(o=(self.o or 0.0) * factor, d=self.d and self.d * factor, unit="s")
 
     def counts_traces(self) -> bool:
-        """Return whether the axis counts traces, as that of sfsegyread does, and holds no
-        distances.
-        """
+        """Return whether the axis holds no distances, like that of sfsegyread."""
         return (self.label or "").strip().lower() in ("trace", "traces") and self.d in (None, 1)
+
+    def holds_half_offsets(self) -> bool:
+        return "half" in (self.label or "").lower()
 
     def values(self) -> Array:
         return (self.o or 0.0) + (self.d or 1.0) * np.arange(self.n)
@@ -53,43 +50,49 @@ class Traces(NamedTuple):
     """Consecutive traces of one gather (or one line of a cube)."""
 
     samples: Array  # (trace, time)
-    gather: int  # from 0, through the file
-    first: int  # the first trace's place in its gather
-    start: int  # the first trace's place in the file
+    table: TraceTable
+    gather: int = 0  # from 0, through the file
+    first: int = 0  # the first trace's place in its gather
     cube: int = 0
-    offsets: Array | None = None
-    places: Array | None = None  # complex: each receiver about its source
-    delays: Array | None = None  # each trace's start time, where it has its own
-    crosslines: Array | None = None
-    kinds: Array | None = None  # None if all are seismic
-    components: Array | None = None  # `trid`, or 0 for a trace of no named component
     headers: Array | None = None  # (trace, byte)
-    midpoints: Array | None = None  # complex positions, or CMP numbers
-    record: int | None = None  # the shot's number, where the headers have one
     interval: float = 0.0  # in seconds, where it is not the file's
     label: str = ""  # what the headers call the gather
-    channels: Array | None = None  # `tracf`
-    cdps: Array | None = None  # the line's own CMP numbers
-    fields: Mapping[str, Array] = {}  # more header fields that the geometry gives, such as `gelev`
-    is_selected: Array | None = None  # None if all traces are to be written
-    signs: Array | None = None  # -1 where the samples were reversed, and the output must not be
+    fields: Mapping[str, Array] = {}  # more header fields from the geometry; NaN where unknown
     raw: Array | None = None  # the samples before all filters, for the report
+
+    @property
+    def start(self) -> int:
+        """The first trace's place in the file."""
+        return int(self.table.number[0])
+
+    @property
+    def shot(self) -> int:
+        return int(self.table.shot[0])
+
+    def but(self, **columns: Any) -> "Traces":
+        """Return the run with these changes to its table."""
+        return self._replace(table=self.table.but(**columns))
+
+    def part(self, rows: Array | slice) -> "Traces":
+        headers, raw = (None if each is None else each[rows] for each in (self.headers, self.raw))
+        fields = {name: each[rows] for name, each in self.fields.items()}
+        own = self._replace(samples=self.samples[rows], table=self.table[rows])
+        return own._replace(headers=headers, fields=fields, raw=raw)
 
 
 class Source(ABC):
     """A stream of gathers."""
 
-    #: Time first. Until a SEG-Y stream ends, these describe only its beginning.
+    #: Time first. Of SEG-Y, these describe only its beginning.
     axes: list[Axis]
+    #: Those that the outputs get, if they are others; and the same once a stream has ended.
+    stored_axes: list[Axis] | None = None
+    final_axes: list[Axis] | None = None
     sized = True
     is_complex = False
-    #: Whether the axes place the traces, and not trace headers.
-    is_on_a_grid = False
     #: The RSF header to carry through, and the files that no output may replace.
     history = ""
     files: Sequence[str] = ()
-    #: Of RSF whose gathers come from a header file: the axes that its outputs keep.
-    stored_axes: list[Axis] | None = None
 
     #: How it was understood: what it holds if that is known, in words too, and what is in doubt.
     kind: str | None = None
@@ -98,23 +101,37 @@ class Source(ABC):
     doubts: Sequence[str] = ()
     offsets_doubt = delay_fault = ""
     has_offsets = False
-    #: Whether its runs have the geometry and the start times that the user gave.
-    is_amended = False
-    #: Set by a program that uses offsets, so that faults in them are said.
-    are_offsets_used = False
     #: Of distance, if it is known.
     unit = ""
 
+    #: What each run goes through as it is read. None stands for a void shot.
+    edits: tuple[Callable[[Traces], Traces | None], ...] = ()
+    #: Whether the outputs may lack some traces, and how many they get if that is known.
+    drops_traces, kept_count = False, 0
+    #: The start and the interval that the user gave.
+    t0: float | None = None
+    dt: float | None = None
+    held: list[Traces] | None = None
+
     @abstractmethod
+    def _read(self, most: int | None) -> Iterator[Traces]: ...
+
     def runs(self, most: int | None) -> Iterator[Traces]:
         """Yield each gather in runs of up to `most` traces, or whole if that is None."""
+        for read in self._read(most) if self.held is None else _split(self.held, most):
+            run: Traces | None = read
+            for edit in self.edits:
+                run = run and edit(run)
+            if run:
+                yield run
+
+    def hold(self) -> None:
+        """Read all of it with the edits so far, so that `runs` is quick, and can be repeated."""
+        self.held, self.edits = list(self.runs(None)), ()
+        self.close()
 
     def sink(self, target: Target) -> "Sink | None":
         """Return an output in the input's own format; None if that is RSF or an array."""
-        return None
-
-    def holding(self, offsets: Callable[[Traces], Array]) -> Callable[[Traces], Traces] | None:
-        """Return a function that writes these offsets into a run's headers, if those are ours."""
         return None
 
     def close(self) -> None:  # noqa: B027 (arrays hold nothing to close)
@@ -126,6 +143,17 @@ class Source(ABC):
     def axis(self, number: int) -> Axis:
         return self.axes[number - 1] if number <= len(self.axes) else Axis(1)
 
+    @property
+    def time(self) -> Axis:
+        axis = self.axis(1).in_seconds()
+        return axis._replace(o=axis.o if self.t0 is None else self.t0, d=self.dt or axis.d)
+
+    def interval(self, needed_by: str) -> float:
+        """Return the sample interval, which is never guessed."""
+        fault = f"{needed_by} needs the sample interval, and the input has no d1 above 0: give dt="
+        require((interval := self.time.d or 0) > 0, fault)
+        return interval
+
     def is_cube(self) -> bool:
         return self.axis(3).n > 1
 
@@ -133,18 +161,28 @@ class Source(ABC):
         return math.prod(axis.n for axis in self.axes[1:])
 
 
+def _split(gathers: list[Traces], most: int | None) -> Iterator[Traces]:
+    for gather in gathers:
+        if not most or len(gather.samples) <= most:
+            yield gather
+            continue
+        for first in range(0, len(gather.samples), most):
+            yield gather.part(slice(first, first + most))._replace(first=first)
+
+
 class GridSource(Source):
     """Gathers of one size on regular axes."""
 
     #: The same traces with their trace headers, if those came with them.
     file: Any = None
-    is_on_a_grid = True
+    #: One for each trace, if labels give them.
+    offsets: Array | None = None
 
     @abstractmethod
     def take(self, start: int, count: int) -> Array:
         """Return the next `count` traces, of which the first is number `start` of the file."""
 
-    def runs(self, most: int | None) -> Iterator[Traces]:
+    def _read(self, most: int | None) -> Iterator[Traces]:
         size, lines = self.axis(2).n, self.axis(3).n
         step = min(most or size, size)
         check_held(step, self.axis(1).n)
@@ -152,21 +190,23 @@ class GridSource(Source):
             for first in range(0, size, step):
                 start = gather * size + first
                 samples = self.take(start, min(step, size - first))
-                yield Traces(samples, gather, first, start, gather // lines)
+                numbers, t0 = start + np.arange(len(samples)), self.axis(1).in_seconds().o or 0.0
+                table = TraceTable.of(numbers, start=t0, unit=self.unit)
+                yield Traces(samples, table, gather, first, gather // lines)
 
 
 class Sink(ABC):
     """An output. Nothing looks whole before `commit`."""
 
     @abstractmethod
-    def write(self, values: Array, runs: Sequence[Traces]) -> None:
-        """Append the values computed for these input traces."""
+    def write(self, values: Array, headers: Array | None = None) -> None:
+        """Append the values computed for the traces that have these headers."""
 
     def note(self, line: str) -> None:  # noqa: B027 (only RSF has a history)
         """Add a line to the history, while that is still possible."""
 
-    def record(self, command: str, is_whole: bool) -> None:  # noqa: B027
-        """Name the command in a joined line's header, and say whether all its traces follow."""
+    def record(self, command: str, count: int | None) -> None:  # noqa: B027
+        """Name the command in a joined line's header, with any new count of traces, or 0."""
 
     def finish(self) -> None:  # noqa: B027
         """Do all that may still fail, so that a run's outputs appear together or not at all."""
@@ -176,6 +216,15 @@ class Sink(ABC):
 
     def discard(self) -> None:  # noqa: B027
         """Remove what was written."""
+
+    def write_whole(self, values: Array, headers: Array | None = None) -> None:
+        try:
+            self.write(values, headers)
+            self.finish()
+            self.commit()
+        except BaseException:
+            self.discard()
+            raise
 
 
 def check_axes(axes: Sequence[Axis]) -> None:

@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from eigenseis.blocks.components import component_rows, part_of
-from eigenseis.blocks.jobs import BlockRecipe, TraceJob
+from eigenseis.blocks.jobs import Recipe
 from eigenseis.declare import parameters as par
 from eigenseis.declare.filter import check_velocities
 from eigenseis.errors import require, warn
@@ -16,13 +15,9 @@ from eigenseis.formats.guard import guard
 from eigenseis.formats.targets import NamedFile
 from eigenseis.formats.text import counted
 from eigenseis.qc.comparison import Comparison
-from eigenseis.run.reading import marked_runs
-from eigenseis.survey.axes import from_axes
-from eigenseis.survey.line.folder import folder_inputs
-from eigenseis.survey.line.joined import JoinedSource
-from eigenseis.survey.line.opening import open_geometry
+from eigenseis.run.reading import joined, marked_runs, reading_of
 from eigenseis.survey.line.pairing import Partner
-from eigenseis.survey.opening import Hints
+from eigenseis.survey.reading import Reading
 
 
 @dataclass(kw_only=True)
@@ -76,31 +71,23 @@ class Compare:
         return [*rows, *comparison.notes]
 
     def _read(self, names: Sequence[str], comparison: Comparison) -> None:
-        geometry = (
-            open_geometry(self.geometry, self.receivers, self.sources) if self.geometry else None
-        )
-        paths = folder_inputs(names[0], "the raw line")
-        raw = JoinedSource(geometry.of_folder(paths) if geometry else paths, Hints(), geometry)
-        time, lacking = raw.axis(1).in_seconds(), dict.fromkeys(names[1:], 0)
-        require(time.d, f"{names[0]} has no sample interval")
-        partners = [
-            Partner(JoinedSource(folder_inputs(e, "the file"), Hints()), e, raw) for e in names[1:]
-        ]
-        recipe = BlockRecipe(time, True, {} if geometry else from_axes(raw, None), raw.unit)
-        for run, is_selected in marked_runs(self.shots, self.channels, raw):
+        raw = joined(names[0], reading := reading_of(self), "the raw line")
+        require(raw.time.d, f"{names[0]} has no sample interval")
+        partners = [Partner(joined(each, Reading(), "the file"), each, raw) for each in names[1:]]
+        recipe, lacking = Recipe(raw.time.d or 0), dict.fromkeys(names[1:], 0)
+        for run, is_selected in marked_runs(reading, raw):
             versions, are_there = zip(*(each.beside(run) for each in partners), strict=True)
             if not is_selected:
                 continue
-            block = TraceJob([run], slice(0, 1), recipe).block
-            block = part_of(block, component_rows(block)[0])
-            rows = block.numbers - run.start
+            block = recipe.block(run).components()[0]
+            rows = block.table.number - run.start
             for name, is_there in zip(names[1:], are_there, strict=True):
                 lacking[name] += int(np.count_nonzero(~is_there[rows]))
             # All are stacked from the same traces.
-            block = part_of(block, np.flatnonzero(np.all(are_there, axis=0)[rows]))
+            block = block.of_rows(np.flatnonzero(np.all(are_there, axis=0)[rows]))
             if len(block.samples):
-                others = [each[block.numbers - run.start] for each in versions]
-                comparison.add(f"Shot {run.record or run.gather + 1}", block, others)
+                others = [each[block.table.number - run.start] for each in versions]
+                comparison.add(f"Shot {run.shot}", block, others)
         for name, count in lacking.items():
             if count:
                 warn(

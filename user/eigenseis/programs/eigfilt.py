@@ -91,7 +91,7 @@ class Eigfilt(EigenimageProgram, Filter):
         self._is_unsure = not (self.dim or self._is_paper() or source.kind)
         cutting, size = self.cutting(source, self._passes())
         par.within("rank", self.rank, 1, size, "the traces in the window")
-        return Plan(cutting, trims_zeros=self.twin is None)
+        return Plan(cutting, is_default=self.twin is None)
 
     def compute(self, block: Block) -> Result:
         data = block.samples

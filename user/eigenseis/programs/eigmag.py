@@ -97,7 +97,7 @@ class Eigmag(EigenimageProgram):
             degree=0 if self.norm else 2,
             gives_traces=False,
             removes_noise=False,
-            trims_zeros=self.twin is None and not self.sigma,
+            is_default=self.twin is None and not self.sigma,
         )
 
     def compute(self, block: Block) -> Result:

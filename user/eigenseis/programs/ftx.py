@@ -172,8 +172,8 @@ class Ftx(GroundRollFilter):
             for name in ("vroll", "vsignal", "vmax", "fmax", "picks", "mask", "noise"):
                 require(getattr(self, name) is None, f"{name}= needs mode=filter")
         if self.mode == "inverse":
-            return transform.inverse_plan(self._sections(), source, self.time_axis(source))
-        dt = self.interval(source, "a section in Hz")
+            return transform.inverse_plan(self._sections(), source, source.time)
+        dt = source.interval("a section in Hz")
         par.within("fmax", self.fmax, 0, 0.5 / dt, "Nyquist")
         if self.mode == "forward":
             return transform.forward_plan(self._sections(), source, dt)
@@ -185,7 +185,7 @@ class Ftx(GroundRollFilter):
 
     def jobs(self, source: Source, plan: Plan) -> Iterator[Job]:
         if self.mode == "inverse":
-            return transform.inverse_jobs(self._sections(), source, self.time_axis(source))
+            return transform.inverse_jobs(self._sections(), source, source.time)
         whole = super().jobs(source, plan)
         return transform.forward_jobs(self._sections(), whole) if self.mode == "forward" else whole
 

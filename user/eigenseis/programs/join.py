@@ -1,6 +1,7 @@
 """`python -m eigenseis join`."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 from eigenseis.blocks.block import Block
 from eigenseis.declare.filter import ShotFilter
@@ -31,12 +32,11 @@ class Join(ShotFilter):
     - The files must have one format, one length and one interval.
     """
 
+    joins_input: ClassVar[bool] = True
+
     @classmethod
     def name(cls) -> str:
         return "eigenseis join"
-
-    def take_input(self, path: str | None) -> None:
-        self.files = self.files or path
 
     def plan(self, source: Source) -> Plan:
         require(
@@ -44,11 +44,11 @@ class Join(ShotFilter):
             "give the files to join as files=, or one file with <; join takes no pipe, and no "
             "into=",
         )
-        if source.delay_fault and self.t0 is None:
+        if source.delay_fault:
             warn(f"{source.delay_fault}: give t0=")
         self._are_shots = source.kind not in (STACK, CUBE)
-        offsets = self.offset_input(source)
-        return Plan(side_inputs=offsets, removes_noise=False, needs_alignment=False, screens=False)
+        self.check_offsets(source)
+        return Plan(removes_noise=False, needs_alignment=False, screens=False)
 
     def compute(self, block: Block) -> Result:
         warnings = delay_warnings(block) if self._are_shots else ()

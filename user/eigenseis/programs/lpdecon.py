@@ -150,12 +150,12 @@ class Lpdecon(Filter):
         return is_plain and self.shared is not False if self.guard is None else self.guard
 
     def plan(self, source: Source) -> Plan:
-        length, time = source.axis(1).n, self.time_axis(source)
+        length, time = source.axis(1).n, source.time
         require(not (self.guard and self.shared is False), "guard=y needs shared=y")
         require(length >= 3, f"deconvolution needs 3 samples or more, and the traces have {length}")
         par.within("nf", self.nf, 1, (length - 1) // 2, "half the trace")
         if self.tmin is not None or self.tmax is not None:
-            dt, start = self.interval(source, "a design gate"), time.o or 0
+            dt, start = source.interval("a design gate"), time.o or 0
             end, shortest = start + (length - 1) * dt, 2 * self._plain_nf(length) * dt
             par.within(
                 "tmin", self.tmin, min(start, 0), end - shortest, "the gate needs 2 nf samples"
@@ -170,7 +170,7 @@ class Lpdecon(Filter):
             shapes={"filt": lambda axes: [lags, *axes[1:]]},
             removes_noise=False,
             needs_alignment=False,
-            trims_zeros=self._is_guarded(),
+            is_default=self._is_guarded(),
             rounds=(Round(Lpdecon._tried, _with_dispersion),)
             * (self._is_guarded() and self.tmin is None and self.tmax is None),
         )
@@ -193,7 +193,7 @@ class Lpdecon(Filter):
 
     def compute(self, block: Block) -> Result:
         if self._is_guarded():
-            (made, design, *_), dispersion = block.pooled or _with_dispersion(
+            (made, design, *_), dispersion = block.decided(tuple) or _with_dispersion(
                 self._tried(block), ()
             )
             if made.undoing and dispersion == made.inverse_q:
@@ -225,8 +225,8 @@ class Lpdecon(Filter):
         if self.tmin is None and self.tmax is None:
             return block.samples
         places = np.arange(block.samples.shape[1])
-        first = (-np.inf if self.tmin is None else self.tmin) - block.t0[:, None]
-        last = (np.inf if self.tmax is None else self.tmax) - block.t0[:, None]
+        first = (-np.inf if self.tmin is None else self.tmin) - block.table.start[:, None]
+        last = (np.inf if self.tmax is None else self.tmax) - block.table.start[:, None]
         return block.samples * (
             (places >= first / block.dt - 1e-3) & (places <= last / block.dt + 1e-3)
         )

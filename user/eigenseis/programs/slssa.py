@@ -17,7 +17,7 @@ from eigenseis.errors import require
 from eigenseis.formats.text import counted
 from eigenseis.formats.traces import Source
 from eigenseis.methods.slssa.paper import filter_slices
-from eigenseis.survey.side_inputs import SideInput
+from eigenseis.survey.side_inputs import per_trace
 
 #: With rank= and no window=: the window of the paper's synthetic, and its like for a cube.
 _PAPER_WINDOW = {2: 12, 3: 4}
@@ -133,7 +133,7 @@ class Slssa(Filter):
         if self.rank:
             require(not (self.fhi or self.level), "fhi= and level= do not go with rank=")
         if self.fhi:
-            self.interval(source, "fhi=")
+            source.interval("fhi=")
         if self.dim == 3:
             require(source.axis(3).n > 1, "dim=3 needs a cube, and the input has one line")
         par.within("window", self.window, 2, traces, "the traces of a gather")
@@ -146,15 +146,13 @@ class Slssa(Filter):
             f"window= and tlag= give patches of {patch} samples, over the limit of "
             f"{_LARGEST_PATCH}",
         )
-        side_inputs = {}
-        if self.mask is not None:
-            side_inputs["mask"] = SideInput.per_trace("mask", self.mask, source, or_sample=True)
+        mask = None if self.mask is None else per_trace("mask", self.mask, source, or_sample=True)
         if self.dim == 3:
             samples = _BLOCK_WITH_RANK if self.rank else _CUBE_BLOCK
             cutting = Cutting(3, max(window, 6), samples, keeps_lines=bool(self.rank))
         else:
             cutting = Cutting(2, None if self._is_by_slices() else max(2 * window, 32), 1 << 20)
-        return Plan(cutting, side_inputs=side_inputs, trims_zeros=not (self.rank or side_inputs))
+        return Plan(cutting, mask=mask, is_default=not (self.rank or mask))
 
     def _is_by_slices(self) -> bool:
         return self.rank is not None and self.dim == 2 and (self.tlag or 1) == 1
@@ -167,7 +165,7 @@ class Slssa(Filter):
         from eigenseis.methods.slssa.denoise import FEWEST_SAMPLES, FEWEST_TRACES, Choices
         from eigenseis.methods.slssa.gaps import lend_mutes
 
-        data, mask = block.samples, block.extras.get("mask", np.ones(1))
+        data, mask = block.samples, np.ones(1) if block.mask is None else block.mask
         missing = (
             np.broadcast_to(mask if mask.ndim == data.ndim else mask[..., None], data.shape) == 0
         )

@@ -108,9 +108,9 @@ class Ssatx(Filter):
         if self.hum:
             for name in ("flo", "fhi", "first", "last", "window", "eig"):
                 require(getattr(self, name) is None, f"hum= does not go with {name}=: use two runs")
-            self.interval(source, "hum=")
+            source.interval("hum=")
             # The traces share the lines, so a block is large.
-            return Plan(Cutting(halo=0, samples=1 << 20), trims_zeros=True)
+            return Plan(Cutting(halo=0, samples=1 << 20), is_default=True)
         require(length >= 3, f"SSA needs traces of 3 samples or more, and these have {length}")
         require(
             not (self._by_band() and (self.first or self.last)),
@@ -118,8 +118,8 @@ class Ssatx(Filter):
         )
         dt = 0.0
         if self._by_band() or self.eig:
-            dt = self.interval(source, "a band in Hz" if self._by_band() else "eig=")
-            self.check_band(self.flo, self.fhi, dt)
+            dt = source.interval("a band in Hz" if self._by_band() else "eig=")
+            par.check_band(self.flo, self.fhi, dt)
         par.within("window", self.window, 2, (length + 1) // 2, "half the trace")
         window = self._window(length, dt)
         par.within("first", self.first, 1, window, "the window")
@@ -128,7 +128,7 @@ class Ssatx(Filter):
         return Plan(
             Cutting(halo=0, samples=min(max(1, (1 << 21) // window**2) * length, 1 << 20)),
             shapes={"eig": lambda axes: [*spectrum, *axes[1:]]},
-            trims_zeros=not (self._by_band() or self.first or self.last or self.window or self.eig),
+            is_default=not (self._by_band() or self.first or self.last or self.window or self.eig),
         )
 
     def _by_band(self) -> bool:

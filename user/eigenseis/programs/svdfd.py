@@ -98,7 +98,7 @@ class Svdfd(GroundRollFilter):
     def plan(self, source: Source) -> Plan:
         for name in ("vroll", "vsignal"):
             require(self.steer or not getattr(self, name), f"{name}= needs steer=y")
-        self.check_band(self.flo, self.fhi or self.fmax, self.interval(source, "a band in Hz"))
+        par.check_band(self.flo, self.fhi or self.fmax, source.interval("a band in Hz"))
         par.within("window", self.window, 2, source.axis(2).n, "the traces of a gather")
         require(
             not (self.steer and self.spectrum == "amplitude"),
@@ -108,7 +108,8 @@ class Svdfd(GroundRollFilter):
             return self.separation_plan(source)
         if not (self.fhi or self.fmax):
             self.check_delays(source)
-        return Plan(side_inputs=self.offset_input(source))
+        self.check_offsets(source)
+        return Plan()
 
     def separates(self) -> bool:
         return self.steer

@@ -63,7 +63,7 @@ class Comparison:
         )
 
     def add(self, title: str, raw: Block, others: Sequence[Array]) -> None:
-        time = Axis(raw.samples.shape[1], float(np.median(raw.t0)), raw.dt)
+        time = Axis(raw.samples.shape[1], float(np.median(raw.table.start)), raw.dt)
         in_phase = self._phases.undone(others, raw.samples)
         versions = [raw.samples, *(with_polarity_of(each, raw.samples) for each in in_phase)]
         if self._wants_page and not self._count % self._stride:
@@ -71,17 +71,14 @@ class Comparison:
             if len(self._shots) > _MOST_SHOWN:
                 self._shots, self._stride = self._shots[::2], 2 * self._stride
         self._count += 1
-        if not {"offset", "midpoint"} <= raw.extras.keys():
+        if raw.table.places is None or (midpoints := raw.table.midpoints) is None:
             return
-        offsets, midpoints = (
-            np.abs(raw.extras.get("place", raw.extras["offset"])),
-            raw.extras["midpoint"],
-        )
+        offsets = np.abs(raw.table.places)
         live = midpoints[raw.samples.any(axis=1)]
         if not self._line and len(live) > 1 and np.median(np.abs(np.diff(live))):
             self._line, self._time = Line(live, time.n, shares_gain=False), time
         if self._line:
-            self._line.add(versions, midpoints, offsets, raw.t0)
+            self._line.add(versions, midpoints, offsets, raw.table.start)
             self._signal.add(raw)
 
     def finish(self, tnmo: tuple[float, ...] | None, vnmo: tuple[float, ...] | None) -> None:

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from eigenseis.blocks.components import first_component
 from eigenseis.blocks.jobs import Job
+from eigenseis.declare.history import command_of
 from eigenseis.declare.plan import Plan
 from eigenseis.declare.program import Program
 from eigenseis.declare.result import Result
@@ -55,11 +55,11 @@ class QcOutput(ABC):
         from eigenseis.qc.measures import shown_line
         from eigenseis.qc.pictures.display import View
 
-        block, out = first_component(job.block, result.out)
+        block, out = job.block.first_component(result.out)
         before, t0 = (
-            shown_line(block.kept(each[block.core])) for each in (block.samples, block.t0)
+            shown_line(block.kept(each[block.core])) for each in (block.samples, block.table.start)
         )
-        time = self._program.time_axis(self.source)._replace(o=float(np.median(t0)))
+        time = self.source.time._replace(o=float(np.median(t0)))
         return View(before, shown_line(out), time, self._plan.gives_traces, result.mark)
 
 
@@ -90,7 +90,7 @@ class _Picture(QcOutput):
         if not any(view.before.any() for view in self._views):
             self._views, self._gather = (), job.gather
             self._place, self._sentence = job.place, result.sentence()
-            self._block = first_component(job.block, result.out)[0]
+            self._block = job.block.first_component(result.out)[0]
         elif job.gather != self._gather or self._plan.cutting.dim == 3:
             return
         if (room := PICTURE_TRACES - sum(len(view.before) for view in self._views)) > 0:
@@ -112,9 +112,6 @@ class _Picture(QcOutput):
         title, peak = f"{self._program.name()}, {self._place}", np.abs(before).max() or 1.0
         scaled = (before / peak).astype("f"), (after / peak).astype("f")
         if self._plan.removes_noise and (measures := measure(*scaled, peak, True)):
-            if self._block.samples.shape == before.shape:
-                block = self._block._replace(samples=scaled[0])
-                measures = self._program.checked(block, scaled[1], measures, None)
             title += f": {measures.removed:.0%} removed, leakage {measures.leakage:.0%}"
             if measures.leakage >= HIGH_LEAKAGE:
                 warn(_leakage_warning(self._place, self._target.name))
@@ -143,10 +140,10 @@ class _Report(QcOutput):
 
         def exhibit(number: int) -> Exhibit:
             view = self._view(job, result)
-            block = first_component(job.block, result.out)[0]
-            is_shot = result.measures is not None and not np.isnan(result.measures.slow)
-            offsets = block.extras.get("place", block.extras.get("offset")) if is_shot else None
-            images = None if offsets is None else dispersion_images(view, offsets, block.unit)
+            block = job.block.first_component(result.out)[0]
+            is_shot = "ground_roll" in result.findings
+            offsets = block.table.places if is_shot else None
+            images = None if offsets is None else dispersion_images(view, offsets, block.table.unit)
             return Exhibit(number, job.place, result.sentence(), thumbnails_of(view), images)
 
         self._gathers = job.gather + 1
@@ -177,7 +174,7 @@ class _Report(QcOutput):
         noun = "gather" if is_by_gather else "block"
         run = Run(
             self._program.name(),
-            self._program.command(),
+            command_of(self._program),
             self.name,
             source.understanding(),
             [*self._doubts, *doubts],

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from eigenseis.blocks.components import first_component
 from eigenseis.blocks.jobs import Job
 from eigenseis.declare.filter import Filter
+from eigenseis.declare.history import say
 from eigenseis.declare.plan import Plan
 from eigenseis.declare.program import Program
 from eigenseis.declare.result import Result
@@ -61,18 +61,18 @@ class Review:
 
     def see(self, source: Source, job: Job, result: Result) -> None:
         is_new, self._gather = job.gather != self._gather, job.gather
-        if "raw" in job.block.extras:
+        if (raw := job.block.raw) is not None:
             job = copy.copy(job)
-            job.block = job.block._replace(samples=job.block.extras["raw"])
+            job.block = job.block._replace(samples=raw)
         if self._qc:
             self._qc.see(source, job, result)
         if self._stacker:
             self._stacker.add(job, result.out)
         block = job.block
-        if self._triggers and is_new and "offset" in block.extras and block.samples.ndim == 2:
-            block = first_component(block, block.samples[block.core])[0]
-            distances = np.abs(block.extras["offset"])
-            self._triggers.add(job.place, block.samples, distances, block.t0, block.dt)
+        if self._triggers and is_new and block.table.has_offsets and block.samples.ndim == 2:
+            block = block.components()[0]
+            distances = np.abs(block.table.offset)
+            self._triggers.add(job.place, block.samples, distances, block.table.start, block.dt)
 
     def finish(self, advice: str, faults: Sequence[Exception]) -> None:
         """Do all that may still fail."""
@@ -90,7 +90,7 @@ class Review:
                 cure = self._program.gentler()
                 warn(f"{verdict.sentence()}: {cure}; see {self._program.qc or self._stack}")
             else:
-                self._program.say(verdict.sentence())
+                say(self._program, verdict.sentence())
         if self._qc:
             self._qc.finish(stacked, advice, [*doubts, *map(described, faults)])
         if self._stacker and stacked and self._stack:

@@ -1,4 +1,4 @@
-"""A method that looks across traces needs them of one component, and on one time axis."""
+"""A method that looks across traces needs them of one component, in order, and on one time axis."""
 
 from collections.abc import Callable
 
@@ -6,9 +6,10 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.blocks.block import Block
-from eigenseis.blocks.components import component_rows, components_of
 from eigenseis.declare.result import Result
 from eigenseis.dsp.prediction import continued
+from eigenseis.formats.text import listed
+from eigenseis.survey.order import place_order
 
 Compute = Callable[[Block], Result]
 #: Samples of prediction at each end of a trace that starts late or ends early.
@@ -22,7 +23,7 @@ def by_component(compute: Compute, block: Block) -> Result:
 
     What was chosen and found is that of the first.
     """
-    groups, parts = component_rows(block), components_of(block)
+    groups, parts = block.component_rows(), block.components()
     if len(parts) == 1:
         return compute(parts[0])
     results = [compute(part) for part in parts]
@@ -47,6 +48,45 @@ def by_component(compute: Compute, block: Block) -> Result:
     )
 
 
+def in_place_order(compute: Compute, is_default: bool, block: Block) -> Result:
+    """Return the result for the spread in the order of its places. A paper's form only warns."""
+    if block.samples.ndim > 2 or block.core != slice(0, len(block.samples)):
+        return compute(block)
+    is_in_well = block.table.is_in_well & (not block.table.is_in_well.all())
+    rows = np.flatnonzero(~is_in_well)
+    order, warnings = place_order(block.table[rows] if is_in_well.any() else block.table), []
+    if is_in_well.any():
+        numbers = np.where(block.table.channel, block.table.channel, block.table.number + 1)
+        fate = "are left as they are" if is_default else "are filtered with the spread"
+        warnings.append(
+            f"channels that hang in a well {fate}: {listed([*map(str, numbers[is_in_well])])}"
+        )
+    if order is not None and not is_default:
+        warnings.append(
+            "the traces are not in their order along the line, as this form needs: sort them"
+        )
+    if not is_default or (order is None and not is_in_well.any()):
+        result = compute(block)
+        return result._replace(warnings=(*result.warnings, *warnings))
+    rows = rows if order is None else rows[order]
+    result = compute(block.of_rows(rows))
+
+    def back(values: Array, others: Array) -> Array:
+        whole = np.array(
+            np.broadcast_to(others, (len(block.samples), *values.shape[1:])), values.dtype
+        )
+        whole[rows] = values
+        return whole
+
+    return result._replace(
+        out=back(result.out, block.samples),
+        sides={name: back(each, np.zeros(())) for name, each in result.sides.items()},
+        muted_like=None if result.muted_like is None else back(result.muted_like, block.samples),
+        mark=None if result.mark is None else back(result.mark, np.full((), np.nan)),
+        warnings=(*result.warnings, *warnings),
+    )
+
+
 def trimmed(compute: Compute, block: Block) -> Result:
     """Return the result for the record without the zeros that all its traces end in."""
     length = block.samples.shape[-1]
@@ -62,15 +102,13 @@ def trimmed(compute: Compute, block: Block) -> Result:
 
 
 def aligned(compute: Compute, block: Block) -> Result:
-    """Return the result with each trace moved to its own start time by whole samples, and moved
-    back.
-    """
+    """Return the result with each trace moved to its start time by whole samples, and back."""
     length, is_live = block.samples.shape[-1], block.samples.any(axis=-1)
-    starts = block.t0[is_live]
+    starts = block.table.start[is_live]
     if not (block.dt and len(starts) and np.ptp(starts) >= block.dt / 2):
         return compute(block)
     usual = float(np.quantile(starts, 0.5, method="lower"))
-    shifts = np.round((block.t0 - usual) / block.dt).astype(int) * is_live
+    shifts = np.round((block.table.start - usual) / block.dt).astype(int) * is_live
     # A trace that would share no time with the rest has a wild delay.
     shifts *= np.abs(shifts) < length
     first = usual + block.dt * shifts.min()
@@ -91,12 +129,9 @@ def aligned(compute: Compute, block: Block) -> Result:
         for each in (traces[:, ::-1], traces)
     )
     samples, one = moved(block.samples, before[..., ::-1], after), np.ones_like(after[..., :1])
-    extras = {
-        n: moved(e, one, one) if e.shape == places.shape else e for n, e in block.extras.items()
-    }
-    result = compute(
-        block._replace(samples=samples, t0=np.full_like(block.t0, first), extras=extras)
-    )
+    mask, table = block.mask, block.table.but(start=np.full(shifts.shape, first))
+    mask = moved(mask, one, one) if mask is not None and mask.shape == places.shape else mask
+    result = compute(block._replace(samples=samples, table=table, mask=mask))
     like = None if result.muted_like is None else np.take_along_axis(result.muted_like, places, -1)
     warning = (
         "the traces start at different times (`delrt` or DELAY), and are aligned for the filter: "

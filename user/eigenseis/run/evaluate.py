@@ -8,14 +8,13 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.blocks.block import Block
-from eigenseis.blocks.components import components_of, first_component
 from eigenseis.declare.plan import Plan, Round
 from eigenseis.declare.program import Program
 from eigenseis.declare.result import Measures, Result
 from eigenseis.dsp.mutes import restore_mutes
 from eigenseis.errors import require
 from eigenseis.formats.traces import check_finite
-from eigenseis.run.arranging import Compute, aligned, by_component, trimmed
+from eigenseis.run.arranging import Compute, aligned, by_component, in_place_order, trimmed
 from eigenseis.run.screening import screened
 
 
@@ -44,7 +43,7 @@ def evaluate(
         warnings=(*wild, *result.warnings),
         measures=measures,
         muted_like=None,
-        analysis=None,
+        evidence=None,
     )
 
 
@@ -52,14 +51,16 @@ def evidence(program: Program, plan: Plan, step: Round, given: Block) -> list[An
     """Return the evidence of each component, from the block as `compute` will get it."""
     block = _prepared(plan, given)[0]
     measure = _arranged(
-        plan, lambda part: Result(part.samples, analysis=step.measure(program, part))
+        plan, lambda part: Result(part.samples, evidence=step.measure(program, part))
     )
-    return [measure(part).analysis for part in components_of(block)]
+    return [measure(part).evidence for part in block.components()]
 
 
 def _arranged(plan: Plan, compute: Compute) -> Compute:
     compute = partial(aligned, compute) if plan.looks_across and plan.needs_alignment else compute
-    return partial(trimmed, compute) if plan.trims_zeros else compute
+    compute = partial(trimmed, compute) if plan.is_default else compute
+    is_across = plan.looks_across and plan.needs_alignment
+    return partial(in_place_order, compute, plan.is_default) if is_across else compute
 
 
 def _prepared(plan: Plan, given: Block) -> tuple[Block, int, tuple[str, ...]]:
@@ -73,10 +74,10 @@ def _prepared(plan: Plan, given: Block) -> tuple[Block, int, tuple[str, ...]]:
 def _measured(plan: Plan, block: Block, out: Array) -> Measures | None:
     from eigenseis.qc.measures import measure
 
-    if "raw" in block.extras:
-        raw = _times_power_of_2(block.extras["raw"], -round(math.log2(block.scale)))
+    if block.raw is not None:
+        raw = _times_power_of_2(block.raw, -round(math.log2(block.scale)))
         block = block._replace(samples=raw)
-    part, after = first_component(block, out)
+    part, after = block.first_component(out)
     before = part.kept(part.samples[part.core])
     after = after if plan.gives_traces else before
     return measure(before, after, block.scale, plan.removes_noise)
@@ -87,7 +88,7 @@ def _peaks(block: Block) -> Array:
     parts = np.abs(block.samples) if block.samples.dtype.kind == "c" else block.samples
     peaks = np.maximum(parts.max(axis=-1).astype(float), -parts.min(axis=-1).astype(float))
     if not np.isfinite(peaks).all():
-        check_finite(block.samples, block.numbers)
+        check_finite(block.samples, block.table.number)
     return peaks
 
 
@@ -104,9 +105,7 @@ def _normalised(samples: Array, peaks: Array) -> tuple[Array, int]:
 
 
 def _times_power_of_2(values: Array, exponent: int) -> Array:
-    """Return the values times an exact power of 2, so that a result does not depend on the data's
-    scale.
-    """
+    """Return the values times an exact power of 2, so that no result depends on their scale."""
     while exponent:
         step = max(-120, min(120, exponent))
         values, exponent = values * np.float32(2.0**step), exponent - step

@@ -1,70 +1,42 @@
-"""`files=`: a folder as one survey, joined in one stream or with an output for each file."""
+"""`into=`: a folder as one survey, with an output for each file."""
 
 import contextlib
 import copy
 import os
-import warnings
-from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator
+from typing import Any
 
 from eigenseis.declare.plan import Plan
 from eigenseis.declare.program import Program
 from eigenseis.errors import FAULTS, InputError, described, require, warn
 from eigenseis.formats.guard import guard
-from eigenseis.formats.stream import Stream
 from eigenseis.formats.targets import NamedFile
 from eigenseis.formats.text import listed
 from eigenseis.qc.outputs import check_qc_name
 from eigenseis.run.inputs import Input
 from eigenseis.run.loop import Advance, Loop
 from eigenseis.run.outputs import Destination
-from eigenseis.survey.line.folder import folder_inputs
-from eigenseis.survey.opening import Hints, open_source
-
-if TYPE_CHECKING:
-    from eigenseis.survey.line.joined import JoinedSource
-
-
-def _inputs(program: Program) -> list[str]:
-    """Return the files, less those that the log calls void by name."""
-    paths, geometry = folder_inputs(program.files), program.survey_geometry()
-    return geometry.of_folder(paths) if geometry else paths
-
-
-def joined(program: Program) -> "JoinedSource":
-    from eigenseis.survey.line.joined import JoinedSource
-
-    time = program.t0, program.dt
-    return JoinedSource(_inputs(program), program.hints(), program.survey_geometry(), time)
-
-
-def _shot_numbers(paths: list[str], hints: Hints) -> list[int]:
-    """Return the number that each file's first shot would have in a joined line."""
-    from eigenseis.survey.line.joined import shot_numbers
-
-    records = [0] * len(paths)
-    for at, path in enumerate(paths):
-        # A bad file has its fault told when its turn comes.
-        with contextlib.suppress(*FAULTS), warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            with contextlib.closing(open_source(Stream.open(path), hints)) as source:
-                records[at] = next(source.runs(1)).record or 0
-    return shot_numbers(records, paths)
+from eigenseis.run.reading import line_inputs
+from eigenseis.survey.line.members import Members, telling
+from eigenseis.survey.reading import Reading
 
 
 class _File(Input):
-    def __init__(self, path: str, program: Program, folders: Mapping[str, str]) -> None:
-        self.path, self.name = path, os.path.basename(path)
-        self._shared, self._folders = program, folders
-        #: The fault as it arose, which need not name the file.
-        self.cause, self._is_alone = "", False
-        #: As a shot of the folder, if the run needs that; and whether it has an output.
-        self.number, self.is_written = 0, False
+    def __init__(self, path: str, run: "FolderRun") -> None:
+        self.path, self.name, self._run, self._folders = (
+            path,
+            os.path.basename(path),
+            run,
+            run.folders,
+        )
+        #: The fault as it arose, which need not name the file; and whether it has an output.
+        self.cause, self._is_alone, self.is_written = "", False, False
 
     def open(self) -> None:
-        self.program = copy.copy(self._shared)
-        vars(self.program).update(vars(self._shared), files=None, into=None, qc=None, stack=None)
-        self.source = open_source(Stream.open(self.path), self.program.hints())
+        self.program = copy.copy(self._run.program)
+        vars(self.program).update(files=None, into=None, qc=None, stack=None)
+        self.source = self._run.members.open(self.path)
+        self._run.reading.selected(self.source)
         self._is_alone = self.source.axis(3).n == 1
 
     def destination(self, plan: Plan) -> Destination:
@@ -86,45 +58,33 @@ class _File(Input):
         for held in ("outputs", "source", "program", "plan"):
             vars(self).pop(held, None)
 
-    def numbered(self, shot: int) -> int:
-        return self.number if self._is_alone and self.number else shot
-
     def placed(self, place: str) -> str:
         return self.name if self._is_alone and ", " not in place else f"{self.name}, {place}"
 
     @contextlib.contextmanager
     def blaming(self) -> Iterator[None]:
         """A fault ends this file alone, and a warning names it."""
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", UserWarning)
+        with telling(lambda text: warn(text if self.name in text else f"{self.path}: {text}")):
             try:
                 yield
             except FAULTS as fault:
                 self.cause = text = described(fault)
                 self.fault = InputError(text if self.path in text else f"{self.path}: {text}")
-        for each in caught:
-            text = str(each.message)
-            warn(text if self.name in text else f"{self.path}: {text}")
 
 
 class FolderRun:
     """A run with `into=`."""
 
-    def __init__(self, program: Program, is_command: bool) -> None:
+    def __init__(self, program: Program, reading: Reading, is_command: bool) -> None:
         require(program.files is not None, "into= needs files=, such as files='raw/*.dat'")
         require(not getattr(program, "raw", None), "raw= is for one stream, and not for into=")
-        self._program, self._is_command = program, is_command
-        paths = _inputs(program)
+        self.program, self.reading, self._is_command = program, reading, is_command
+        paths = line_inputs(program.files, reading)
         #: By output, its folder.
-        self._folders = {"into": program.into}
-        self._folders |= {name: getattr(program, name) for name in program.side_outputs}
-        self._folders = {name: each for name, each in self._folders.items() if each is not None}
-        self._files = [_File(path, program, self._folders) for path in paths]
-        if program.shots or program.settings:
-            for file, number in zip(
-                self._files, _shot_numbers(paths, program.hints()), strict=True
-            ):
-                file.number = number
+        self.folders = {"into": program.into}
+        self.folders |= {name: getattr(program, name) for name in program.side_outputs}
+        self.folders = {name: each for name, each in self.folders.items() if each is not None}
+        self._files, self.members = [_File(path, self) for path in paths], Members(paths, reading)
         self._check_names()
         self.choices: list[dict[str, Any]] = []
 
@@ -133,27 +93,27 @@ class FolderRun:
         for file in self._files:
             other = names.setdefault(file.name, file.path)
             require(other == file.path, f"{other} and {file.path} would have the same output")
-        for name, folder in self._folders.items():
+        for name, folder in self.folders.items():
             is_folder = isinstance(folder, str) and not os.path.isfile(folder)
             require(is_folder, f"with files=, {name}= must name a folder")
-        folders = {os.path.realpath(folder) for folder in self._folders.values()}
-        require(len(folders) == len(self._folders), "each output needs a folder of its own")
-        for name, folder in self._folders.items():
+        folders = {os.path.realpath(folder) for folder in self.folders.values()}
+        require(len(folders) == len(self.folders), "each output needs a folder of its own")
+        for name, folder in self.folders.items():
             endings = ("", "@") if name == "into" else ("", "@", ".rsf", ".rsf@")
             for own in dict.fromkeys(e.name + end for end in endings for e in self._files):
                 guard().will_write(f"{name}=", os.path.join(folder, own))
-        if self._program.qc is not None:
-            check_qc_name(self._program.qc)
+        if self.program.qc is not None:
+            check_qc_name(self.program.qc)
 
     def run(self, advance: Advance = lambda traces: None) -> list[str]:
         """Return the outputs' paths. If any file fails, the rest are done, and then this raises."""
-        for folder in self._folders.values():
+        for folder in self.folders.values():
             os.makedirs(folder, exist_ok=True)
-        files, loop = self._files, Loop(self._program, self._files, self._is_command)
+        files, loop = self._files, Loop(self.program, self.reading, self._files, self._is_command)
         loop.review.name = f"{len(files)} files, {files[0].path} to {files[-1].path}"
         self.choices = loop.run(advance)
         self._raise_faults()
-        return [os.path.join(self._folders["into"], file.name) for file in files if file.is_written]
+        return [os.path.join(self.folders["into"], file.name) for file in files if file.is_written]
 
     def _raise_faults(self) -> None:
         """Say each cause once, with the files that it ended. A bad parameter ends them all."""
@@ -161,7 +121,7 @@ class FolderRun:
         for file in (each for each in self._files if each.fault):
             causes.setdefault(file.cause, []).append(file)
         failed = [file.name for file in self._files if file.fault]
-        earlier = [n for n in failed if os.path.exists(os.path.join(self._folders["into"], n))]
+        earlier = [n for n in failed if os.path.exists(os.path.join(self.folders["into"], n))]
         remains = f"; the output of an earlier run remains for {listed(earlier)}" if earlier else ""
         for cause, files in causes.items():
             require(len(files) < max(len(self._files), 2), cause + remains)

@@ -17,6 +17,7 @@ from eigenseis.formats.stream import Stream, file_name
 from eigenseis.formats.traces import Source
 from eigenseis.run.loop import run
 from eigenseis.run.outputs import Destination, announce
+from eigenseis.run.reading import joined, reading_of
 from eigenseis.survey.opening import open_source, understood
 from eigenseis.threads import single_threaded_blas
 
@@ -30,28 +31,27 @@ def _called(program: Program, data: Any, header: Any) -> tuple[list[Any], list[d
     )
     require(header is None or isinstance(header, Mapping), "header= must be as `read` gives it")
     announce(program)
+    reading, array = reading_of(program), None
+    source: Source
     if program.into is not None:
         from eigenseis.run.folder import FolderRun
 
-        folder = FolderRun(program, is_command=False)
+        folder = FolderRun(program, reading, is_command=False)
         return [folder.run()], folder.choices
-    array = None
-    source: Source
     if program.files is not None:
-        from eigenseis.run.folder import joined
-
-        source = joined(program)
+        source = joined(program.files, reading)
     elif data is None:
         raise TypeError("the data is missing: give an array or a path, or files=")
     elif path is None:
         array = source_of(data)
         if header is not None:
             array.take_header(plain_header(header))
-        source = understood(array, program.hints())
+        source = understood(array, reading.hints)
     else:
-        source = open_source(Stream.open(path), program.hints())
+        source = open_source(Stream.open(path), reading.hints)
     with contextlib.closing(source):
-        sinks, choices = run(program, source, Destination())
+        read = source if program.files is not None else reading.applied(source)
+        sinks, choices = run(program, reading, read, Destination())
     results = [sink.array() for sink in sinks.values() if isinstance(sink, ArraySink)]
     return [array.as_given(each) if array else each for each in results], choices
 

@@ -4,6 +4,7 @@ from array import array
 from typing import Any
 
 from eigenseis.blocks.jobs import Job
+from eigenseis.declare.history import say
 from eigenseis.declare.plan import Plan
 from eigenseis.declare.program import Program
 from eigenseis.declare.result import Result
@@ -26,7 +27,7 @@ class Log:
     def introduce(self, source: Source, plan: Plan) -> None:
         if source.understanding() != self._description:
             self._description = source.understanding()
-            self._program.say(f"the input is {source.understanding()}")
+            say(self._program, f"the input is {source.understanding()}")
         # Gathers do not matter to a method that works trace by trace.
         for doubt in source.doubts if plan.cutting.halo != 0 else ():
             warn(doubt)
@@ -49,7 +50,7 @@ class Log:
         if not text or text == self._last:
             return
         self._last, self._count = text, self._count + 1
-        self._program.say(f"{job.place}: {text}")
+        say(self._program, f"{job.place}: {text}")
         if self._count <= NOTED_CHOICES:
             for sink in self._sinks.values():
                 sink.note(f"{job.place}: {text}")
@@ -58,5 +59,5 @@ class Log:
         if doubt := self._program.doubt(self._findings):
             warn(doubt)
         if advice := self._program.advice(self._findings):
-            self._program.say(advice)
+            say(self._program, advice)
         return advice

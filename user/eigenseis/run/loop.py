@@ -17,7 +17,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from eigenseis.blocks.jobs import Job
-from eigenseis.declare.parameters import pairs_of
 from eigenseis.declare.plan import Plan, Round
 from eigenseis.declare.program import Program
 from eigenseis.declare.result import Result
@@ -32,6 +31,7 @@ from eigenseis.run.inputs import Input, OnlyInput
 from eigenseis.run.log import Log
 from eigenseis.run.outputs import Destination
 from eigenseis.run.pooling import matters, near_selected, with_neighbours
+from eigenseis.survey.reading import Reading
 from eigenseis.survey.selection import ShotsSeen
 
 Advance = Callable[[int], object]
@@ -44,21 +44,32 @@ class Finished(NamedTuple):
 
 
 def run(
-    program: Program, source: Source, to: Destination, advance: Advance = lambda traces: None
+    program: Program,
+    reading: Reading,
+    source: Source,
+    to: Destination,
+    advance: Advance = lambda traces: None,
 ) -> Finished:
     """Stream the source through the program. Either all outputs appear, or none."""
     only = OnlyInput(program, source, to)
-    choices = Loop(program, [only], is_command=to.target is not None).run(advance)
+    choices = Loop(program, reading, [only], is_command=to.target is not None).run(advance)
     assert only.outputs
     return Finished(only.outputs.sinks, choices)
 
 
 class Loop:
-    def __init__(self, program: Program, inputs: Sequence[Input], is_command: bool) -> None:
+    def __init__(
+        self, program: Program, reading: Reading, inputs: Sequence[Input], is_command: bool
+    ) -> None:
         self._program, self._inputs, self._is_command = program, inputs, is_command
+        self._geometry, self._schedule = reading.geometry, None
+        if program.settings:
+            from eigenseis.run.schedule import Schedule
+
+            self._schedule = Schedule(program)
         self._log = Log(program, keeps_choices=not is_command)
         self.review = Review(program)
-        self._seen = ShotsSeen(pairs_of(program.shots) if program.shots else None)
+        self._seen = ShotsSeen(reading.shots)
 
     def run(self, advance: Advance) -> list[dict[str, Any]]:
         """Write all outputs, and return what was chosen and found in each block."""
@@ -86,8 +97,10 @@ class Loop:
             self._seen.check()
         # A joined line was checked before its first trace.
         is_joined = self._program.files is not None and self._program.into is None
-        if not is_joined and (geometry := self._program.survey_geometry()):
-            geometry.check_used()
+        if not is_joined and self._geometry:
+            self._geometry.check_used()
+        if self._schedule:
+            self._schedule.check_used()
 
     def _executor(self) -> Executor:
         if self._program.scheduler:
@@ -117,17 +130,19 @@ class Loop:
             each.release()
 
     def _jobs_of(self, given: Input) -> Iterator[Job]:
-        outputs = given.prepare()
+        schedule = self._schedule
+        outputs = given.prepare(schedule.planned if schedule else type(self._program).plan)
         self.review.open(given.source, given.plan)
         outputs.open()
         if outputs.is_header_enough():
-            outputs.sinks["out"].write(np.empty(0, "F" if given.plan.gives_complex else "f"), ())
+            outputs.sinks["out"].write(np.empty(0, "F" if given.plan.gives_complex else "f"))
             return
         self._log.introduce(given.source, given.plan)
         for job in given.program.jobs(given.source, given.plan):
-            job.shot = given.numbered(job.shot)
             job.is_selected = self._seen.selects(job.shot, job.is_selected)
-            job.program = given.program.at_shot(job.shot, given.source)
+            job.program = given.program
+            if schedule:
+                job.program = schedule.at(given.program, job.shot, given.source)
             yield job
 
     def _pooled(self, executor: Executor, jobs: Iterator[Job]) -> Iterator[Job]:

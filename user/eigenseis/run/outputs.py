@@ -1,12 +1,14 @@
 """Opening a run's outputs, each in the right format."""
 
-from collections.abc import Callable, Sequence
+import os
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from eigenseis.arrays import Array
 from eigenseis.blocks.jobs import Job
+from eigenseis.declare.history import command_of, given_values
+from eigenseis.declare.parameters import READS, WRITES, parameters_of
 from eigenseis.declare.plan import Plan
 from eigenseis.declare.program import Program
 from eigenseis.declare.result import Result
@@ -15,9 +17,10 @@ from eigenseis.formats.guard import guard
 from eigenseis.formats.rsf.datapath import binary_name
 from eigenseis.formats.rsf.header import format_keys
 from eigenseis.formats.rsf.sink import RsfSink
+from eigenseis.formats.stream import file_name
 from eigenseis.formats.targets import NamedFile, Target
-from eigenseis.formats.traces import Axis, Sink, Source, Traces
-from eigenseis.survey.selection import Written, selected
+from eigenseis.formats.traces import Axis, Sink, Source
+from eigenseis.survey.selection import Written
 
 #: These outputs belong to the run as a whole.
 _REVIEWS = ("qc", "stack")
@@ -37,9 +40,12 @@ class Destination(NamedTuple):
 
 def announce(program: Program) -> None:
     """Tell the guard of all files that the parameters name, so that a clash ends the run early."""
-    guard().reads(*program.inputs())
-    for name, path in program.outputs().items():
-        guard().will_write(name, path)
+    for role in (READS, WRITES):
+        for name in (n for n, each in parameters_of(type(program)).items() if each.role == role):
+            if (path := file_name(getattr(program, name))) and role == WRITES:
+                guard().will_write(f"{name}=", path)
+            elif path and os.path.exists(path):
+                guard().reads(path)
 
 
 class Outputs:
@@ -48,7 +54,7 @@ class Outputs:
         self.sinks: dict[str, Sink] = {}
         given = {name: getattr(program, name, None) for name in (*program.side_outputs, *_REVIEWS)}
         self._sides = {name: value for name, value in given.items() if value is not None}
-        self._written = Written() if plan.drops_shots else None
+        self._written = Written() if source.drops_traces else None
         guard().reads(*source.files)
 
     @property
@@ -76,15 +82,16 @@ class Outputs:
             if self._written:
                 for run in runs:
                     self._written.add(run)
-            if self._program.channels:
-                rows = np.concatenate([np.asarray(run.is_selected) for run in runs])
-                runs, arrays = (
-                    list(map(selected, runs)),
-                    {n: each[rows] for n, each in arrays.items()},
-                )
+            rows = np.concatenate([run.table.is_selected for run in runs])
+            signs = np.concatenate([run.table.sign for run in runs])[:, None].astype("f")
+            headers = [run.headers for run in runs if run.headers is not None]
             for name, sink in self.sinks.items():
-                is_traces = name not in self._plan.shapes and self._plan.gives_traces
-                sink.write(_as_recorded(arrays[name], runs) if is_traces else arrays[name], runs)
+                values = arrays[name]
+                # A trace gets back the polarity that its own header goes with.
+                if name not in self._plan.shapes and self._plan.gives_traces and signs.min() < 0:
+                    values = values * signs
+                kept = slice(None) if rows.all() else rows
+                sink.write(values[kept], np.concatenate(headers)[kept] if headers else None)
 
     def commit(self) -> None:
         for output in self.sinks.values():
@@ -105,8 +112,8 @@ class Outputs:
         def axes() -> list[Axis]:
             time = source.axis(1)
             if program.dt is not None or program.t0 is not None:
-                time = program.time_axis(source)
-            others = (self._stored_axes() or source.axes)[1:]
+                time = source.time
+            others = (self._stored_axes() or source.final_axes or source.axes)[1:]
             if self._written:
                 others = self._written.axes(others, self._stored_axes() is not None)
             return self._plan.shapes.get(name, list)([time, *others])
@@ -117,22 +124,19 @@ class Outputs:
         source = self._source
         is_named_rsf = name != "out" and target.name.endswith((".rsf", ".H"))
         if not (name in self._plan.shapes or is_named_rsf) and (own := source.sink(target)):
-            own.record(self._program.command(), not self._written)
+            own.record(command_of(self._program), source.kept_count if self._written else None)
             return own
+        is_sized = (source.sized or self._stored_axes() is not None) and not self._written
         try:
-            sink = RsfSink(
-                target,
-                self._binary(name, target),
-                self._axes(name),
-                program=self._program.name(),
-                history=source.history,
-                keys=self._plan.keys,
-                sized=(source.sized or self._stored_axes() is not None) and not self._written,
-            )
+            binary = self._binary(name, target)
         except BaseException:
             target.discard()
             raise
-        if given := self._program.given():
+        facts = {"program": self._program.name(), "history": source.history}
+        sink = RsfSink(
+            target, binary, self._axes(name), keys=self._plan.keys, sized=is_sized, **facts
+        )
+        if given := given_values(self._program):
             sink.note("given: " + " ".join(format_keys(given)))
         return sink
 
@@ -143,13 +147,3 @@ class Outputs:
         if self._to.keeps_binaries_beside:
             return f"{target.path}@"
         return out or (target.path and binary_name(target.path, self._to.datapath))
-
-
-def _as_recorded(values: Array, runs: Sequence[Traces]) -> Array:
-    """Return traces with the polarity that their own headers go with."""
-    if all(run.signs is None for run in runs):
-        return values
-    signs = [
-        np.ones((len(run.samples), 1), "f") if run.signs is None else run.signs for run in runs
-    ]
-    return values * np.concatenate(signs)

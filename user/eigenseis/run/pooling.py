@@ -42,7 +42,7 @@ def matters(job: Job, rounds: int) -> bool:
 def with_neighbours(
     measured: Iterator[tuple[Job, Any]], step: Round, later: int = 0
 ) -> Iterator[Job]:
-    """Yield the jobs with `block.pooled` set. Each comes with the evidence of its components.
+    """Yield the jobs with their `decisions`. Each comes with the evidence of its components.
 
     So many `later` rounds follow this one.
     """
@@ -59,7 +59,7 @@ def with_neighbours(
         for component, own in enumerate(seen[at] if matters(job, later) else ()):
             alike = [each[component] for each in window if len(each) == len(seen[at])]
             pooled.append(own and step.pool(own, list(filter(None, alike))))
-        job.block = job.block._replace(pooled=pooled or None)
+        job.block = job.block._replace(decisions=tuple(pooled))
         return job
 
     for job, evidence in measured:

@@ -1,31 +1,68 @@
-"""The traces that a program's `shots=` and `channels=` select, with no filter."""
+"""How a program's parameters say that its input is to be read, and opening it so."""
 
+import os
 from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
 
+from eigenseis.declare.filter import ShotFilter
 from eigenseis.declare.parameters import pairs_of
-from eigenseis.declare.program import Program
-from eigenseis.formats.traces import Axis, Source, Traces
-from eigenseis.survey.selection import ShotsSeen, Written, selected, with_channels
+from eigenseis.formats.segy.fields import is_field
+from eigenseis.formats.traces import Source, Traces
+from eigenseis.survey.grouping import Hints
+from eigenseis.survey.line.geometry import Geometry
+from eigenseis.survey.offsets import COORDINATES
+from eigenseis.survey.reading import Reading
+from eigenseis.survey.selection import ShotsSeen
+
+if TYPE_CHECKING:
+    from eigenseis.survey.line.joined import JoinedSource
 
 
-def marked_runs(
-    shots: str | None, channels: str | None, source: Source
-) -> Iterator[tuple[Traces, bool]]:
-    """Yield each gather with its channels marked, and whether it is selected."""
-    seen = ShotsSeen(pairs_of(shots) if shots else None)
+def reading_of(program: object) -> Reading:
+    def given(*names: str) -> list[Any]:
+        return [getattr(program, name, None) for name in names]
+
+    offset, dx, x0, path, *stations = given(
+        "offset", "dx", "x0", "geometry", "receivers", "sources"
+    )
+    # offset= may name a header field. A file of that name comes first.
+    is_word = isinstance(offset, str) and not os.path.exists(offset)
+    field = offset if is_word and (offset == COORDINATES or is_field(offset)) else None
+    uses_offsets = isinstance(program, ShotFilter) and not (path or dx) and offset is field
+    hints = Hints._make(
+        [*given("key", "iline", "xline", "tfile", "format"), field, uses_offsets, False]
+    )
+    shots, channels = (pairs_of(each) if each else None for each in given("shots", "channels"))
+    geometry, (t0, dt) = _geometry(path, *stations) if path else None, given("t0", "dt")
+    return Reading(hints, geometry, t0, dt, None if field else offset, dx, x0, shots, channels)
+
+
+def _geometry(path: str, receivers: str | None, sources: str | None) -> Geometry:
+    """Return the geometry of an observer's log, or of the X file of SPS."""
+    from eigenseis.formats.tables.sps import is_sps
+    from eigenseis.survey.line.from_log import LogGeometry
+    from eigenseis.survey.line.from_sps import SpsGeometry
+
+    return (SpsGeometry if is_sps(path) else LogGeometry)(path, receivers, sources)
+
+
+def line_inputs(files: Any, reading: Reading, name: str = "files") -> list[str]:
+    """Return the files, less those that the log calls void by name."""
+    from eigenseis.survey.line.folder import folder_inputs
+
+    paths = folder_inputs(files, name)
+    return reading.geometry.of_folder(paths) if reading.geometry else paths
+
+
+def joined(files: Any, reading: Reading, name: str = "files") -> "JoinedSource":
+    from eigenseis.survey.line.joined import JoinedSource
+
+    return JoinedSource(line_inputs(files, reading, name), reading)
+
+
+def marked_runs(reading: Reading, source: Source) -> Iterator[tuple[Traces, bool]]:
+    """Yield each gather, and whether it is selected."""
+    seen = ShotsSeen(reading.shots)
     for run in source.runs(None):
-        run = with_channels(pairs_of(channels), run) if channels else run
-        has_channels = run.is_selected is None or bool(run.is_selected.any())
-        yield run, seen.selects(run.record or run.gather + 1, has_channels)
+        yield run, seen.selects(run.shot, bool(run.table.is_selected.any()))
     seen.check()
-
-
-def selected_runs(program: Program, source: Source) -> tuple[list[Traces], list[Axis]]:
-    """Return the selected traces, and their axes."""
-    runs, written = [], Written()
-    for run, is_selected in marked_runs(program.shots, program.channels, source):
-        if is_selected:
-            written.add(run)
-            runs.append(selected(run))
-    whole = (source.stored_axes or source.axes)[1:]
-    return runs, [source.axes[0], *written.axes(whole, source.stored_axes is not None)]

@@ -35,7 +35,7 @@ def screened(block: Block, peaks: Array) -> tuple[Block, tuple[str, ...]]:
     row, sample = np.argwhere(is_wild)[0]
     warning = (
         f"wild values are left out: sample {sample + 1} of trace "
-        f"{block.numbers[is_loud][row] + 1} is {loud[row, sample]:.3g}, and the other traces "
+        f"{block.table.number[is_loud][row] + 1} is {loud[row, sample]:.3g}, and the other traces "
         f"reach {levels[at]:.3g}"
     )
     samples, tame = block.samples.copy(), np.where(is_wild, 0, loud)

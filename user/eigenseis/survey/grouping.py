@@ -1,7 +1,7 @@
 """Which traces make a gather: the plainest reading that the headers allow."""
 
 import itertools
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -52,6 +52,10 @@ class Grouping(NamedTuple):
     #: Whether all the traces that were seen make one gather.
     is_single: bool = False
 
+    @property
+    def is_by_shot(self) -> bool:
+        return self.keys not in (("cdp",), ("offset",)) or bool(self.direction) or self.is_single
+
     def starts(self, headers: Headers) -> Array:
         """Return whether each trace but the first starts a gather."""
         numbering = Witness(self.keys, self.direction)
@@ -81,16 +85,23 @@ class Grouping(NamedTuple):
 _ONE_STACK = Grouping(STACK, "one stack", is_single=True)
 
 
-class Given(NamedTuple):
+class Hints(NamedTuple):
+    """What says how to understand an input."""
+
     key: str | None = None
     iline: str | None = None
     xline: str | None = None
+    tfile: Any = None
+    format: int | None = None
+    #: The header field that holds the offsets, or `COORDINATES`; and whether their faults matter.
+    offsets: str | None = None
+    uses_offsets: bool = False
+    #: Whether `trid` is believed though it leaves no seismic trace, as other files have some.
+    heeds_kinds: bool = False
 
 
-def choose_grouping(headers: Headers, offsets: Array, code: int, given: Given) -> Grouping:
-    """Return the grouping that the seismic traces at the start of a file show, with its sorting
-    code.
-    """
+def choose_grouping(headers: Headers, offsets: Array, code: int, given: Hints) -> Grouping:
+    """Return the grouping that a file's first seismic traces show, with its sorting `code`."""
     fields = _Fields(headers, offsets)
     if given.key:
         sizes = _sizes(given.key)

@@ -4,7 +4,7 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.formats.segy.fields import Headers
-from eigenseis.formats.traces import AUXILIARY, KILLED, SEISMIC
+from eigenseis.formats.trace_table import AUXILIARY, KILLED, SEISMIC
 
 #: Dead and dummy.
 _KILLED_CODES = (2, 3)
@@ -23,7 +23,7 @@ def kinds_of(headers: Headers) -> Array:
     is_marked = (codes == 0) & np.isin(-headers.word("tracf"), range(1, MOST_AUXILIARY + 1))
     is_auxiliary = np.isin(codes, _AUXILIARY_CODES) | is_marked
     tests = [np.isin(codes, _KILLED_CODES), is_auxiliary]
-    return np.select(tests, [KILLED, AUXILIARY], SEISMIC).astype(np.uint8)
+    return np.select(tests, [KILLED, AUXILIARY], SEISMIC)
 
 
 def components_of(headers: Headers) -> Array:

@@ -34,19 +34,11 @@ class Offsets(NamedTuple):
         return f"offsets from {' and '.join(parts)}" if parts else "no offsets"
 
     def of(self, headers: Headers, is_seismic: Array) -> tuple[Array, Array | None, str]:
-        """Return signed offsets, the receivers' complex places about the source, and what was
-        mended.
-        """
+        """Return signed offsets, the receivers' places about the source, and what was mended."""
         field = 1.0 * headers.word(self.field) if self.field else np.zeros(len(headers.rows))
         places = positions(headers) * self.from_coordinates
-        mended = [
-            name
-            for name, values in (
-                (f"`{self.field}`", field),
-                ("`sx`, `sy`, `gx`, `gy` or `scalco`", places),
-            )
-            if _mend(values, is_seismic)
-        ]
+        named = {f"`{self.field}`": field, "`sx`, `sy`, `gx`, `gy` or `scalco`": places}
+        mended = [name for name, values in named.items() if _mend(values, is_seismic)]
         if not places.any():
             return field, None, " and ".join(mended)
         if not field.any():
@@ -56,16 +48,12 @@ class Offsets(NamedTuple):
         return field, places, " and ".join(mended)
 
 
-def midpoints(headers: Headers, places: Array | None) -> Array | None:
-    """Return the midpoints: from the receivers' `places` about the source, or else from `cdp`."""
-    if places is None:
-        return headers.word("cdp").astype(float) if headers.word("cdp").any() else None
-    source, scalar = _point(headers, "s"), headers.word("scalco")
-    return scaled(source.real, scalar) + 1j * scaled(source.imag, scalar) + places / 2
-
-
 def _point(headers: Headers, prefix: str) -> Array:
     return headers.word(f"{prefix}x") + 1j * headers.word(f"{prefix}y")
+
+
+def sources(headers: Headers) -> Array:
+    return headers.length("sx") + 1j * headers.length("sy")
 
 
 def positions(headers: Headers) -> Array:
@@ -119,11 +107,9 @@ def choose_offsets(headers: Headers, given: str | None, has_source: bool | None)
             f"`offset` is at odds with the coordinates (about {rounded(ratio):g} times their "
             f"distances), and {used} used; offset={other} overrides that"
         )
-        return (
-            Offsets(None, True, doubt)
-            if is_absurd
-            else plain._replace(doubt=doubt if is_sourced else "")
-        )
+        if is_absurd:
+            return Offsets(None, True, doubt)
+        return plain._replace(doubt=doubt * is_sourced)
     if not is_sourced:
         # A source at 0 is believed only of one shot, with receivers right beside it.
         is_beside = has_source is None and distances.min() <= 3 * step

@@ -1,30 +1,21 @@
 """Opening an input of any format, recognised by its content."""
 
 import re
-from typing import Any, NamedTuple
+from typing import Any
 
 from eigenseis.errors import require, warn
 from eigenseis.formats.recognise import open_file, open_grid
 from eigenseis.formats.rsf.source import RsfSource
+from eigenseis.formats.segy.fields import place_of
 from eigenseis.formats.stream import Stream
 from eigenseis.formats.traces import CUBE, GATHERS, GridSource, Source
+from eigenseis.survey.grouping import Hints
+from eigenseis.units import LENGTHS, length_unit, unit_in
 
 #: Labels of RSF axes that say what the file holds.
 _OFFSET_LABELS = ("offset", "channel", "receiver")
 _GATHER_LABELS = ("shot", "source", "gather", "record", "ffid", "fldr")
 _CUBE_LABELS = {"inline", "crossline", "iline", "xline", "line", "x", "y"}
-
-
-class Hints(NamedTuple):
-    """The parameters that say how to understand the input."""
-
-    key: str | None = None
-    iline: str | None = None
-    xline: str | None = None
-    tfile: Any = None
-    format: int | None = None
-    #: The header field that holds the offsets, or `COORDINATES`.
-    offsets: str | None = None
 
 
 def open_source(stream: Stream, hints: Hints | None = None) -> Source:
@@ -41,22 +32,17 @@ def open_source(stream: Stream, hints: Hints | None = None) -> Source:
 
 
 def _surveyed(file: Any, name: str, hints: Hints) -> Source:
-    from eigenseis.formats.segy.fields import place_of
-    from eigenseis.survey.grouping import Given
     from eigenseis.survey.source import SurveySource
 
-    given = Given(hints.key, hints.iline, hints.xline)
-    require(not (given.key and (given.iline or given.xline)), "give key=, or iline= and xline=")
-    for parameter, field in given._asdict().items():
-        if field:
+    require(not (hints.key and (hints.iline or hints.xline)), "give key=, or iline= and xline=")
+    for parameter in ("key", "iline", "xline"):
+        if field := getattr(hints, parameter):
             place_of(field, parameter)
-    return SurveySource(file, name, given, hints.offsets)
+    return SurveySource(file, name, hints)
 
 
 def understood(grid: GridSource, hints: Hints) -> Source:
-    """Return RSF or an array as a source, read by its header file if it has one, and else by its
-    axes.
-    """
+    """Return RSF or an array as a source, read by any header file, and else by its axes."""
     if grid.file and hints.tfile is None:
         return _surveyed(grid.file, grid.name, hints)
     if hints.tfile is not None:
@@ -77,7 +63,9 @@ def understood(grid: GridSource, hints: Hints) -> Source:
         grid.kind = GATHERS
     elif {second, third} <= _CUBE_LABELS:
         grid.kind = CUBE
-    grid.unit = grid.axis(2).unit or ""
+    unit = grid.axis(2).unit
+    grid.unit = length_unit(unit, "the offsets' unit") if hints.uses_offsets else unit_in(unit)
+    grid.unit *= grid.unit in LENGTHS
     sizes = " x ".join(str(axis.n) for axis in grid.axes)
     what = {GATHERS: ", labelled as gathers", CUBE: ", labelled as a cube"}.get(grid.kind or "", "")
     grid.description = f"{'RSF' if isinstance(grid, RsfSource) else 'an array'} of {sizes}{what}"

@@ -5,13 +5,17 @@ import numpy as np
 from eigenseis.arrays import Array
 from eigenseis.errors import require, warn
 from eigenseis.formats.text import listed
-from eigenseis.formats.traces import AUXILIARY, SEISMIC, Axis, Traces
+from eigenseis.formats.trace_table import AUXILIARY
+from eigenseis.formats.traces import Axis, Traces
 
 #: Pairs of a first and a last number.
 Ranges = tuple[tuple[int, int], ...]
 
 
-def is_among(numbers: Array | int, ranges: Ranges) -> Array:
+def is_among(numbers: Array | int, ranges: Ranges | None) -> Array:
+    """Return which numbers are selected, which is all if there are no ranges."""
+    if not ranges:
+        return np.ones(np.shape(numbers), bool)
     firsts, lasts = np.transpose(ranges)
     is_inside = np.greater_equal.outer(numbers, firsts) & np.less_equal.outer(numbers, lasts)
     return np.asarray(is_inside.any(axis=-1))
@@ -19,21 +23,14 @@ def is_among(numbers: Array | int, ranges: Ranges) -> Array:
 
 def with_channels(channels: Ranges, run: Traces) -> Traces:
     """Return the run with its other channels marked, so that no method or output gets them."""
-    count = len(run.samples)
-    is_numbered = run.channels is not None and run.channels.any()
-    numbers = np.asarray(run.channels) if is_numbered else run.first + 1 + np.arange(count)
-    is_selected = is_among(numbers, channels)
-    kinds = np.full(count, SEISMIC, np.uint8) if run.kinds is None else run.kinds
-    return run._replace(is_selected=is_selected, kinds=np.where(is_selected, kinds, AUXILIARY))
+    is_selected = is_among(channels_of(run), channels)
+    return run.but(is_selected=is_selected, kind=np.where(is_selected, run.table.kind, AUXILIARY))
 
 
-def selected(run: Traces) -> Traces:
-    """Return a run's selected traces, as far as an output needs them."""
-    if run.is_selected is None:
-        return run
-    names = ("samples", "headers", "signs", "delays", "offsets")
-    parts = {name: getattr(run, name) for name in names if getattr(run, name) is not None}
-    return run._replace(**{name: each[run.is_selected] for name, each in parts.items()})
+def channels_of(run: Traces) -> Array:
+    """Return the channels' numbers, or else the traces' places in their gather from 1."""
+    own = run.table.channel
+    return own if own.any() else run.first + 1 + np.arange(len(own))
 
 
 class ShotsSeen:
@@ -46,7 +43,7 @@ class ShotsSeen:
     def selects(self, number: int, has_channels: bool) -> bool:
         self._span = [min(self._span[0], number), max(self._span[1], number)]
         self._unseen = {each for each in self._unseen if not each[0] <= number <= each[1]}
-        is_selected = has_channels and bool(not self._shots or is_among(number, self._shots))
+        is_selected = has_channels and bool(is_among(number, self._shots))
         self._has_any |= is_selected
         return is_selected
 
@@ -75,11 +72,7 @@ class Written:
         # One gather's result may come in several parts.
         if run.start <= self._last:
             return
-        rows = (
-            np.arange(len(run.samples))
-            if run.is_selected is None
-            else np.flatnonzero(run.is_selected)
-        )
+        rows = np.flatnonzero(run.table.is_selected)
         self._sizes[run.gather], self._last = self._sizes.get(run.gather, 0) + len(rows), run.start
         if len(self._sizes) == 1:
             self._places += (run.first + rows).tolist()
@@ -95,9 +88,10 @@ class Written:
         if is_flat or len(set(self._sizes.values())) > 1:
             return [Axis(self.count, label="Trace"), *[Axis(1)] * (not is_flat)]
         gathers = whole[1] if len(whole) == 2 else Axis(1)
-        return [_part(whole[0], self._places), _part(gathers, list(self._sizes))][
-            : max(len(whole), 1)
-        ]
+        parts = [_part(whole[0], self._places), _part(gathers, list(self._sizes))]
+        if whole[0].d and not (parts[0].d or whole[0].counts_traces()):
+            warn("the channels are uneven, so axis 2 of the output holds no offsets: give offset=")
+        return parts[: max(len(whole), 1)]
 
 
 def _part(axis: Axis, places: list[int]) -> Axis:
@@ -105,6 +99,4 @@ def _part(axis: Axis, places: list[int]) -> Axis:
     steps = set(np.diff(places).tolist()) or {1}
     if len(steps) > 1 or not axis.d:
         return Axis(len(places), label="Trace" if len(steps) > 1 and axis.d else axis.label)
-    return axis._replace(
-        n=len(places), o=(axis.o or 0) + axis.d * places[0], d=axis.d * steps.pop()
-    )
+    return Axis(len(places), (axis.o or 0) + axis.d * places[0], axis.d * steps.pop(), *axis[3:])

@@ -35,32 +35,27 @@ class Table(NamedTuple):
         return np.asarray(part, np.float64 if part.ndim == 1 else np.float32)
 
 
-class SideInput(NamedTuple):
-    #: The values for a run of traces, with the trace on the first axis.
-    of: Callable[[Traces], Array]
+def per_trace(
+    name: str, given: Any, source: Source, or_sample: bool = False
+) -> Callable[[Traces], Array]:
+    """Return a run's values, from one a trace (or a sample) of a gather, a cube or the file."""
+    table = Table.load(name, given)
+    length, size, total = source.axis(1).n, source.axis(2).n, source.trace_count()
+    counts = {size, size * source.axis(3).n, total}
+    rows: Array = table.values.reshape(-1)
+    is_sampled = table.axes[0].n == length and rows.size // length in counts
+    if or_sample and is_sampled and table.values.ndim > 1:
+        rows = rows.reshape(-1, length)
+    wrong_size = (
+        f"{name}= holds {table.values.size} values, and needs one for each trace"
+        f"{' or each sample' if or_sample else ''} of a gather ({size} traces) or of the file"
+    )
+    require(len(rows) in counts or total is None, wrong_size)
 
-    @classmethod
-    def per_trace(
-        cls, name: str, given: Any, source: Source, or_sample: bool = False
-    ) -> "SideInput":
-        """Return one value a trace (or a sample), for one gather, one cube, or the whole file."""
-        table = Table.load(name, given)
-        length, size, total = source.axis(1).n, source.axis(2).n, source.trace_count()
-        counts = {size, size * source.axis(3).n, total}
-        rows: Array = table.values.reshape(-1)
-        is_sampled = table.axes[0].n == length and rows.size // length in counts
-        if or_sample and is_sampled and table.values.ndim > 1:
-            rows = rows.reshape(-1, length)
-        wrong_size = (
-            f"{name}= holds {table.values.size} values, and needs one for each trace"
-            f"{' or each sample' if or_sample else ''} of a gather ({size} traces) or of the file"
-        )
-        require(len(rows) in counts or total is None, wrong_size)
+    def of(run: Traces) -> Array:
+        start = run.start % len(rows) if source.sized else run.start
+        start = run.first if len(rows) == size else start
+        require(start + len(run.samples) <= len(rows), wrong_size)
+        return table.finite(rows[start : start + len(run.samples)])
 
-        def of(run: Traces) -> Array:
-            start = run.start % len(rows) if source.sized else run.start
-            start = run.first if len(rows) == size else start
-            require(start + len(run.samples) <= len(rows), wrong_size)
-            return table.finite(rows[start : start + len(run.samples)])
-
-        return cls(of)
+    return of

@@ -10,20 +10,13 @@ from eigenseis.errors import require, warn
 from eigenseis.formats.segy.fields import Headers
 from eigenseis.formats.targets import Target
 from eigenseis.formats.trace_file import CHUNK_BYTES, Chunk, TraceFile, regrouped
-from eigenseis.formats.traces import (
-    AUXILIARY,
-    KILLED,
-    SEISMIC,
-    Axis,
-    Sink,
-    Source,
-    Traces,
-)
+from eigenseis.formats.trace_table import AUXILIARY, KILLED, SEISMIC, TraceTable
+from eigenseis.formats.traces import CUBE, STACK, Axis, Sink, Source, Traces
 from eigenseis.survey.boundaries import REACH
-from eigenseis.survey.grouping import TINY_GATHER, Given, choose_grouping
+from eigenseis.survey.grouping import TINY_GATHER, Hints, choose_grouping
 from eigenseis.survey.kinds import components_of, kinds_of
 from eigenseis.survey.meanings import intervals, unapplied_fields
-from eigenseis.survey.offsets import choose_offsets, midpoints
+from eigenseis.survey.offsets import choose_offsets, sources
 
 #: How much of the file decides what it holds.
 SURVEY_BYTES = 1 << 25
@@ -34,9 +27,9 @@ _CONTEXT = 4 * REACH
 class SurveySource(Source):
     sized = False
 
-    def __init__(self, file: TraceFile, name: str, given: Given, offsets: str | None) -> None:
+    def __init__(self, file: TraceFile, name: str, hints: Hints) -> None:
         self.file, self.files, self.history, self.unit = file, file.files, file.history, file.unit
-        self.name, self.stored_axes = name, file.stored_axes
+        self.name, self.stored_axes, self._hints = name, file.stored_axes, hints
         self._chunks = file.chunks()
         self._ahead = list(itertools.islice(self._chunks, SURVEY_BYTES // CHUNK_BYTES))
         require(self._ahead, f"{name} holds no traces")
@@ -45,17 +38,20 @@ class SurveySource(Source):
         self.byte_order = "big" if headers.order == ">" else "little"
         self.header_bytes = headers.rows.shape[1]
         kinds = kinds_of(headers)
-        #: A file with no seismic trace has them mislabelled, or is meant to be filtered.
-        self._heeds_kinds = bool((kinds == SEISMIC).any())
+        self.has_seismic = bool((kinds == SEISMIC).any())
+        #: A survey with no seismic trace has them mislabelled, or is meant to be filtered.
+        self._heeds_kinds = self.has_seismic or hints.heeds_kinds
         kinds *= self._heeds_kinds
         # A killed trace may have lost its numbers, so only the seismic ones decide.
-        used = headers.part(kinds == SEISMIC)
-        self._offsets = choose_offsets(used, offsets, file.has_source)
+        used = headers.part((kinds == SEISMIC) | (not self.has_seismic))
+        self._offsets = choose_offsets(used, hints.offsets, file.has_source)
         self._unapplied = [*file.unapplied, *unapplied_fields(used)]
         self._first_interval = float(np.median(intervals(used.part(slice(2 * REACH + 1)))))
         distances = self._offsets.of(used, np.zeros(len(used.rows), bool))[0]
-        self._grouping = choose_grouping(used, distances, file.sorting_code, given)
+        self._grouping = choose_grouping(used, distances, file.sorting_code, hints)
         self.kind, self.delay_fault = self._grouping.kind, file.delay_fault
+        #: Whether its gathers are shots, or may be.
+        self.is_by_shot = self.kind not in (STACK, CUBE) and self._grouping.is_by_shot
         self.offsets_doubt = file.position_fault or self._offsets.doubt
         self.has_offsets = bool(self._offsets.field or self._offsets.from_coordinates)
         self._warned: set[str] = set()
@@ -139,7 +135,7 @@ class SurveySource(Source):
                 seen = chunk.headers._replace(rows=rows[: len(before) + len(own)])
                 gather, before = int(numbers[-1]), seen.rows[self._is_numbered(seen)][-_CONTEXT:]
 
-    def runs(self, most: int | None) -> Iterator[Traces]:
+    def _read(self, most: int | None) -> Iterator[Traces]:
         start, sizes, before = 0, set(), 0
         for gather, pieces in itertools.groupby(self._pieces(), lambda piece: piece[0]):
             first = 0
@@ -154,7 +150,7 @@ class SurveySource(Source):
             start, before = start + first, first
             sizes.add(first)
         size = sizes.pop() if len(sizes) == 1 else start
-        self.axes = [self.axes[0], Axis(size, label="Trace"), Axis(start // size)]
+        self.final_axes = [self.axes[0], Axis(size, label="Trace"), Axis(start // size)]
 
     def _warn_once(self, fault: str, detail: str) -> None:
         if fault not in self._warned:
@@ -162,15 +158,12 @@ class SurveySource(Source):
             warn(f"{fault}: {detail}")
 
     def _traces(self, chunk: Chunk, gather: int, first: int, start: int) -> Traces:
-        headers, crossline, kinds = (
-            chunk.headers,
-            self._grouping.crossline,
-            self._kinds(chunk.headers),
-        )
+        headers, crossline = chunk.headers, self._grouping.crossline
+        kinds = self._kinds(headers)
         offsets, places, mended = self._offsets.of(headers, kinds == SEISMIC)
         if self.file.rounds_offsets and places is not None:
             offsets = np.copysign(np.abs(places), offsets)
-        if mended and self.are_offsets_used:
+        if mended and self._hints.uses_offsets:
             self._warn_once(
                 f"a value of {mended} is wild or missing, and is taken from its neighbours",
                 f"in gather {gather + 1}, and perhaps later; offset= gives offsets of your own",
@@ -185,25 +178,27 @@ class SurveySource(Source):
                 "own, unless dt= is given, but an array or an RSF file holds only the first",
             )
         number = int(np.median(headers.word("ep" if self._grouping.keys == ("ep",) else "fldr")))
-        return Traces(
-            chunk.samples,
-            gather,
-            first,
-            start,
-            offsets=offsets,
-            places=places,
-            delays=chunk.delays,
-            crosslines=headers.word(crossline) if crossline else None,
-            kinds=kinds if kinds.any() else None,
-            components=components_of(headers),
-            headers=headers.rows,
-            midpoints=midpoints(headers, None if self._bins_by_cdp else places),
-            cdps=headers.word("cdp") if headers.word("cdp").any() else None,
-            record=number or None,
-            channels=headers.word("tracf"),
-            label=self._grouping.label(headers),
-            interval=interval / 1e6,
+        source = self.file.origin + sources(headers)
+        table = TraceTable.of(
+            start + np.arange(len(kinds)),
+            shot=number,
+            channel=headers.word("tracf"),
+            component=components_of(headers),
+            kind=kinds,
+            cdp=headers.word("cdp"),
+            crossline=headers.word(crossline) if crossline else 0,
+            start=chunk.delays,
+            offset=offsets,
+            source=source,
+            receiver=source + (offsets if places is None else places),
+            elevation=headers.length("gelev"),
+            unit=self.unit,
+            has_offsets=bool(offsets.any()),
+            has_places=places is not None,
+            has_midpoints=places is not None and not self._bins_by_cdp,
         )
+        label = self._grouping.label(headers)
+        return Traces(chunk.samples, table, gather, first, 0, headers.rows, interval / 1e6, label)
 
     def is_cube(self) -> bool:
         return self._grouping.crossline is not None and super().is_cube()

@@ -3,7 +3,7 @@
 Each is known by its class's name, so that none of those packages is imported.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,8 +11,7 @@ import numpy as np
 from eigenseis.arrays import Array
 from eigenseis.errors import require, warn
 from eigenseis.formats.arrays.plain import ArraySource, plain_array
-from eigenseis.formats.tables.headings import LENGTHS, unit_in
-from eigenseis.formats.traces import Axis, Traces
+from eigenseis.formats.traces import Axis
 
 _TIME_NAMES = ("time", "t", "twt", "sample", "samples")
 _OFFSET_NAMES = ("offset", "offsets", "distance")
@@ -45,12 +44,6 @@ class LabelledSource(ArraySource):
 
         self.axes = described_axes(self.axes, header)
         self.file, self.history = held_file(self._traces, header), str(header.get("history", ""))
-
-    def runs(self, most: int | None) -> Iterator[Traces]:
-        for run in super().runs(most):
-            if self.offsets is not None:
-                run = run._replace(offsets=self.offsets[run.start :][: len(run.samples)])
-            yield run
 
     def as_given(self, result: Array) -> Array:
         """Return a result of the data's size with its axes in the order of the data's own."""
@@ -122,7 +115,6 @@ def _from_dimensions(
     offset = next((named[key] for key in _OFFSET_NAMES if key in named), None)
     others, offsets = [dim for dim in dims if dim != time], None
     if offset:
-        offset = _in_metres_or_feet(offset, name)
         # The traces of a gather lie along the dimension in which the offsets differ most.
         spans = [np.ptp(offset.values, axis=at).mean() for at in range(len(offset.dims))]
         if spans and max(spans):
@@ -145,17 +137,6 @@ def _from_dimensions(
         origin = float(offset.values[0]) if step else None
         source.axes[1] = source.axes[1]._replace(o=origin, d=step)
     return source
-
-
-def _in_metres_or_feet(offset: _Coordinate, name: str) -> _Coordinate:
-    unit = unit_in(offset.unit.strip())
-    require(
-        unit in LENGTHS or not offset.unit,
-        f"the offsets of {name} are in {offset.unit!r}, and must be in {' or '.join(LENGTHS)}",
-    )
-    if unit in ("", "ft"):
-        return offset._replace(unit=unit)
-    return offset._replace(values=offset.values * LENGTHS[unit], unit="m")
 
 
 def _time_dimension(dims: Sequence[str], coordinates: Mapping[str, _Coordinate], name: str) -> str:

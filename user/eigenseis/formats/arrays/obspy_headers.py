@@ -10,12 +10,14 @@ from eigenseis.arrays import Array
 from eigenseis.formats.seg2_record import Seg2Record
 from eigenseis.formats.segy.fields import HEADER_BYTES, Headers
 from eigenseis.formats.segy.file import Weights
-from eigenseis.formats.segy.layout import FEET
+from eigenseis.formats.segy.layout import UNITS
 from eigenseis.formats.segy.new_headers import put_scaled
 from eigenseis.formats.trace_file import Chunk, HeldFile, TraceFile, joined_chunks
 from eigenseis.formats.traces import Axis
 
 _NAME = "the stream"
+#: In seconds. A start that has moved further was set by the user, and is no trim.
+_DAY, _LONGEST_TRIM = 86400, 100
 #: A change in one of these keys of SEG-2 starts a record.
 _OF_A_RECORD = ("SHOT_SEQUENCE_NUMBER", "SOURCE_LOCATION")
 
@@ -33,15 +35,22 @@ def file_of(stream: Any, stats: Sequence[Any], samples: Array, time: Axis) -> Tr
     if all("distance" in each for each in stats):
         # ObsPy's own place for an offset overrules the headers.
         headers, offsets = file.chunk.headers, np.array([each.distance for each in stats], float)
-        put_scaled(
-            _NAME,
-            headers,
-            {"sx": 0 * offsets, "sy": 0 * offsets, "gx": offsets, "gy": 0 * offsets},
-            False,
-        )
+        ends = dict.fromkeys(("sx", "sy", "gy"), 0 * offsets) | {"gx": offsets}
+        put_scaled(_NAME, headers, ends, is_exact=False)
         headers.put("offset", 0)
-        file.has_source = True
+        file.has_source, file.unit = True, "m"
+    file.chunk = file.chunk._replace(delays=file.chunk.delays + _trimmed(file.chunk.headers, stats))
     return file
+
+
+def _trimmed(headers: Headers, stats: Sequence[Any]) -> Array:
+    """Return how much later each trace starts than its header says, as after `trim`."""
+    # Writers differ on the date's form, so only the time of day is compared.
+    recorded = (60 * headers.word("hour") + headers.word("minute")) * 60 + headers.word("sec")
+    starts = np.array([each.starttime.ns % (_DAY * 10**9) / 1e9 for each in stats])
+    later = starts - recorded * np.array([each.starttime.year > 1970 for each in stats])
+    later = (later + _DAY / 2) % _DAY - _DAY / 2
+    return np.where(np.abs(later) < _LONGEST_TRIM, later.round(9), 0)
 
 
 def offsets_of(traces: Sequence[Any], file: TraceFile | None) -> Array | None:
@@ -73,7 +82,7 @@ def _from_segy(of_file: Any, stats: Sequence[Any], samples: Array, time: Axis) -
     samples = Weights(_NAME).applied(samples, headers)
     file = HeldFile("a Stream", Chunk(samples, headers, headers.delays()), time)
     file.sorting_code = binary.get("trace_sorting_code", 0)
-    file.unit = "ft" if binary.get("measurement_system") == FEET else "m"
+    file.unit = UNITS.get(binary.get("measurement_system", 0), "")
     file.rounds_offsets = b"Joined by eigenseis" in of_file.get("textual_file_header", b"")[:80]
     return file
 

@@ -1,13 +1,13 @@
 """Arrays as a source and as a sink."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.errors import require
-from eigenseis.formats.traces import Axis, GridSource, Sink, Traces
+from eigenseis.formats.traces import Axis, GridSource, Sink
 
 
 def plain_array(data: Any, name: str = "the data") -> Array:
@@ -42,7 +42,7 @@ class ArraySink(Sink):
         self._axes = axes
         self._parts: list[Array] = []
 
-    def write(self, values: Array, runs: Sequence[Traces]) -> None:
+    def write(self, values: Array, headers: Array | None = None) -> None:
         self._parts.append(values.reshape(-1))
 
     def array(self) -> Array:

@@ -48,7 +48,8 @@ class Header:
             )
             if end >= 0 or len(raw) < size:
                 stream.read(length + len(END_OF_HEADER) * (end >= 0))
-                return cls(decode(raw[:length]), packed=end >= 0)
+                # The programs in a history may have run under different locales.
+                return cls("\n\n".join(map(decode, raw[:length].split(b"\n\n"))), packed=end >= 0)
             size = min(4 * size, MAX_TEXT_BYTES + 4096)
 
     def axes(self) -> list[Axis]:

@@ -1,6 +1,7 @@
 """Writing an RSF file."""
 
-from collections.abc import Callable, Mapping, Sequence
+import tempfile
+from collections.abc import Callable, Mapping
 from typing import IO
 
 import numpy as np
@@ -17,7 +18,7 @@ from eigenseis.formats.rsf.header import (
 )
 from eigenseis.formats.targets import NamedFile, Target
 from eigenseis.formats.text import one_line, quoted
-from eigenseis.formats.traces import Axis, Sink, Traces
+from eigenseis.formats.traces import Axis, Sink
 
 
 class RsfSink(Sink):
@@ -42,22 +43,22 @@ class RsfSink(Sink):
         self._program, self._history, self._keys = program, history, keys or {}
         self._notes: list[str] = []
         self._dtype: np.dtype[np.generic] | None = None
-        require(
-            binary is None or quoted(binary) == f'"{binary}"',
-            f"an RSF header cannot name {binary!r}: it holds a quote or a line break",
-        )
-        self._binary = NamedFile(binary) if binary else None
+        try:
+            fault = f"an RSF header cannot name {binary!r}: it holds a quote or a line break"
+            require(binary is None or quoted(binary) == f'"{binary}"', fault)
+            self._binary = NamedFile(binary) if binary else None
+        except BaseException:
+            target.discard()
+            raise
         self._spool: IO[bytes] | None = None
         if not binary and not sized:
-            import tempfile
-
             self._spool = tempfile.TemporaryFile()  # noqa: SIM115
 
     def note(self, line: str) -> None:
         # Any word with = in it would be a key to the next program.
         self._notes.append(one_line(line).replace("=", ":").replace('"', "'"))
 
-    def write(self, values: Array, runs: Sequence[Traces]) -> None:
+    def write(self, values: Array, headers: Array | None = None) -> None:
         is_first, self._dtype = self._dtype is None, values.dtype
         if is_first and not self._binary and not self._spool:
             self._target.write(self._header() + END_OF_HEADER)

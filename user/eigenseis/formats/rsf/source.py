@@ -1,4 +1,4 @@
-"""TraceHealth the samples of an RSF file."""
+"""Reading the samples of an RSF file."""
 
 import math
 import re

@@ -1,6 +1,6 @@
 """SEG-Y and SU as a stream of traces. segyio needs to seek, so the streaming is done here."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from eigenseis.formats.segy.layout import POLARITY_AT, SORTING_AT, Layout, read_
 from eigenseis.formats.stream import Stream
 from eigenseis.formats.targets import Target
 from eigenseis.formats.trace_file import CHUNK_BYTES, Chunk, TraceFile
-from eigenseis.formats.traces import Axis, Sink, Traces, check_axes
+from eigenseis.formats.traces import Axis, Sink, check_axes
 
 #: A larger `trwf` is junk: it would take the samples out of single precision.
 _MOST_WEIGHT = 64
@@ -68,9 +68,11 @@ class SegyFile(TraceFile):
         self._size = stream.bytes_left()
         self._weights, self._promised = Weights(stream.name), count_of(layout)
         self._has_doubted_times = self._is_padded = False
-        self.trace_count = (
-            self._promised if self._size is None else self._size // layout.trace_bytes
-        )
+        self.trace_count = self._promised
+        if self._size is not None:
+            self.trace_count = self._size // layout.trace_bytes
+            if self.trace_count < (self._promised or 0):
+                self.layout = recounted(layout, self.trace_count)
 
     @property
     def gain(self) -> float:
@@ -182,20 +184,22 @@ class SegySink(Sink):
         self._target = target
         self._layout = layout.with_format(code or sample_formats.output_format(layout.code))
         self._preamble = self._layout.preamble
+        held, endings = ("SEG-Y", (".su",)) if layout.preamble else ("SU", (".sgy", ".segy"))
+        if target.name.lower().endswith(endings):
+            warn(
+                f"{target.name} gets {held}, whatever its name says; `eigenseis.write` converts it"
+            )
 
-    def record(self, command: str, is_whole: bool) -> None:
+    def record(self, command: str, count: int | None) -> None:
         layout = with_command(self._layout, command)
-        self._preamble = (layout if is_whole else recounted(layout, None)).preamble
+        self._preamble = (layout if count is None else recounted(layout, count)).preamble
 
-    def write(self, values: Array, runs: Sequence[Traces]) -> None:
+    def write(self, values: Array, headers: Array | None = None) -> None:
+        assert headers is not None
         self._target.write(self._preamble)
-        self._preamble, done, layout = b"", 0, self._layout
-        for run in runs:
-            assert run.headers is not None
-            samples = values[done : done + len(run.headers)]
-            encoded = sample_formats.encode(samples, layout.code, layout.sample_order)
-            self._target.write(np.concatenate([run.headers, encoded], axis=1).data)
-            done += len(samples)
+        self._preamble, layout = b"", self._layout
+        encoded = sample_formats.encode(values, layout.code, layout.sample_order)
+        self._target.write(np.concatenate([headers, encoded], axis=1).data)
 
     def commit(self) -> None:
         self._target.commit()

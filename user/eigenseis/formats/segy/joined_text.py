@@ -38,6 +38,12 @@ def as_joined(
     return layout.with_text(lines).with_count(count), len(earlier[room:])
 
 
+def files_in(text: bytes) -> list[str]:
+    """Return the words of a joined line's text header from its list of files on."""
+    lines = Layout(">", ">", 0, 0, None, text).text()
+    return " ".join(lines[lines.index(_FILES) + 1 :]).split() if _FILES in lines else []
+
+
 def count_of(layout: Layout) -> int | None:
     found = _COUNT.fullmatch("".join(layout.text()[1:2])) if is_joined(layout) else None
     return int(found[1]) if found and found[1].isdigit() else None

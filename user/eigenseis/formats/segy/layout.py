@@ -25,7 +25,7 @@ SORTING_AT, UNIT_AT, POLARITY_AT, _TRACE_COUNT_AT = 3228, 3254, 3256, 3512
 #: The data traces and the auxiliary traces of a gather, the fold, and the sorting code.
 _ENSEMBLE_FIELDS = (3212, 3214, 3226, SORTING_AT)
 #: Codes: of the unit, and of the sorting.
-_METRES, FEET, AS_RECORDED, STACKED = 1, 2, 1, 4
+UNITS, AS_RECORDED, STACKED = {1: "m", 2: "ft"}, 1, 4
 _LONG_SAMPLES_AT, _EXACT_INTERVAL_AT, _TEXT_COUNT_AT = 3268, 3272, 3504
 _EXTENSIONS_AT, _FIRST_TRACE_AT, _TRAILERS_AT = 3506, 3520, 3528
 _TRACE_SAMPLES_AT, _TRACE_INTERVAL_AT = 114, 116
@@ -60,7 +60,7 @@ class Layout(NamedTuple):
         return _unsigned(self.preamble, start, 2, self.order)
 
     def unit(self) -> str:
-        return "ft" if self.binary_field(UNIT_AT) == FEET else "m"
+        return UNITS.get(self.binary_field(UNIT_AT), "")
 
     def with_field(self, start: int, value: int) -> "Layout":
         if not self.preamble:
@@ -100,7 +100,7 @@ class Layout(NamedTuple):
         return layout
 
     def with_unit(self, unit: str) -> "Layout":
-        return self.with_field(UNIT_AT, FEET if unit == "ft" else _METRES)
+        return self.with_field(UNIT_AT, {name: code for code, name in UNITS.items()}.get(unit, 0))
 
     def with_count(self, traces: int) -> "Layout":
         """Return the layout with revision 2's count of all traces, in which 0 is unknown."""

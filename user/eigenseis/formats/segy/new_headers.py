@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from eigenseis import units
 from eigenseis.arrays import Array
 from eigenseis.errors import require, warn
 from eigenseis.formats.segy.fields import (
@@ -52,10 +53,12 @@ def segy_headers(
     else:
         # SEG-Y is big-endian, and SU follows its source or else today's machines.
         order = ">" if not is_su else before.order if before else "<"
-        unit = str(header.get("unit2") or (stored and stored.form.unit()))
-        if unit in ("in", "cm") or (is_su and unit == "ft"):
+        unit = units.unit_in(header.get("unit2")) or (stored.form.unit() if stored else "")
+        # The offsets of an axis are converted, and those of a field are written as they are.
+        unit = unit if "offset" in header or unit not in units.LENGTHS else units.stored_unit(unit)
+        if unit in units.LENGTHS and unit != "m" and (is_su or unit != "ft"):
             warn(
-                f"{name} cannot say that its distances are in {unit}, and they will pass for metres"
+                f"{name} cannot say that its distances are in {unit}: other programs will not know"
             )
         layout = Layout(order, order, IEEE, 0, None, b"" if is_su else new_preamble(unit))
         headers = layout.headers(np.zeros((math.prod(shape[:-1]), HEADER_BYTES), np.uint8))
@@ -88,11 +91,8 @@ def segy_headers(
         headers.put(field, np.round(values))
     if not is_kept:
         size = np.unique(headers.word("fldr"), return_counts=True)[1].max()
-        fold = (
-            np.unique(headers.word("cdp"), return_counts=True)[1].max()
-            if "cdp" in fields and headers.word("cdp").any()
-            else 1
-        )
+        cdps = headers.word("cdp") * ("cdp" in fields)
+        fold = np.unique(cdps, return_counts=True)[1].max() if cdps.any() else 1
         layout = layout.with_ensembles(int(size), 0, int(fold), AS_RECORDED)
         layout = layout.with_text(layout.text())
     return layout, headers.rows
@@ -117,7 +117,7 @@ def put_scaled(
         if not given.keys() & set(group):
             continue
         fields = [each for each in group if not (headers.is_su and each.startswith("cdp"))]
-        values = np.array(np.broadcast_arrays(*(given.get(f, headers.length(f)) for f in fields)))
+        values = np.array([or_else(given.get(each), headers.length(each)) for each in fields])
         tried = _LENGTH_SCALARS if is_exact else _LENGTH_SCALARS[:-1]
         fitting = [each for each in tried if np.abs(values * each).max() <= _LONG]
         require(fitting, f"{name}: a coordinate or an elevation is too large for a trace header")
@@ -131,6 +131,11 @@ def put_scaled(
         for field, each in zip(fields, values, strict=True):
             headers.put(field, each * abs(chosen))
         headers.put(scalar, chosen)
+
+
+def or_else(given: Array | None, stored: Array) -> Array:
+    """Return what is given, and the stored values where that is missing or NaN."""
+    return stored if given is None else np.where(np.isnan(given), stored, given)
 
 
 def _is_whole(values: Array | float) -> bool:
@@ -163,20 +168,18 @@ def put_times(
 
     Any of those that are `given` are in milliseconds.
     """
-    times = np.array(
-        np.broadcast_arrays(*(given.get(e, as_read.milliseconds(e)) for e in TIME_FIELDS))
-    )
+    times = np.array([or_else(given.get(e), as_read.milliseconds(e)) for e in TIME_FIELDS])
     times[TIME_FIELDS.index("delrt")] = 1000 * starts
     scalars = (0,) if headers.is_su else (min(int(headers.word("sctrh")[0]), 0), *_TIME_SCALARS)
-    units = {scalar: float(scaled(np.ones(()), np.array(scalar))) for scalar in scalars}
-    fitting = [each for each in scalars if np.abs(times).max() <= _SHORT * units[each]]
+    sizes = {scalar: float(scaled(np.ones(()), np.array(scalar))) for scalar in scalars}
+    fitting = [each for each in scalars if np.abs(times).max() <= _SHORT * sizes[each]]
     require(fitting, f"{name}: o1={starts[0]:g} is too large for a trace header; RSF holds any")
-    exact = [each for each in fitting if _is_whole(times / units[each])]
-    scalar = exact[0] if exact else min(fitting, key=units.__getitem__)
+    exact = [each for each in fitting if _is_whole(times / sizes[each])]
+    scalar = exact[0] if exact else min(fitting, key=sizes.__getitem__)
     if not exact:
-        warn(f"{name}: o1 and the statics are rounded to {units[scalar]:g} ms")
+        warn(f"{name}: o1 and the statics are rounded to {sizes[scalar]:g} ms")
     for field, values in zip(TIME_FIELDS, times, strict=True):
-        headers.put(field, values / units[scalar])
+        headers.put(field, values / sizes[scalar])
     if not headers.is_su:
         headers.put("sctrh", scalar)
 
@@ -184,15 +187,13 @@ def put_times(
 def _numbering(shape: tuple[int, ...], header: Mapping[str, Any]) -> dict[str, Array]:
     """Return fields from the axes: a record for each gather, and offsets if axis 2 holds them."""
     traces, size = np.arange(math.prod(shape[:-1])), (1, *shape)[-2]
-    fields = {
-        "tracl": traces + 1,
-        "tracr": traces + 1,
-        "fldr": traces // size + 1,
-        "tracf": traces % size + 1,
-    }
-    if "offset" in str(header.get("label2")).lower():
-        metres = 1000 if str(header.get("unit2")).lower() == "km" else 1
-        fields["offset"] = metres * (header.get("o2", 0) + header.get("d2", 1) * (traces % size))
+    shots, channels = np.divmod(traces, size)
+    fields = {"tracl": traces + 1, "tracr": traces + 1, "fldr": shots + 1, "tracf": channels + 1}
+    axis = Axis(size, *(header.get(f"{name}2") for name in Axis._fields[1:]))
+    if "offset" in str(axis.label).lower():
+        unit = units.length_unit(axis.unit, "unit2")
+        factor = units.factor(unit, units.stored_unit(unit)) * (1 + axis.holds_half_offsets())
+        fields["offset"] = factor * axis.values()[channels]
     return fields | {"trid": np.array(1)}
 
 

@@ -6,29 +6,12 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from eigenseis.errors import require
+from eigenseis.units import ANY_UNIT, unit_in
 
-#: Each unit of length in metres, of time in seconds, of speed in m/s, and of frequency in Hz.
-LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048, "in": 0.0254}
-SECONDS = {"s": 1.0, "ms": 1e-3}
-SPEEDS = {"m/s": 1.0, "km/s": 1000.0, "ft/s": 0.3048, "m/ms": 1000.0}
-HERTZ = {"hz": 1.0, "khz": 1000.0}
-_SPELLINGS = {
-    r"met(re|er)s?": "m",
-    r"(us ?-?)?(feet|foot|ft)( ?us)?": "ft",
-    r"kilomet(re|er)s?": "km",
-    r"centimet(re|er)s?": "cm",
-    r"inch(es)?": "in",
-    r"sec(ond)?s?": "s",
-    r"msec|milliseconds?": "ms",
-    r"m/sec|m s-1|mps": "m/s",
-    r"ft/sec|fps": "ft/s",
-    r"deg(rees?)?|°|dd": "deg",
-}
-_UNITS = "|".join([*_SPELLINGS, *SPEEDS, *LENGTHS, *SECONDS, *HERTZ, "us"])
-_UNIT = re.compile(rf"[(\[]?({_UNITS})[)\]]?")
 _NAMED = re.compile(
-    rf"(?P<name>.*?)(\s*[(\[]\s*(?P<any>.*?)\s*[)\]]?|( in |[_ /])(?P<known>{_UNITS}))?"
+    rf"(?P<name>.*?)(\s*[(\[]\s*(?P<any>.*?)\s*[)\]]?|( in |[_ /])(?P<known>{ANY_UNIT}))?"
 )
+_COUNTS = re.compile(r"^(station|stn|sta|peg|point|flag|no|nr|number|#|asl|msl|utm).*")
 #: A word that only completes the name before it, as in "Station No".
 _SUFFIX = re.compile(r"no\.?|nr\.?|number|#|velocity|position|coordinate")
 
@@ -47,6 +30,8 @@ class Column(NamedTuple):
     units: Mapping[str, float] = {}
     is_needed: bool = True
     holds: str = NUMBER
+    #: Whether letters may stand before its number, as in GP1144.
+    is_station: bool = False
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -64,15 +49,6 @@ def split(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def unit_in(cell: str) -> str:
-    """Return the unit that a cell consists of, or nothing."""
-    return _spelt(found[1]) if (found := _UNIT.fullmatch(cell.casefold())) else ""
-
-
-def _spelt(unit: str) -> str:
-    return next((usual for other, usual in _SPELLINGS.items() if re.fullmatch(other, unit)), unit)
-
-
 class Heading:
     """A line, read as a heading with one delimiter."""
 
@@ -84,7 +60,9 @@ class Heading:
         for cell in split(line.lstrip("#% ").casefold(), delimiter):
             parts = _NAMED.fullmatch(cell)
             assert parts
-            title, unit = parts["name"].strip(), _spelt(parts["any"] or parts["known"] or "")
+            title, said = parts["name"].strip(), parts["any"] or parts["known"] or ""
+            # A remark may follow a unit, as in (m asl), or say that a column counts stations.
+            unit = unit_in(said) or unit_in(re.split("[ ,;]", said)[0]) or _COUNTS.sub("", said)
             # Between spaces, a unit or the second word of a name is a cell of its own.
             if delimiter in (WIDE, " ") and self.titles and (not title or _SUFFIX.fullmatch(title)):
                 self.units[-1] = unit or self.units[-1]

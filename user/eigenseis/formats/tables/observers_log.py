@@ -5,8 +5,9 @@ import re
 from typing import NamedTuple
 
 from eigenseis.errors import require
-from eigenseis.formats.tables.headings import LENGTHS, LIST, NAME, SECONDS, Column
+from eigenseis.formats.tables.headings import LIST, NAME, Column
 from eigenseis.formats.tables.table import Row, Table
+from eigenseis.units import LENGTHS, SECONDS, stored_unit
 
 _POSITIONS = ("source", "receiver", "spacing")
 _COLUMNS = (
@@ -45,10 +46,13 @@ class Layout(NamedTuple):
 
 
 class ObserversLog:
-    def __init__(self, path: str) -> None:
-        self.path, table = path, Table(path, _COLUMNS, notable=_NOTABLE)
+    def __init__(self, path: str, counts_stations: bool = False) -> None:
+        columns = [
+            e._replace(is_station=counts_stations and e.name in _POSITIONS) for e in _COLUMNS
+        ]
+        self.path, table = path, Table(path, columns, notable=_NOTABLE)
         #: Of the positions: m or ft, or nothing if the log does not say.
-        self.unit = length_unit(table, _POSITIONS)
+        self.unit = unit_of(table, _POSITIONS)
         #: By `key`, each shot's layout, and the lines of those that are void.
         self.layouts: dict[str, Layout] = {}
         self.void: dict[str, int] = {}
@@ -73,10 +77,10 @@ class ObserversLog:
         )
 
 
-def length_unit(table: Table, names: tuple[str, ...]) -> str:
+def unit_of(table: Table, names: tuple[str, ...]) -> str:
     """Return ft if the first of these columns to have a unit is in feet, m if not, or nothing."""
     units = [table.units[name] for name in names if name in table.units]
-    return "" if not units else "ft" if units[0] in ("ft", "in") else "m"
+    return stored_unit(units[0]) if units else ""
 
 
 def key(shot: str) -> str:

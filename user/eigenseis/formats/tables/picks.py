@@ -4,8 +4,9 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.errors import require
-from eigenseis.formats.tables.headings import HERTZ, SPEEDS, Column
+from eigenseis.formats.tables.headings import Column
 from eigenseis.formats.tables.table import Table
+from eigenseis.units import HERTZ, SPEEDS
 
 _COLUMNS = (
     Column("frequency", r"fr[eé]q\w*|hertz", r"f|hz", HERTZ),
@@ -16,10 +17,8 @@ _COLUMNS = (
 
 def read_picks(path: str, unit: str = "") -> Array:
     """Return rows of those three numbers, with any named speeds in the offsets' `unit`."""
-    table, names = (
-        Table(path, _COLUMNS, [each.name for each in _COLUMNS]),
-        [e.name for e in _COLUMNS],
-    )
+    names = [each.name for each in _COLUMNS]
+    table = Table(path, _COLUMNS, names)
     rows = [[table.number(row, name) for name in names] for row in table.rows if table.is_data(row)]
     require(rows, f"{path} holds no picks")
     # Offsets with no unit are taken to be in that of the speeds, unless those are in km/s.

@@ -5,12 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from eigenseis.errors import require, warn
-from eigenseis.formats.tables.headings import HERTZ, SECONDS, SPEEDS, Column
+from eigenseis.formats.tables.cells import A_NUMBER
+from eigenseis.formats.tables.headings import Column
 from eigenseis.formats.tables.table import Table
 from eigenseis.formats.text import listed
+from eigenseis.units import HERTZ, LENGTHS, SECONDS, SPEEDS
 
 #: By a parameter's first letter, the units that its column may name.
 _UNITS = {"v": SPEEDS, "f": HERTZ, "t": SECONDS | HERTZ}
+_USUAL = dict.fromkeys(SPEEDS, "m/s") | dict.fromkeys(SECONDS, "s") | dict.fromkeys(HERTZ, "hz")
 
 
 class Settings:
@@ -20,46 +23,49 @@ class Settings:
             Column(e, units=_UNITS.get(e[0], {"": 1}), is_needed=False) for e in (*names, *fixed)
         ]
         table = Table(path, [Column("shot", r"ffid|fldr|record"), *columns])
-        self.path, rows = path, [row for row in table.rows if table.is_data(row)]
+        self.path, rows = path, []
+        for row in table.rows:
+            # A row that sets anything must say where.
+            if any(
+                A_NUMBER.fullmatch(row.cells.get(each.name, "")) for each in columns
+            ) or table.is_data(row):
+                table.number(row, "shot")
+                rows.append(row)
         rows.sort(key=lambda row: table.number(row, "shot"))
         self.shots = [table.number(row, "shot") for row in rows]
         for before, shot, row in zip(self.shots, self.shots[1:], rows[1:], strict=False):
             require(before < shot, f"{row.place} has shot {shot:g} again")
-        #: By parameter, the shots that give it and its values there.
+        #: By parameter, the shots that give it and its values there; and the unit that it names.
         self._points: dict[str, tuple[list[float], list[float]]] = {}
-        for column in columns:
-            if own := [row for row in rows if row.has(column.name)]:
+        self._units = table.units
+        for name in (*names, *fixed):
+            if own := [row for row in rows if row.has(name)]:
                 require(
-                    column.name not in fixed,
-                    f"{path}: {column.name}= holds for a whole run; geometry= gives each shot its "
-                    "own positions and delay",
+                    name not in fixed,
+                    f"{path}: {name}= holds for a whole run; geometry= gives each shot its own "
+                    "positions and delay",
                 )
-                # Speeds in ft/s are for offsets in feet, so only a prefix is converted.
-                unit = table.units.get(column.name, "")
-                factor = (
-                    table.factor(
-                        column.name, {"km/s": "m/s", "ms": "s", "khz": "hz"}.get(unit, unit)
-                    )
-                    if unit
-                    else 1
-                )
-                values = [factor * table.number(row, column.name) for row in own]
-                self._points[column.name] = [table.number(row, "shot") for row in own], values
+                usual = _USUAL.get(table.units.get(name, ""), "")
+                factor = table.factor(name, usual) if name in table.units else 1
+                values = [factor * table.number(row, name) for row in own]
+                self._points[name] = [table.number(row, "shot") for row in own], values
         require(
             self._points, f"{path} sets no parameter: its columns may be shot, {', '.join(names)}"
         )
         if unused := [
-            title
-            for title in table.unused
-            if title and not title.startswith(("note", "remark", "comment"))
+            e for e in table.unused if e and not e.startswith(("note", "remark", "comment"))
         ]:
-            warn(
-                f"{path}: no numeric parameter is called {listed(unused)}, so that column is "
-                "ignored"
-            )
+            warn(f"{path}: no numeric parameter is {listed(unused)}, so that column is ignored")
 
-    def at(self, shot: float) -> dict[str, float]:
-        return {name: float(np.interp(shot, *points)) for name, points in self._points.items()}
+    def _factor(self, name: str, unit: str) -> float:
+        """Return what turns m/s into the offsets' unit. If they have none, the speeds' holds."""
+        own = self._units.get(name, "")
+        return 1 / LENGTHS[unit or ("ft" if own == "ft/s" else "m")] if own in SPEEDS else 1
 
-    def highest(self) -> dict[str, float]:
-        return {name: max(values) for name, (_, values) in self._points.items()}
+    def at(self, shot: float, unit: str) -> dict[str, float]:
+        return {
+            n: self._factor(n, unit) * float(np.interp(shot, *e)) for n, e in self._points.items()
+        }
+
+    def highest(self, unit: str) -> dict[str, float]:
+        return {name: self._factor(name, unit) * max(e[1]) for name, e in self._points.items()}

@@ -3,15 +3,18 @@
 Fields touch, so they are cut out by their columns. A point is known by its line, number and index.
 """
 
+import math
 import re
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
+from eigenseis import units
 from eigenseis.arrays import Array
 from eigenseis.errors import InputError, require, warn
 from eigenseis.formats.text import read_text
+from eigenseis.formats.trace_table import CROSSLINE, INLINE, VERTICAL
 
 #: A file of this many bytes holds about 800,000 records.
 MOST_BYTES = 64 << 20
@@ -44,48 +47,35 @@ _RELATION = {
     "last receiver": ((72, 79), (70, 79)),
     "receiver index": ((80, 80),) * 2,
 }
-#: The numbers of a point, in the order of `Points.values`.
-POINT_VALUES = (
-    "easting",
-    "northing",
-    "elevation",
-    "static",
-    "depth",
-    "datum",
-    "uphole time",
-    "water depth",
-)
+#: The numbers of a point, in the order of `Points.values`; and which of them are heights.
+POINT_VALUES = ("easting", "northing", "elevation", *list(_POINT)[4:9])
+_HEIGHTS = [2, 4, 5, 7]
 _WORDS = {"line", "code", "tape", "source line", "receiver line"}
-_NEEDED = {
-    "point",
-    "easting",
-    "northing",
-    "record",
-    "source point",
-    "first channel",
-    "last channel",
-    "first receiver",
-    "last receiver",
-}
-_FEET = 0.3048
+_NEEDED = {"point", "easting", "northing", "record", "source point"}
+_NEEDED |= {f"{end} {what}" for end in ("first", "last") for what in ("channel", "receiver")}
+_COMPONENTS = {"Z": VERTICAL, "V": VERTICAL, "X": INLINE, "Y": CROSSLINE}
+#: A header's value follows its description, and may start this early.
+_VALUE = 20
 #: So many records decide the revision.
 _ENOUGH = 200
 
 #: A line's name or number, a point's number, and its index.
 Key = tuple[str, float, int]
+_Fields = Mapping[str, tuple[tuple[int, int], ...]]
 
 
 def is_sps(path: str) -> bool:
-    """Return whether a file starts with headers or records of SPS."""
-    lines = [line for line in read_text(path, 4096, may_cut=True).split("\n") if line.strip()][:3]
-    return (
-        bool(lines)
-        and all(
-            re.match(r"H\d\d|[SRX].{55}", line)
-            and line.count(",") + line.count(";") < 3 + 9 * (line[0] == "H")
-            for line in lines
+    """Return whether a file starts with headers of SPS, or with records that are mostly numbers."""
+    lines = [line for line in read_text(path, 4096, may_cut=True).split("\n") if line.strip()]
+    lines = [line for line in lines if not line.startswith("C")][:3]
+    return bool(lines) and all(
+        re.match(r"H\d\d", line)
+        or (
+            re.match(r"[SRX].{55}", line)
+            and len(re.findall(r"[,;]", line)) < 3
+            and 3 * sum(map(str.isdigit, line)) > len("".join(line.split()))
         )
-        and bool(re.search(r"\d", lines[0]))
+        for line in lines
     )
 
 
@@ -98,12 +88,10 @@ class _Record(NamedTuple):
         line = self.words[f"{prefix}line"]
         # One file may call a line 7, and another 7.00.
         name = f"{float(line):.10g}" if re.fullmatch(r"-?\d+\.?\d*", line) else line.upper()
-        return name, round(float(point), 2), int(self.numbers[f"{prefix}index"] or 1)
+        return name, round(float(point), 2), int(np.nan_to_num(self.numbers[f"{prefix}index"]) or 1)
 
 
-def _parsed(
-    place: str, line: str, fields: Mapping[str, tuple[tuple[int, int], ...]], revision: int
-) -> _Record:
+def _parsed(place: str, line: str, fields: _Fields, revision: int) -> _Record:
     words = {
         name: line[at[revision][0] - 1 : at[revision][1]].strip() for name, at in fields.items()
     }
@@ -111,7 +99,8 @@ def _parsed(
     for name, word in words.items():
         if name not in _WORDS:
             try:
-                numbers[name] = float(word or ("" if name in _NEEDED else 0))
+                is_blank = name not in _NEEDED and not word.strip("-")
+                numbers[name] = math.nan if is_blank else float(word)
             except ValueError:
                 first, last = fields[name][revision]
                 raise InputError(
@@ -121,7 +110,7 @@ def _parsed(
     return _Record(place, words, numbers)
 
 
-def _sense(line: str, fields: Mapping[str, tuple[tuple[int, int], ...]], revision: int) -> int:
+def _sense(line: str, fields: _Fields, revision: int) -> int:
     """Return how well a record fits a revision. That its fields are numbers is only the start."""
     try:
         _, words, numbers = _parsed("", line, fields, revision)
@@ -142,23 +131,30 @@ def _sense(line: str, fields: Mapping[str, tuple[tuple[int, int], ...]], revisio
 
 
 def _records(
-    path: str, letters: str, fields: Mapping[str, tuple[tuple[int, int], ...]]
-) -> tuple[Iterator[_Record], dict[str, str]]:
-    """Return a file's records that start with one of these letters, and its headers by code."""
+    path: str, letters: str, fields: _Fields
+) -> tuple[Iterator[_Record], dict[str, str], int]:
+    """Return the records that start with one of these letters, the headers, and the revision."""
     lines = list(enumerate(read_text(path, MOST_BYTES).split("\n"), 1))
-    headers = {line[:4].strip(): line[4:] for _, line in lines if line.startswith("H")}
+    # H20 and H200 are one header.
+    headers = {line[:4].strip().ljust(4, "0"): line[4:] for _, line in lines if line[:1] == "H"}
     own = [(n, line) for n, line in lines if line[:1] in [*letters] and len(line) > 3]
     # One file may hold both kinds of point, and a log may take either for its stations.
     own = [(n, line) for n, line in own if line[0] == letters[0]] or own
     require(own, f"{path} is SPS, and has no {' or '.join(letters)} records")
     fits = [sum(_sense(line, fields, at) for _, line in own[:_ENOUGH]) for at in (0, 1)]
-    revision = int(fits[1] > fits[0] if fits[0] != fits[1] else "001" not in headers.get("H00", ""))
-    return (_parsed(f"{path}, line {n},", line, fields, revision) for n, line in own), headers
+    revision = int(
+        fits[1] > fits[0] if fits[0] != fits[1] else "001" not in headers.get("H000", "")
+    )
+    if "code" in fields:
+        # A marker is no station, and its point may be a word.
+        own = [(n, line) for n, line in own if line[fields["code"][revision][0] - 1 :][:2] != "PM"]
+    records = (_parsed(f"{path}, line {n},", line, fields, revision) for n, line in own)
+    return records, headers, revision
 
 
 class Points:
     def __init__(self, path: str, letters: str = "RS") -> None:
-        records, headers = _records(path, letters, _POINT)
+        records, headers, revision = _records(path, letters, _POINT)
         self.path, rows = path, list[list[float]]()
         #: By point, its row in `values`; and the points that are killed.
         self.rows: dict[Key, int] = {}
@@ -166,28 +162,45 @@ class Points:
         for record in records:
             code, key = record.words["code"].upper(), record.key("", record.numbers["point"])
             values = [record.numbers[name] for name in POINT_VALUES]
-            if code == "PM":
-                continue
             if (row := self.rows.setdefault(key, len(rows))) == len(rows):
                 rows.append(values)
             elif rows[row][:2] != values[:2]:
                 raise InputError(f"{record.place} has {named(key)} again, at another place")
             self.killed |= {key} if code == "KL" else set()
         require(rows, f"{path} holds only markers")
-        #: (point, `POINT_VALUES`), with the lengths in the `unit`.
+        #: (point, `POINT_VALUES`), with the lengths in the `unit`; NaN where a field is blank.
         self.values = np.array(rows)
         self.unit = self._unit(headers)
+        if self.unit == "ft" and not revision and np.nan_to_num(self.values[:, _HEIGHTS]).any():
+            self.values[:, _HEIGHTS] *= units.factor("m", "ft")
+            warn(
+                f"{path} has its grid in feet; its elevations and depths are taken as metres, as "
+                "revision 0 of SPS says, and are converted"
+            )
+        letters = re.findall(r"\b[XYZV]\b", headers.get("H409", "")[_VALUE:].upper())
+        usual = [*dict.fromkeys(_COMPONENTS[each] for each in (*letters, *"ZXY"))]
+        #: The `trid` of each channel of a station. Any after the third get the remaining codes.
+        self.components = [*usual, 11, 15, 16, 17, 0, 0]
 
     def _unit(self, headers: Mapping[str, str]) -> str:
-        # A header's value starts in column 33, after its description.
-        said = headers.get("H20", "").lower()
-        factor = re.search(r"\d*\.?\d+", headers.get("H201", ""))
-        metres = float(factor[0]) if factor else _FEET if re.search("f(ee|oo)?t", said[20:]) else 1
-        require(not re.search("degree|arc|second", said[20:]), f"{self.path} is in angles (H20)")
-        if np.isclose(metres, _FEET, rtol=1e-4):
+        """Return the grid's unit. One that is neither metres nor feet is turned into metres."""
+        said = headers.get("H200", "").lower()[_VALUE:].rstrip()
+        require(not re.search("degree|arc|second", said), f"{self.path} is in angles (H20)")
+        factor = re.search(r"\d*\.?\d+(e[-+]?\d+)?", headers.get("H201", "").lower())
+        named = [
+            unit
+            for word in re.findall(r"[a-z]+", said)
+            if (unit := units.unit_in(word)) in units.LENGTHS
+        ]
+        metres = float(factor[0]) if factor else units.LENGTHS[named[0]] if named else 0
+        if np.isclose(metres, units.LENGTHS["ft"], rtol=1e-4):
             return "ft"
         self.values[:, :2] *= metres or 1
-        return "m"
+        return (
+            "m"
+            if metres
+            else units.length_unit(said.rpartition("  ")[2].strip(" ;"), f"the unit of {self.path}")
+        )
 
     def of_one_line(self) -> Array:
         """Return rows of a number, x, y and z, for a log that counts stations."""
@@ -226,10 +239,8 @@ def read_relations(path: str) -> dict[int, list[list[Relation]]]:
     shots: dict[int, dict[str, list[Relation]]] = {}
     for record in _records(path, "X", _RELATION)[0]:
         numbers = record.numbers
-        first, last, step = (
-            int(numbers[e]) for e in ("first channel", "last channel", "channel increment")
-        )
-        step = step or 1
+        first, last = int(numbers["first channel"]), int(numbers["last channel"])
+        step = int(np.nan_to_num(numbers["channel increment"])) or 1
         require(first > 0 and last > 0, f"{record.place} has no channels from 1 on")
         relation = Relation(
             record.place,

@@ -6,9 +6,10 @@ from eigenseis.arrays import Array
 from eigenseis.errors import InputError, require, warn
 from eigenseis.formats.positions import DEGREE_STEP, from_degrees
 from eigenseis.formats.tables import sps
-from eigenseis.formats.tables.headings import LENGTHS, Column
-from eigenseis.formats.tables.observers_log import length_unit
+from eigenseis.formats.tables.headings import Column
+from eigenseis.formats.tables.observers_log import unit_of
 from eigenseis.formats.tables.table import Table
+from eigenseis.units import LENGTHS
 
 _ANGLE = {"deg": 1.0}
 _COLUMNS = (
@@ -16,6 +17,7 @@ _COLUMNS = (
         "station",
         r"stn|sta|stat|point|pt|peg|flag|picket|receiver|geophone",
         r"no|nr|id|number|name|sp|source|channel|#",
+        is_station=True,
     ),
     Column(
         "x",
@@ -80,7 +82,8 @@ class Stations:
             values, self.unit = points.of_one_line(), points.unit
         else:
             values = self._from_table(Table(path, _COLUMNS, ("station", "x", "y", "z"), _NOTABLE))
-        values = np.unique(self._without_wild(values), axis=0)
+        values = self._without_wild(values)
+        values = values[np.unique(np.nan_to_num(values), return_index=True, axis=0)[1]]
         self.numbers, self.elevations = values[:, 0], values[:, 3]
         #: As x + iy.
         self.places: Array = values[:, 1] + 1j * values[:, 2]
@@ -94,12 +97,13 @@ class Stations:
         names = [e.name for e in _COLUMNS]
         used = [name for name in names if name in names[:2] or any(row.has(name) for row in rows)]
         values = np.array(
-            [[table.number(row, e) if e in used else 0 for e in names] for row in rows]
+            [[table.number(row, e) if e in used else 0.0 for e in names] for row in rows]
         )
+        values[:, 3] = values[:, 3] if "z" in used else np.nan
         places = values[:, 1] + 1j * values[:, 2]
         are_degrees = table.units.get("x") == "deg" or table.titles.get("x", "").startswith("lon")
-        self.unit = "m" if are_degrees else length_unit(table, ("x", "y"))
-        values[:, 3] *= table.factor("z", self.unit or length_unit(table, ("z",)) or "m")
+        self.unit = "m" if are_degrees else unit_of(table, ("x", "y"))
+        values[:, 3] *= table.factor("z", self.unit or unit_of(table, ("z",)) or "m")
         if are_degrees:
             self.is_in_degrees = True
             is_valid = np.abs(places.real).max() <= 360 and np.abs(places.imag).max() <= 90

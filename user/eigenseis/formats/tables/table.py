@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 from eigenseis.errors import InputError, require, warn
 from eigenseis.formats.tables.cells import A_NUMBER, NOTHING, Cells, RowReader
-from eigenseis.formats.tables.headings import DELIMITERS, NUMBER, Column, Heading, unit_in
+from eigenseis.formats.tables.headings import DELIMITERS, NUMBER, Column, Heading
 from eigenseis.formats.text import listed, read_text
+from eigenseis.units import unit_in
 
 MOST_ROWS = 250_000
 #: A heading lies within so many lines of the top, and so many rows show how a table is written.
@@ -27,6 +28,7 @@ _PLAIN_SIGNS = str.maketrans("\u2212\xa0\u202f\uff08\uff09", "-  ()")
 #: "1,250" may have decimals or group thousands. Other numbers show which sign is the decimal one.
 _UNCLEAR = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _DECIMALS = re.compile(r"[+-]?\d*([.,])\d+")
+_STATION_LETTERS = re.compile(r"^[A-Za-z]{1,4}[-_]?(?=\d+([.,]\d+)?$)")
 _LIKE_A_NUMBER = re.compile(r"[+-]?[.,]?\d|#")
 
 
@@ -190,6 +192,8 @@ class Table:
             if line.lstrip().startswith("# ") or not text.strip():
                 continue
             row = Row(self._place(number), number, *reader.cells(text))
+            for name in {each.name for each in self._columns if each.is_station} & row.cells.keys():
+                row.cells[name] = _STATION_LETTERS.sub("", row.cells[name])
             if self.is_data(row):
                 yield row
             elif again := self._heading(line):

@@ -40,7 +40,7 @@ class EigenimageProgram(Program):
         """Return how to cut the input for this many `passes`, and the window's traces."""
         dim = self._dim(source)
         if self.twin:
-            dt = self.interval(source, "twin=")
+            dt = source.interval("twin=")
             par.within("twin", self.twin, 4 * dt, np.inf, "4 samples, or 0 for the whole trace")
         if dim == 3:
             require(self.window in (None, CROSS), "in 3-D the window is a cross of 5: give dim=2")

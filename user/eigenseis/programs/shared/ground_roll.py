@@ -8,7 +8,6 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.blocks.block import Block
-from eigenseis.blocks.gathers import gather_of
 from eigenseis.declare import parameters as par
 from eigenseis.declare.filter import ShotFilter
 from eigenseis.declare.plan import Plan, Round
@@ -88,7 +87,8 @@ class GroundRollFilter(ShotFilter):
 
     def separation_plan(self, source: Source) -> Plan:
         self.check_delays(source)
-        return Plan(side_inputs=self.offset_input(source), trims_zeros=True, rounds=ROUNDS)
+        self.check_offsets(source)
+        return Plan(is_default=True, rounds=ROUNDS)
 
     def with_checks(self, block: Block, result: Result) -> Result:
         """Return the result with any warnings about the start time and the given velocity."""
@@ -96,7 +96,7 @@ class GroundRollFilter(ShotFilter):
         return result._replace(warnings=(*delay_warnings(block), *speeds, *result.warnings))
 
     def check_delays(self, source: Source) -> None:
-        require(self.t0 is not None or not source.delay_fault, f"{source.delay_fault}: give t0=")
+        require(not source.delay_fault, f"{source.delay_fault}: give t0=")
 
     def gentler(self) -> str:
         if self.separates():
@@ -150,8 +150,8 @@ class GroundRollFilter(ShotFilter):
 
     def speed_warnings(self, block: Block, **speeds: float | None) -> tuple[str, ...]:
         """Return a warning for each given speed whose ray the record cannot hold."""
-        places = gather_of(block).places
-        end = block.t0.max() + block.dt * block.samples.shape[1]
+        places = block.table.places
+        end = block.table.start.max() + block.dt * block.samples.shape[1]
         if places is None or end <= 0:
             return ()
         near, far = np.quantile(np.abs(places)[places != 0], (1 - _NEARLY_ALL, 1))
@@ -167,7 +167,7 @@ class GroundRollFilter(ShotFilter):
 def _ground_evidence(program: GroundRollFilter, block: Block) -> "ShotEvidence | None":
     from eigenseis.methods.shot_noise.velocity.choice import measure
 
-    gather = gather_of(block).live_part()
+    gather = block.gather().live_part()
     return gather and measure(gather, program.vsignal)
 
 
@@ -179,9 +179,10 @@ def _ground(own: "ShotEvidence", neighbours: Sequence["ShotEvidence"]) -> "Groun
 
 def _examined(program: GroundRollFilter, block: Block) -> "Examined | None":
     from eigenseis.methods.shot_noise.chain import Examined
+    from eigenseis.methods.shot_noise.velocity.choice import Ground
 
-    gather = gather_of(block).live_part()
-    return gather and Examined(gather, program.overrides(), block.pooled)
+    gather = block.gather().live_part()
+    return gather and Examined(gather, program.overrides(), block.decided(Ground))
 
 
 def _decided(own: "Examined", neighbours: Sequence["Examined"]) -> tuple["Examined", "Decision"]:
@@ -201,9 +202,9 @@ def found_in(block: Block, overrides: "Overrides", modes: "Modes | None" = None)
     """Return the noise of a shot, which decides for itself if the line has not."""
     from eigenseis.methods.shot_noise.chain import Examined, find_noise
 
-    if not (gather := gather_of(block).live_part()):
+    if not (gather := block.gather().live_part()):
         return None
-    shot, decision = block.pooled or _decided(Examined(gather, overrides), ())
+    shot, decision = block.decided(tuple) or _decided(Examined(gather, overrides), ())
     return Found(gather, shot, find_noise(gather, shot, decision, modes))
 
 
@@ -212,7 +213,7 @@ def delay_warnings(block: Block) -> tuple[str, ...]:
 
     Cones start at the shot, so a wrong start time moves them.
     """
-    gather = gather_of(block)
+    gather = block.gather()
     t0, live = gather.t0, block.samples.any(axis=1)
     if not (t0 and live.any()):
         return ()
@@ -257,7 +258,7 @@ def separated(block: Block, found: Found | None, curve: Array | None = None) -> 
     if shot.hum_lines and noise.roll:
         findings["hum"] = lines = [rounded(line) for line in shot.hum_lines]
         remarks.append(f"hum at {', '.join(f'{line:g}' for line in lines)} Hz went with it")
-    if gather_of(block).places is None:
+    if block.table.places is None:
         findings["has_offsets"] = False
     findings["guided_share"] = round(noise.guided_share, 2)
     velocity = shot.ground.velocity
@@ -311,7 +312,7 @@ def findings_of(roll: "GroundRoll | None") -> dict[str, object]:
 
 
 def _speed_unit(block: Block) -> str:
-    return f"{'traces' if gather_of(block).places is None else block.unit or 'offset units'}/s"
+    return f"{'traces' if block.table.places is None else block.table.unit or 'offset units'}/s"
 
 
 def _harm_warnings(block: Block, found: Found) -> tuple[str, ...]:
@@ -335,7 +336,7 @@ def _harm_warnings(block: Block, found: Found) -> tuple[str, ...]:
 def _cone_warnings(block: Block, roll: "GroundRoll", distances: Array) -> tuple[str, ...]:
     length = block.dt * block.samples.shape[1]
     first, last = distances.min() / roll.fastest, distances.max() / roll.fastest
-    end, metres = block.t0.max() + length, gather_of(block).metres
+    end, metres = block.table.start.max() + length, block.table.metres
     if end > 0 and not (first < end and last > length / 200):
         return (
             f"the cone {'misses' if last > length else 'covers all of'} the record: its edge runs "

@@ -1,24 +1,25 @@
 """The filter of Radad (2018) as sfftx runs it: a cone, picked cones or a mask."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from eigenseis.arrays import Array
 from eigenseis.blocks.block import Block
-from eigenseis.blocks.gathers import gather_of
 from eigenseis.declare import parameters as par
 from eigenseis.declare.plan import Plan
 from eigenseis.declare.result import Result
 from eigenseis.dsp.windows import rounded
-from eigenseis.errors import InputError, require
+from eigenseis.errors import InputError, require, warn
 from eigenseis.formats.stream import file_name
 from eigenseis.formats.tables.picks import read_picks
-from eigenseis.formats.traces import Source
+from eigenseis.formats.traces import Source, Traces
 from eigenseis.methods.ftx.paper import MuteVelocities, apply_mask, mute_cone
 from eigenseis.methods.traces.period import dominant_period
 from eigenseis.programs.shared import sections as transform
 from eigenseis.programs.shared.ground_roll import findings_of, found_in
-from eigenseis.survey.side_inputs import SideInput, Table
+from eigenseis.survey.side_inputs import Table
 
 if TYPE_CHECKING:
     from eigenseis.programs.ftx import Ftx
@@ -30,22 +31,20 @@ class PaperMute:
     def plan(self, given: "Ftx", source: Source, dt: float) -> Plan:
         if given.mask is not None:
             mask = self._load_mask(given, source, dt)
-            return Plan(side_inputs={"mask": mask}, needs_alignment=False)
+            return Plan(mask=mask, needs_alignment=False)
         given.check_delays(source)
-        side_inputs = given.offset_input(source, is_needed=True)
+        given.check_offsets(source, is_needed=True)
+        if source.axis(2).holds_half_offsets() and given.offset is None and not given.dx:
+            warn("axis 2 holds half-offsets, and the mute goes by those: give half the velocities")
         if given.vmax:
             par.within("vmin", given.vmin, 0, given.vmax, "up to vmax")
         else:
             self._cone = self._load_picks(given, source.unit)
-        return Plan(side_inputs=side_inputs, needs_alignment=False)
+        return Plan(needs_alignment=False)
 
     def _load_picks(self, given: "Ftx", unit: str) -> MuteVelocities:
         path = file_name(given.picks)
-        rows = (
-            read_picks(path, unit.lower())
-            if path
-            else np.atleast_2d(np.asarray(given.picks, float))
-        )
+        rows = read_picks(path, unit) if path else np.atleast_2d(np.asarray(given.picks, float))
         require(
             rows.shape[1:] == (3,) and np.isfinite(rows).all(), "picks= needs rows of 3 numbers"
         )
@@ -60,7 +59,7 @@ class PaperMute:
         cone = MuteVelocities(*rows.T)
         return cone.up_to(given.fmax) if given.fmax else cone
 
-    def _load_mask(self, given: "Ftx", source: Source, dt: float) -> SideInput:
+    def _load_mask(self, given: "Ftx", source: Source, dt: float) -> Callable[[Traces], Array]:
         table = Table.load("mask", given.mask)
         length, traces = source.axis(1).n, source.axis(2).n
         sizes = [axis.n for axis in table.axes]
@@ -75,15 +74,15 @@ class PaperMute:
             mask, self._bands = np.broadcast_to(mask, (2, traces, length)), np.array([0, 0.5 / dt])
         else:
             self._bands = transform.section_frequencies(table.axes[2], table.history, length * dt)
-        return SideInput(lambda run: mask.swapaxes(0, 1)[: len(run.samples)])
+        return lambda run: mask.swapaxes(0, 1)[: len(run.samples)]
 
     def applied(self, given: "Ftx", block: Block) -> Result:
         gather, dt, width = block.samples, block.dt, given.fixed_width()
-        if given.mask is not None:
-            mask = block.extras["mask"].swapaxes(0, 1)
+        if block.mask is not None:
+            mask = block.mask.swapaxes(0, 1)
             require(mask.shape[1] == len(gather), "mask= has fewer traces than a gather")
             return Result(apply_mask(gather, dt, mask, self._bands, given.fmax, width))
-        if "offset" not in block.extras:
+        if not block.table.has_offsets:
             raise InputError(
                 "a mute by velocity needs offsets, and the input has none: give tfile= (after "
                 "sfsegyread), offset=, or dx= and x0=, or leave the mute to the data"
@@ -100,7 +99,7 @@ class PaperMute:
         """Return the muted gather. A given cone is muted, even if it shows no ground roll."""
         from eigenseis.methods.shot_noise.chain import Overrides
 
-        found = None if gather_of(block).places is None else found_in(block, Overrides(speed))
+        found = None if block.table.places is None else found_in(block, Overrides(speed))
         roll = found and found.noise.roll
         top = (
             roll.dominant_top if roll else rounded(1 / (dominant_period(block.samples) * block.dt))
@@ -110,10 +109,12 @@ class PaperMute:
         return muted._replace(chosen={"fmax": top}, findings=cone | findings_of(roll))
 
     def _cone_muted(self, given: "Ftx", block: Block, cone: MuteVelocities) -> Result:
-        offsets = block.extras["offset"]
-        out = mute_cone(block.samples, block.dt, block.t0, offsets, cone, given.fixed_width())
+        offsets = block.table.offset
+        out = mute_cone(
+            block.samples, block.dt, block.table.start, offsets, cone, given.fixed_width()
+        )
         starts = np.abs(offsets) / cone.fastest.max()
-        end = block.t0 + block.dt * block.samples.shape[1]
+        end = block.table.start + block.dt * block.samples.shape[1]
         missed = (
             f"the mute misses the record: it starts at {starts.min():.3g} s, from a nearest "
             f"offset of {np.abs(offsets).min():g}; are offsets and speeds in one unit?"

@@ -9,7 +9,7 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.blocks.block import Block
-from eigenseis.blocks.jobs import BlockRecipe, Job, TraceJob
+from eigenseis.blocks.jobs import Job, Recipe, TraceJob
 from eigenseis.declare import parameters as par
 from eigenseis.declare.plan import Plan
 from eigenseis.errors import InputError, require
@@ -117,9 +117,9 @@ def inverse_jobs(asked: SectionChoice, source: Source, time: Axis) -> Iterator[J
     for _, runs in itertools.groupby(source.runs(None), lambda run: run.cube):
         spectra = np.zeros((source.axis(2).n, length // 2 + 1), complex)
         for place, run in zip(bins, runs, strict=True):
-            check_finite(run.samples, run.start + np.arange(len(run.samples)))
+            check_finite(run.samples, run.table.number)
             spectra[:, place] = run.samples.sum(axis=1, dtype=complex) * (place <= top)
-        job = TraceJob([run._replace(samples=spectra)], slice(0, 1), BlockRecipe(time, False, {}))
+        job = TraceJob([run._replace(samples=spectra)], slice(0, 1), Recipe(time.d or 0))
         job.block, job.done = job.block._replace(part=slice(length)), len(spectra) * len(bins)
         yield job
 

@@ -14,7 +14,7 @@ from eigenseis.formats.segy.joined_text import wrapped
 from eigenseis.formats.segy.layout import STACKED, Layout
 from eigenseis.formats.segy.new_headers import put_scaled, segy_headers
 from eigenseis.formats.targets import NamedFile
-from eigenseis.formats.traces import Axis, Sink, Traces
+from eigenseis.formats.traces import Axis
 
 #: The header gives the velocities at this many times.
 _LISTED = 12
@@ -54,20 +54,12 @@ class Stack(NamedTuple):
                 *(f"{name}={values}" for name, values in function.items()),
             ]
             layout = layout.with_text([part for line in lines for part in wrapped(line)])
-        target = NamedFile(path)
-        output: NamedFile | Sink = target
-        try:
-            if rows is None:
-                binary = binary_name(os.path.abspath(path), None)
-                output = RsfSink(target, binary, self._axes, program="stack", keys=function)
-            else:
-                output = SegySink(target, layout)
-            output.write(self.traces, [Traces(self.traces, 0, 0, 0, headers=rows)])
-            output.finish()
-            output.commit()
-        except BaseException:
-            output.discard()
-            raise
+        if rows is None:
+            binary = binary_name(os.path.abspath(path), None)
+            sink = RsfSink(NamedFile(path), binary, self._axes, program="stack", keys=function)
+            sink.write_whole(self.traces)
+        else:
+            SegySink(NamedFile(path), layout).write_whole(self.traces, rows)
 
     def _axes(self) -> list[Axis]:
         if self.places is None or not self.bin:

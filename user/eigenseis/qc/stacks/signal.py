@@ -1,7 +1,6 @@
 """The signal's velocity on a line as a whole, from a few shots all along it."""
 
 from eigenseis.blocks.block import Block
-from eigenseis.blocks.gathers import gather_of
 from eigenseis.methods.shot_noise.velocity.choice import ShotEvidence, measure, pooled
 
 #: The evidence of up to this many shots is held.
@@ -18,7 +17,7 @@ class SignalVelocity:
         if (self._seen - 1) % self._stride or not block.samples.any():
             return
         samples = (block.samples / abs(block.samples.astype(float)).max()).astype("f")
-        if gather := gather_of(block._replace(samples=samples)).live_part():
+        if gather := block._replace(samples=samples).gather().live_part():
             self._held.append(measure(gather))
         if len(self._held) > _MOST:
             self._held, self._stride = self._held[::2], 2 * self._stride

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.blocks.components import first_component
 from eigenseis.blocks.jobs import Job
 from eigenseis.declare.filter import Filter
 from eigenseis.errors import require, warn
@@ -42,21 +41,26 @@ class Stacker:
         require(not is_lost, f"stack=: no stack can be made, because {self._missing}")
 
     def _add(self, job: Job, out: Array) -> None:
-        block, out = first_component(job.block, out)
-        if block.samples.ndim == 3 or not {"offset", "midpoint"} <= block.extras.keys():
+        block, out = job.block.first_component(out)
+        if block.samples.ndim == 3 or not block.table.has_offsets or block.table.midpoints is None:
             self._missing = (
                 "the input has no offsets and midpoints: give them as geometry=, or in the headers"
-                if "offset" not in block.extras
+                if not block.table.has_offsets
                 else "the midpoints are unknown: give geometry=, `cdp`, coordinates or a shot axis"
             )
             return
         before, t0, offsets, midpoints = (
             each[block.core]
-            for each in (block.samples, block.t0, block.extras["offset"], block.extras["midpoint"])
+            for each in (
+                block.samples,
+                block.table.start,
+                block.table.offset,
+                block.table.midpoints,
+            )
         )
-        if "place" in block.extras:
+        if block.table.has_places and block.table.places is not None:
             # The field holds whole numbers, and the coordinates are exact.
-            offsets = np.copysign(np.abs(block.extras["place"][block.core]), offsets)
+            offsets = np.copysign(np.abs(block.table.places[block.core]), offsets)
         if not self._line:
             live = midpoints[before.any(axis=1)]
             if len(live) < 2 or not np.median(np.abs(np.diff(live))) or not np.ptp(offsets):
@@ -74,7 +78,7 @@ class Stacker:
             if is_new:
                 self._signal.add(block)
             if self._program.stack:
-                cdps = block.extras["cdp"][block.core] if "cdp" in block.extras else None
+                cdps = block.table.cdp[block.core] if block.table.cdp.any() else None
                 shot, given = ShotTraces(out, t0, offsets, midpoints, cdps), self._program
                 recipe = Recipe(given.bin, given.stretch, given.agc)
                 self._section = self._section or Section(self._line, shot, self._times, recipe)

@@ -4,7 +4,8 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.errors import warn
-from eigenseis.formats.traces import AUXILIARY, SEISMIC, Traces
+from eigenseis.formats.trace_table import AUXILIARY
+from eigenseis.formats.traces import Traces
 from eigenseis.survey.kinds import MOST_AUXILIARY
 
 #: Channel numbers that are out of order are junk if they span this many times their count.
@@ -25,17 +26,13 @@ class Channels:
         Channel 1 has station 0. Auxiliary traces take none, components share one, and a channel
         that is missing leaves its own empty.
         """
-        size = len(run.samples)
-        kinds = np.full(size, SEISMIC, np.uint8) if run.kinds is None else run.kinds.copy()
-        channels = np.zeros(size, int) if run.channels is None else run.channels
+        size, kinds, channels = len(run.samples), run.table.kind.copy(), run.table.channel
         restarts = np.flatnonzero(channels[1:] == 1) + 1
         if not run.first and len(restarts) == 1 and restarts[0] <= min(MOST_AUXILIARY, size // 4):
             lead = channels[: restarts[0]]
             if lead.min() > 0 and np.isin(lead, channels[restarts[0] :]).all():
-                kinds[: restarts[0]], channels = (
-                    AUXILIARY,
-                    np.append(0 * lead, channels[len(lead) :]),
-                )
+                kinds[: len(lead)] = AUXILIARY
+                channels = np.append(0 * lead, channels[len(lead) :])
         is_auxiliary = kinds == AUXILIARY
         own = channels[~is_auxiliary]
         if not _are_channel_numbers(own):
@@ -47,12 +44,12 @@ class Channels:
         )
         self._auxiliaries, self._last = np.union1d(self._auxiliaries, numbered), int(own.max())
         stations = channels - self._base - np.searchsorted(self._auxiliaries, channels)
-        codes = np.zeros(size, int) if run.components is None else run.components
+        codes = run.table.component
         if len(components := np.unique(codes[codes > 0])) > 1:
             stations = np.full(size, run.first // len(components))
             for code in components:
                 stations[codes == code] += np.arange(np.count_nonzero(codes == code))
-        return run._replace(kinds=kinds if kinds.any() else None), channels, stations
+        return run.but(kind=kinds), channels, stations
 
     def _start(self, channels: Array) -> None:
         """Find the number that stands for channel 1 in a new gather."""

@@ -5,15 +5,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from eigenseis import units
 from eigenseis.arrays import Array
 from eigenseis.errors import InputError, require, warn
-from eigenseis.formats.tables.headings import LENGTHS
 from eigenseis.formats.tables.observers_log import Layout, ObserversLog
 from eigenseis.formats.tables.stations import Stations
 from eigenseis.formats.text import listed
-from eigenseis.formats.traces import AUXILIARY, Traces
+from eigenseis.formats.trace_table import AUXILIARY
+from eigenseis.formats.traces import Traces
 from eigenseis.survey.line.course import Course, is_one_line
-from eigenseis.survey.line.geometry import Geometry, Shot, killed, on_the_map
+from eigenseis.survey.line.geometry import Geometry, Shot
 
 #: A shot is wild if it lies this many receiver spacings from all the others.
 _WILD = 1000
@@ -21,13 +22,10 @@ _WILD = 1000
 
 class LogGeometry(Geometry):
     def __init__(self, path: str, receivers: str | None, sources: str | None) -> None:
-        self._log = log = ObserversLog(path)
+        self._log = log = ObserversLog(path, counts_stations=bool(receivers))
         self.files = [each for each in (path, receivers, sources) if each]
-        self.origin, self.unit, self.has_void = (
-            f"offsets from geometry={path}",
-            log.unit,
-            bool(log.void),
-        )
+        self.origin = f"offsets from geometry={path}"
+        self.unit, self.has_void = log.unit, bool(log.void)
         self.course = Course(np.arange(2) + 0j, np.arange(2.0))
         self._stations: tuple[Stations, Stations] | None = None
         if receivers:
@@ -47,7 +45,7 @@ class LogGeometry(Geometry):
         if self._log.unit:
             warn(f"with receivers=, {self._log.path} counts stations, so its unit is ignored")
         self._stations, self.unit = (own, others), own.unit or others.unit
-        others.scale(LENGTHS[others.unit or self.unit or "m"] / LENGTHS[self.unit or "m"])
+        others.scale(units.factor(others.unit, self.unit))
         self.origin += f" and the stations in {' and '.join(self.files[1:])}"
         self._line = Course(own.places, own.numbers)
         self.course = self._line if is_one_line(own.places, own.numbers) else None
@@ -83,7 +81,7 @@ class LogGeometry(Geometry):
         log, file, record = self._log, shot.file, shot.record
         named = file and log.row_of(file)
         row = named or str(record)
-        is_undivided = run.headers is not None and run.record is None and shot.source.axis(3).n == 1
+        is_undivided = run.headers is not None and not run.shot and shot.source.axis(3).n == 1
         require(
             named or not is_undivided or len(log.layouts) == 1,
             f"{shot.source.name} has no shot numbers, so its {shot.source.axis(2).n} traces are "
@@ -117,21 +115,23 @@ class LogGeometry(Geometry):
         most = max(channels.max(), shot.source.axis(2).n)
         if max([*row.kill, *row.reverse, 0]) > most and not run.first:
             warn(f"{self._log.path} kills or reverses a channel that {shot} does not have")
-        if run.kinds is not None:
-            stations = np.where(run.kinds == AUXILIARY, stations.max(), stations)
+        stations = np.where(run.table.kind == AUXILIARY, stations.max(), stations)
         run = self._positioned(run, row, row.receiver + row.spacing * stations, str(shot))
-        assert run.delays is not None
-        run = killed(run._replace(delays=run.delays + row.delay), np.isin(channels, row.kill))
-        if row.reverse:
-            signs = np.where(np.isin(channels, row.reverse), -1, 1).astype("f")[:, None]
-            run = run._replace(samples=run.samples * signs, signs=signs)
-        return run
+        signs = np.where(np.isin(channels, row.reverse), -1, 1)
+        table = run.table.killing(np.isin(channels, row.kill))
+        run = run._replace(table=table.but(start=table.start + row.delay, sign=signs))
+        return (
+            run._replace(samples=run.samples * signs[:, None].astype("f")) if row.reverse else run
+        )
 
     def _positioned(self, run: Traces, row: Layout, receivers: Array, shot: str) -> Traces:
         if not self._stations:
-            offsets = receivers - row.source
-            return run._replace(offsets=offsets, places=None, midpoints=row.source + offsets / 2)
+            return run._replace(
+                table=run.table.between(row.source, receivers, receivers - row.source)
+            )
         at, heights = self._stations[0].at(receivers, shot)
         source, height = self._stations[1].at(np.array([row.source]), shot, is_source=True)
-        run = on_the_map(run, source[0], at, receivers - self._line.along(source))
-        return run._replace(fields={"selev": height, "gelev": heights})
+        table = run.table.between(source[0], at, receivers - self._line.along(source))
+        fields = {"selev": height.repeat(len(at)), "gelev": heights}
+        table = table.but(elevation=np.where(np.isnan(heights), table.elevation, heights))
+        return run._replace(table=table, fields=fields)

@@ -1,5 +1,6 @@
 """The geometry of SPS: an X file, with its source points and its receiver points."""
 
+import itertools
 from collections import defaultdict
 
 import numpy as np
@@ -10,13 +11,16 @@ from eigenseis.formats.segy.fields import RECEIVER_LINE, RECEIVER_STATION
 from eigenseis.formats.tables import sps
 from eigenseis.formats.tables.stations import wild_stations
 from eigenseis.formats.text import listed, number_in
-from eigenseis.formats.traces import AUXILIARY, SEISMIC, Traces
+from eigenseis.formats.trace_table import AUXILIARY
+from eigenseis.formats.traces import Traces
 from eigenseis.survey.line.course import Course
-from eigenseis.survey.line.geometry import Geometry, Shot, killed, on_the_map
+from eigenseis.survey.line.geometry import Geometry, Shot
 
 #: The header fields for the `POINT_VALUES` of a source and of a receiver, from the elevation on.
 _SOURCE_FIELDS = ("selev", "sstat", "sdepth", "sdel", "sut", "swdep")
 _RECEIVER_FIELDS = ("gelev", "gstat", "", "gdel", "gut", "gwdep")
+#: No source lies further from its nearest receiver than this, and than so many times its spread.
+_FARTHEST, _SPREADS = 5000, 20
 
 
 def _tell_of_wild_points(points: sps.Points, is_mended: bool) -> None:
@@ -26,14 +30,14 @@ def _tell_of_wild_points(points: sps.Points, is_mended: bool) -> None:
         lines[key[0], key[2]].append(key)
     for keys in lines.values():
         numbers, rows = np.array([e[1] for e in keys]), np.array([points.rows[e] for e in keys])
-        places = points.values[rows, :3]
+        places = points.values[rows, :2]
         is_wild = wild_stations(numbers, places[:, 0] + 1j * places[:, 1])
         wild += [f"({sps.named(keys[at])})" for at in np.flatnonzero(is_wild)]
         if is_mended and is_wild.any():
             from scipy.interpolate import make_interp_spline
 
             line = make_interp_spline(numbers[~is_wild], places[~is_wild], k=1)
-            points.values[rows[is_wild], :3] = line(numbers[is_wild])
+            points.values[rows[is_wild], :2] = line(numbers[is_wild])
     if wild:
         fate = "are placed from their neighbours" if is_mended else "are used as they are written"
         warn(f"{points.path}: these points lie far from their line, and {fate}: {listed(wild)}")
@@ -48,8 +52,12 @@ class SpsGeometry(Geometry):
         )
         assert receivers and sources
         self._sources, self._receivers = sps.Points(sources, "S"), sps.Points(receivers, "R")
-        self.files, self.unit = [path, sources, receivers], self._receivers.unit
-        require(self._sources.unit == self.unit, f"{sources} and {receivers} differ in their unit")
+        self.files, self.unit = (
+            [path, sources, receivers],
+            self._receivers.unit or self._sources.unit,
+        )
+        is_alike = self._sources.unit in ("", self.unit)
+        require(is_alike, f"{sources} and {receivers} differ in their unit")
         self.origin = f"offsets from SPS: {', '.join(self.files)}"
         # A source may have been moved far from its line, and so it stays where its file has it.
         _tell_of_wild_points(self._sources, is_mended=False)
@@ -61,8 +69,14 @@ class SpsGeometry(Geometry):
             self.course = Course(x + 1j * y, np.array(sorted(points)))
         #: By record number, the gathers that have asked for it, in their order.
         self._claims: dict[int, list[tuple[str, int]]] = {}
+        self._far: dict[tuple[str, int], str] = {}
 
     def check_used(self) -> None:
+        if self._far:
+            warn(
+                f"these sources lie far from their receivers, so check the eastings and northings "
+                f"of {self._sources.path}: {listed(list(self._far.values()))}"
+            )
         for record, claims in self._claims.items():
             require(
                 len(claims) == len(self._shots[record]),
@@ -77,7 +91,8 @@ class SpsGeometry(Geometry):
     def _relations(self, shot: Shot, run: Traces) -> list[sps.Relation]:
         # Many recorders call every record 1, and only the file's name tells them apart.
         named = number_in(shot.file) if shot.file else 0
-        tried = (named, shot.record) if named and shot.record == 1 else (shot.record, named)
+        is_doubtful = shot.record == 1 and not self.trusts_records
+        tried = (named, shot.record) if is_doubtful else (shot.record, named)
         record = next((each for each in tried if each and each in self._shots), None)
         if record is None:
             raise InputError(
@@ -104,11 +119,17 @@ class SpsGeometry(Geometry):
                     )
                 by_channel[channel] = key
         # With an increment, the channels between are a station's other components.
-        for relation in relations:
-            for channel in relation.channels:
-                for more in range(1, relation.channels.step):
-                    by_channel.setdefault(channel + more, by_channel[channel])
-        run, keys = self._keyed(shot, run, (channels, stations + 1), by_channel)
+        components = {}
+        for relation in (each for each in relations if each.channels.step > 1):
+            for channel, more in itertools.product(
+                relation.channels, range(relation.channels.step)
+            ):
+                by_channel.setdefault(channel + more, by_channel[channel])
+                components[channel + more] = self._receivers.components[more]
+        run, channels = self._numbered(shot, run, (channels, stations + 1), list(by_channel))
+        keys = [by_channel.get(each, next(iter(by_channel.values()))) for each in channels.tolist()]
+        codes = np.array([components.get(each, 0) for each in channels.tolist()])
+        run = run.but(component=run.table.component if run.table.component.any() else codes)
 
         source = relations[0].source
         if source not in self._sources.rows:
@@ -120,36 +141,30 @@ class SpsGeometry(Geometry):
         start, places = complex(*of_source[:2]), of_receivers[0] + 1j * of_receivers[1]
         lines, points = np.array([key[0] for key in keys]), np.array([key[1] for key in keys])
         # Rounded, the points 3.5 and 4.5 would both become 4.
-        fields = {"ep": np.floor(source[1]), RECEIVER_STATION: np.floor(points)}
+        fields = {"ep": np.full(len(keys), np.floor(source[1])), RECEIVER_STATION: np.floor(points)}
         fields[RECEIVER_LINE] = np.array([number_in(key[0] + ".") for key in keys])
-        fields |= dict(zip(_SOURCE_FIELDS, of_source[2:], strict=True))
-        fields |= {
-            name: e for name, e in zip(_RECEIVER_FIELDS, of_receivers[2:], strict=True) if name
-        }
-        run = on_the_map(
-            run._replace(fields=fields), start, places, self._ahead(start, places, lines, points)
-        )
+        fields |= dict(zip(_SOURCE_FIELDS, of_source[2:, None].repeat(len(keys), 1), strict=True))
+        fields |= {n: e for n, e in zip(_RECEIVER_FIELDS, of_receivers[2:], strict=True) if n}
+        table = run.table.between(start, places, self._ahead(start, places, lines, points))
+        if np.abs(table.offset).min() > max(_FARTHEST, _SPREADS * np.abs(places - places[0]).max()):
+            self._far[shot.source.name, run.gather] = str(shot)
         is_dead = np.array([key in self._receivers.killed for key in keys])
-        return killed(run, is_dead | (source in self._sources.killed))
+        table = table.killing(is_dead | (source in self._sources.killed))
+        heights = np.where(np.isnan(fields["gelev"]), table.elevation, fields["gelev"])
+        return run._replace(table=table.but(elevation=heights), fields=fields)
 
-    def _keyed(
-        self,
-        shot: Shot,
-        run: Traces,
-        numberings: tuple[Array, Array],
-        by_channel: dict[int, sps.Key],
-    ) -> tuple[Traces, list[sps.Key]]:
-        """Return the run, in which a trace with no relation is auxiliary, and each trace's point.
+    def _numbered(
+        self, shot: Shot, run: Traces, numberings: tuple[Array, Array], known: list[int]
+    ) -> tuple[Traces, Array]:
+        """Return the run, in which a trace with no relation is auxiliary, and its channels.
 
         The relations may count the channels with the auxiliary traces, or without them.
         """
-        kinds = np.full(len(run.samples), SEISMIC, np.uint8) if run.kinds is None else run.kinds
-        known = list(by_channel)
-        channels = max(numberings, key=lambda e: np.isin(e[kinds != AUXILIARY], known).sum())
-        is_left = ~np.isin(channels, known) & (kinds != AUXILIARY)
-        if is_left.any():
+        is_used = run.table.kind != AUXILIARY
+        channels = max(numberings, key=lambda each: np.isin(each[is_used], known).sum())
+        if (is_left := ~np.isin(channels, known) & is_used).any():
             require(
-                run.channels is not None and run.channels.any() and not is_left.all(),
+                run.table.channel.any() and not is_left.all(),
                 f"{shot} has {shot.source.axis(2).n} traces, and {self._path} relates {len(known)} "
                 "channels to it: the headers do not show which are the others",
             )
@@ -157,8 +172,7 @@ class SpsGeometry(Geometry):
                 f"{self._path} relates no receiver to some channels, which are taken as auxiliary: "
                 + listed(list(map(str, channels[is_left])))
             )
-            run = run._replace(kinds=np.where(is_left, AUXILIARY, kinds))
-        return run, [by_channel.get(each, by_channel[known[0]]) for each in channels.tolist()]
+        return run.but(kind=np.where(is_left, AUXILIARY, run.table.kind)), channels
 
     def _ahead(self, source: complex, places: Array, lines: Array, points: Array) -> Array:
         """Return how far each receiver lies ahead of the source, towards the higher numbers."""

@@ -5,23 +5,32 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from eigenseis import units
 from eigenseis.arrays import Array
+from eigenseis.errors import warn
 from eigenseis.formats.segy.fields import HEADER_BYTES, SCALED_FIELDS, TIME_FIELDS, Headers
 from eigenseis.formats.segy.file import SegyFile
 from eigenseis.formats.segy.joined_text import as_joined
 from eigenseis.formats.segy.layout import AS_RECORDED, SORTING_AT, Layout, new_preamble
-from eigenseis.formats.segy.new_headers import nearest_offsets, put_sampling, put_scaled, put_times
+from eigenseis.formats.segy.new_headers import (
+    nearest_offsets,
+    or_else,
+    put_sampling,
+    put_scaled,
+    put_times,
+)
 from eigenseis.formats.segy.samples import IEEE
-from eigenseis.formats.tables.headings import LENGTHS
-from eigenseis.formats.traces import AUXILIARY, CUBE, KILLED, SEISMIC, STACK, Axis, Traces
+from eigenseis.formats.trace_table import AUXILIARY, SEISMIC
+from eigenseis.formats.traces import CUBE, STACK, Axis, Traces
 from eigenseis.survey.kinds import kinds_of
 from eigenseis.survey.line.course import Course, direction_of, is_one_line
 from eigenseis.survey.line.geometry import Geometry
+from eigenseis.survey.selection import channels_of
 from eigenseis.survey.source import SurveySource
 
 NAME = "the joined line"
 #: `trid` of a seismic, a killed and any auxiliary trace; and `counit` of a length.
-_CODES, _LENGTH = {SEISMIC: 1, KILLED: 2, AUXILIARY: -1}, 1
+_CODES, _LENGTH = (1, 2, -1), 1
 #: Sources between the stations put midpoints at half a bin, which must not be a tie.
 _TIE = 0.25
 #: A spread crosses the line if the cosine of the angle between them is under this.
@@ -33,12 +42,7 @@ class LineHeaders:
     """`survey` sees all runs, `settle` follows, and then each run is `rewritten`."""
 
     def __init__(
-        self,
-        first: SurveySource,
-        time: Axis,
-        unit: str,
-        geometry: Geometry | None,
-        is_retimed: bool,
+        self, first: SurveySource, time: Axis, unit: str, geometry: Geometry | None
     ) -> None:
         file, self._time, self._unit, self._geometry = first.file, time, unit, geometry
         self.layout = Layout(">", ">", IEEE, 0, None, new_preamble(unit))
@@ -46,7 +50,7 @@ class LineHeaders:
         self._is_new, self._gain = not isinstance(file, SegyFile), file.gain
         #: SEG-Y and SU keep their own positions and times, unless something overrules those.
         self._is_placed = self._is_new or bool(geometry)
-        self._is_timed = self._is_placed or is_retimed
+        self._is_timed = self._is_placed or first.t0 is not None
         self._are_shots = first.kind not in (STACK, CUBE) or self._is_placed
         #: By bin along the line, its count of traces.
         self._folds: Counter[int] = Counter()
@@ -54,16 +58,27 @@ class LineHeaders:
         self._has_bins = self._are_shots and (not geometry or bool(geometry.course))
         self._bin, self._start = 0.0, np.inf
         self._weight, self._auxiliaries, self._is_coarse, self._is_scaled = 0, 0, False, False
+        #: By count of summed blows, the first file that says so.
+        self._sums: dict[float, str] = {}
 
     def survey(self, source: SurveySource, run: Traces) -> None:
-        assert run.headers is not None and run.delays is not None
+        assert run.headers is not None
+        table, headers = run.table, self.layout.headers(run.headers)
+        is_used = table.kind != AUXILIARY
         if not run.start:
-            self._weight = int(self.layout.headers(run.headers).word("trwf")[0])
-            self._auxiliaries = int(np.count_nonzero(~_is_used(run)))
+            self._weight, self._auxiliaries = int(headers.word("trwf")[0]), int((~is_used).sum())
+        blows = float(headers.word("nvs").max())
+        if blows and blows not in self._sums and len(self._sums) == 1:
+            warn(
+                f"{source.name} differs from the files before it in `nvs`, which is not applied "
+                "to the samples"
+            )
+        if blows:
+            self._sums.setdefault(blows, source.name)
         self._is_scaled |= bool(self._timed(run).word("sctrh").any())
-        if (ends := self._ends(source, run)) is None or not _is_used(run).any():
+        if not (table.has_places and table.has_midpoints and is_used.any()):
             return
-        ends = ends[:, _is_used(run)]
+        ends = np.array([table.source, table.receiver])[:, is_used]
         if self._is_placed:
             self._is_coarse |= nearest_offsets(np.abs(ends[1] - ends[0]))[1]
         if not self._geometry and np.ptp(np.abs(ends[1] - ends[1, 0])):
@@ -72,17 +87,15 @@ class LineHeaders:
             self._has_bins &= is_one_line(ends[1], np.arange(ends.shape[1]))
             self._has_bins &= abs((direction_of(ends[1]) / self._direction).real) > _CROSSING
         if self._course and self._has_bins:
-            steps, marks = (
-                np.abs(np.diff(self._course.along(ends[1]))),
-                self._course.along(ends.mean(axis=0)),
-            )
+            steps = np.abs(np.diff(self._course.along(ends[1])))
+            marks = self._course.along(ends.mean(axis=0))
             self._bin = self._bin or float(np.median(steps[steps > 0]) / 2 if steps.any() else 0)
             self._start = min(self._start, marks.min())
             self._folds.update(np.floor(marks / (self._bin or 1) + _TIE).astype(int).tolist())
 
-    def settle(self, numbers: Sequence[int], paths: Sequence[str], sizes: Sequence[int]) -> None:
-        """Complete the file's headers. The gathers have these `numbers` and `sizes`."""
-        self._numbers, self._short, layout = numbers, 0, self.layout
+    def settle(self, paths: Sequence[str], sizes: Sequence[int]) -> None:
+        """Complete the file's headers. The gathers have these `sizes`."""
+        self._short, layout = 0, self.layout
         if self._is_new or self._time.d != layout.interval:
             blank = layout.headers(np.zeros((1, HEADER_BYTES), np.uint8))
             layout = put_sampling(NAME, layout, blank, self._time)
@@ -100,7 +113,7 @@ class LineHeaders:
         faults = {
             f"its text header has no room for the last {lost} lines of that of {paths[0]}": lost,
             "some times are not whole milliseconds, so they have the scalar of bytes 215 and 216; "
-            "Seismic Unix and ObsPy ignore it, and read them wrong": self._is_timed
+            "Madagascar, Seismic Unix and ObsPy ignore it, and read them wrong": self._is_timed
             and self._is_scaled,
             "the offsets are not whole numbers, so the coordinates hold them, and `offset` is "
             "rounded": self._is_coarse,
@@ -114,108 +127,81 @@ class LineHeaders:
         #: What these headers cannot hold. It matters only if they are written.
         self.losses = [f"{NAME}: {text}" for text, is_so in faults.items() if is_so]
 
-    def _factor(self, source: SurveySource) -> float:
-        return LENGTHS[source.unit] / LENGTHS[self._unit]
-
-    def _ends(self, source: SurveySource, run: Traces) -> Array | None:
-        """Return the (source or receiver, trace) places on the map, if they are known."""
-        if self._geometry:
-            places = run.offsets if run.places is None else run.places
-            assert places is not None and run.midpoints is not None
-            return run.midpoints + np.outer((-0.5, 0.5), places) + 0j
-        if run.places is None or run.midpoints is None or run.midpoints.dtype.kind != "c":
-            return None
-        ends = source.file.origin + run.midpoints + np.outer((-0.5, 0.5), run.places)
-        return ends * self._factor(source)
-
     def _timed(self, run: Traces) -> Headers:
-        assert run.headers is not None and run.delays is not None
+        assert run.headers is not None
         headers = self.layout.headers(run.headers.copy())
         if self._is_timed:
-            given = {name: each for name, each in run.fields.items() if name in TIME_FIELDS}
-            put_times(NAME, headers, self.layout.headers(run.headers), run.delays, given)
+            put_times(NAME, headers, self.layout.headers(run.headers), run.table.start, run.fields)
         return headers
 
     def rewritten(self, source: SurveySource, run: Traces) -> Traces:
-        headers, count, factor = self._timed(run), len(run.samples), self._factor(source)
-        headers.put("tracl", run.start + 1 + np.arange(count))
+        """Return the run with its new headers, and with the table that those will give."""
+        headers, table = self._timed(run), run.table
+        headers.put("tracl", table.number + 1)
         if self._is_new:
-            headers.put("tracr", headers.word("tracl"))
-        if self._are_shots and not run.label.partition(", ")[2].startswith(("cdp", "offset")):
-            headers.put("fldr", self._numbers[run.gather])
-            run = run._replace(record=self._numbers[run.gather])
-            if not headers.word("tracf").any():
-                headers.put("tracf", run.first + 1 + np.arange(count))
+            headers.put("tracr", table.number + 1)
+        if source.is_by_shot or self._is_placed:
+            headers.put("fldr", table.shot)
+            headers.put("tracf", channels_of(run))
         if self._short:
             headers.put("ns", self._time.n)
             headers.put("dt", self._short)
-        if factor != 1:
-            put_scaled(
-                NAME, headers, {e: headers.length(e) * factor for e in _LENGTH_FIELDS}, False
-            )
+        if (factor := units.factor(source.file.unit, self._unit)) != 1:
+            lengths = {name: headers.length(name) * factor for name in _LENGTH_FIELDS}
+            put_scaled(NAME, headers, lengths, is_exact=False)
             headers.put("offset", headers.word("offset") * factor)
-            if not self._geometry and run.offsets is not None:
-                run = run._replace(offsets=run.offsets * factor)
-        if (ends := self._ends(source, run)) is not None:
-            run = self._with_geometry(headers, run, ends)
+        if table.has_places and table.has_midpoints:
+            run = self._with_geometry(headers, run)
         # Recorders set their gain, and count their blows, shot by shot.
         if (gain := source.file.gain / self._gain) != 1:
             run = run._replace(samples=run.samples * np.float32(gain))
             headers.put("trwf", self._weight)
-        cdps = headers.word("cdp")
-        return run._replace(headers=headers.rows, cdps=cdps if cdps.any() else None)
+        return run._replace(headers=headers.rows).but(cdp=headers.word("cdp"))
 
-    def _with_geometry(self, headers: Headers, run: Traces, ends: Array) -> Traces:
-        """Write the geometry, and return the run as the next program will find it.
-
-        SEG-Y and SU with their own coordinates get only the `offset` and the `cdp` that they lack.
-        """
-        assert run.offsets is not None
-        is_used, midpoints, places = _is_used(run), ends.mean(axis=0), ends[1] - ends[0]
-        offsets = run.offsets if self._geometry else np.copysign(np.abs(places), run.offsets)
+    def _with_geometry(self, headers: Headers, run: Traces) -> Traces:
+        """SEG-Y and SU with their own coordinates get only the `offset` and the `cdp` they lack."""
+        table = run.table
+        is_used, places = table.kind != AUXILIARY, table.receiver - table.source
+        midpoints = table.source + places / 2
         if self._is_placed or not headers.word("offset").any():
-            if self._direction:
-                offsets = np.copysign(offsets, (places / self._direction).real)
-            headers.put("offset", nearest_offsets(offsets)[0] * is_used)
-            run = run._replace(offsets=offsets)
-        if self._course and self._has_bins and (self._is_placed or run.cdps is None):
+            ahead = (places / self._direction).real if self._direction else table.offset
+            run = run.but(offset=np.copysign(np.abs(places), ahead))
+            headers.put("offset", nearest_offsets(run.table.offset)[0] * is_used)
+        if self._course and self._has_bins and (self._is_placed or not table.cdp.any()):
             bins = (self._course.along(midpoints) - self._start) / (self._bin or 1)
             headers.put("cdp", (1 + np.floor(bins + _TIE)) * is_used)
         elif self._is_placed:
             headers.put("cdp", 0)
         if self._is_placed:
-            _put_positions(
-                headers, run, {"s": ends[0], "g": ends[1] * is_used, "cdp": midpoints * is_used}
-            )
-        return run if self._geometry else run._replace(places=places, midpoints=midpoints)
+            ends = {"s": table.source, "g": table.receiver * is_used, "cdp": midpoints * is_used}
+            _put_positions(headers, run, ends)
+        return run
 
-
-def _is_used(run: Traces) -> Array:
-    return np.ones(len(run.samples), bool) if run.kinds is None else run.kinds != AUXILIARY
+    def with_offsets(self, run: Traces) -> Traces:
+        """Write offsets that a parameter gives. Coordinates that are there are made to agree."""
+        assert run.headers is not None
+        headers, offsets = self.layout.headers(run.headers), run.table.offset
+        rounded, is_coarse = nearest_offsets(offsets)
+        if is_coarse or headers.word("gx").any() or headers.word("gy").any():
+            x, y = headers.length("sx"), headers.length("sy")
+            put_scaled(NAME, headers, {"gx": x + offsets, "gy": y}, is_exact=False)
+        headers.put("offset", rounded)
+        return run
 
 
 def _put_positions(headers: Headers, run: Traces, places: dict[str, Array]) -> None:
     """Write the coordinates, the other fields that the geometry gives, and the kinds of trace."""
+    kinds, codes = run.table.kind, headers.word("trid")
     values = {f"{end}x": at.real for end, at in places.items()}
     values |= {f"{end}y": at.imag for end, at in places.items()}
     for name, given in run.fields.items():
-        own = given * _is_used(run) if np.ndim(given) and name[0] != "s" else given
+        own = given if name.startswith(("s", "ep")) else given * (kinds != AUXILIARY)
         if name in _LENGTH_FIELDS:
             values[name] = own
         elif name not in TIME_FIELDS and not (headers.is_su and name[0].isdigit()):
-            headers.put(name, own)
+            headers.put(name, or_else(own, headers.word(name)))
     put_scaled(NAME, headers, values, is_exact=False)
     headers.put("counit", _LENGTH)
-    kinds = np.full(len(run.samples), SEISMIC) if run.kinds is None else run.kinds
-    codes = headers.word("trid")
+    codes = np.where((kinds == SEISMIC) & (run.table.component > 0), run.table.component, codes)
     is_unsaid = (kinds != kinds_of(headers)) | ((codes == 0) & (kinds == SEISMIC))
-    headers.put("trid", np.where(is_unsaid, np.vectorize(_CODES.get)(kinds), codes))
-
-
-def put_offsets(headers: Headers, offsets: Array) -> None:
-    """Write offsets that a parameter gives. Coordinates that are there are made to agree."""
-    rounded, is_coarse = nearest_offsets(offsets)
-    if is_coarse or headers.word("gx").any() or headers.word("gy").any():
-        x, y = headers.length("sx"), headers.length("sy")
-        put_scaled(NAME, headers, {"gx": x + offsets, "gy": y}, is_exact=False)
-    headers.put("offset", rounded)
+    headers.put("trid", np.where(is_unsaid, np.take(_CODES, kinds), codes))

@@ -1,183 +1,157 @@
 """The files of a folder as one stream of gathers.
 
-They are read twice. The first reading finds any fault before a byte is written, since the later
-programs of a pipe cannot tell a line that stops short from a whole one.
+All are checked before a byte is written, since the later programs of a pipe cannot tell a line that
+stops short from a whole one.
 """
 
 import contextlib
 import os
-import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from eigenseis.arrays import Array
-from eigenseis.errors import InputError, described, require, warn
-from eigenseis.formats.segy.file import SegyFile, SegySink
+from eigenseis import units
+from eigenseis.errors import FAULTS, InputError, described, require, warn
+from eigenseis.formats.segy.file import SegySink
 from eigenseis.formats.segy.layout import Layout
-from eigenseis.formats.stream import Stream
 from eigenseis.formats.targets import Target
-from eigenseis.formats.text import counted, listed, number_in
+from eigenseis.formats.text import counted, listed
 from eigenseis.formats.traces import GATHERS, Axis, Sink, Source, Traces, check_finite
-from eigenseis.survey.line.geometry import Geometry
-from eigenseis.survey.line.headers import LineHeaders, put_offsets
-from eigenseis.survey.opening import Hints, open_source
+from eigenseis.survey.line.headers import LineHeaders
+from eigenseis.survey.line.members import AT_ONCE, Members, telling
+from eigenseis.survey.reading import Reading
+from eigenseis.survey.selection import channels_of, is_among
 from eigenseis.survey.source import SurveySource
-
-#: Traces that the first reading holds at once.
-_AT_ONCE = 4096
 
 
 class JoinedSource(Source):
-    is_amended = True
-
-    def __init__(
-        self,
-        paths: Sequence[str],
-        hints: Hints,
-        geometry: Geometry | None = None,
-        time: tuple[float | None, float | None] = (None, None),
-    ) -> None:
-        """`time` has the start and the interval that overrule the files'."""
-        require(hints.tfile is None, "tfile= is for one file, and does not go with a joined files=")
-        self._paths, self._hints, self._geometry, self._time = paths, hints, geometry, time
+    def __init__(self, paths: Sequence[str], reading: Reading) -> None:
+        geometry, self._reading, self.t0, self.dt = (
+            reading.geometry,
+            reading,
+            reading.t0,
+            reading.dt,
+        )
+        fault = "tfile= is for one file, and does not go with a joined files="
+        require(reading.hints.tfile is None, fault)
+        for path in (each for each in paths if os.path.exists(each) and not os.path.isfile(each)):
+            raise InputError(f"{path} is a pipe, and must be a file, because it is read twice")
+        self._members, self._open = Members(paths, reading), dict[str, Source]()
         self.name = f"{counted(len(paths), 'file')}, {paths[0]} to {paths[-1]}"
         self.files, self.doubts = list(geometry.files if geometry else ()), []
         self._headers: LineHeaders | None = None
         self._form: dict[str, object] = {}
-        self._sums: dict[float, str] = {}
-        sizes: dict[int, int] = {}
-        names, records = {}, {}
-        for path, source, run in self._members(_AT_ONCE, is_first=True):
-            check_finite_in(path, run)
-            sizes[run.gather], names[run.gather] = run.first + len(run.samples), path
-            records[run.gather] = run.record or 0
+        #: By gather: its count of traces, its file and its number as a shot.
+        gathers: dict[int, tuple[int, str, int]] = {}
+        for path, source, run in self._through(AT_ONCE, is_first=True):
+            gathers[run.gather] = run.first + len(run.samples), path, run.shot
+            is_kept = is_among(channels_of(run), reading.channels) & is_among(
+                run.shot, reading.shots
+            )
+            self.kept_count += int(is_kept.sum())
             if self._headers and isinstance(source, SurveySource):
                 self._headers.survey(source, run)
-                self._compare_sums(path, source, run)
-        require(sizes, f"every shot of {self.name} is void")
+        require(gathers, f"every shot of {self.name} is void")
         if geometry:
             geometry.check_used()
-        _warn_of_short_files(list(names.values()), list(sizes.values()))
-        #: Each gather's number as a shot.
-        self.numbers = shot_numbers(list(records.values()), list(names.values()))
-        self._count, is_even = sum(sizes.values()), len(set(sizes.values())) == 1
-        across = self.axes[1]._replace(n=max(sizes.values()))
-        shots = (
-            self.axes[2]
-            if self.is_on_a_grid and len(paths) == 1 and self.axes[2].n == len(sizes)
-            else Axis(len(sizes), 1, 1, "Shot")
-        )
-        self.axes = [self.axes[0], across, shots]
-        if not is_even:
+        sizes, names, self.numbers = map(list, zip(*gathers.values(), strict=True))
+        _warn_of_short_files(names, sizes)
+        self._count, (time, across, shots) = sum(sizes), self.axes
+        is_whole = not self._headers and len(paths) == 1 and shots.n == len(sizes)
+        shots = shots if is_whole else Axis(len(sizes), 1, 1, "Shot")
+        self.axes = [time, across._replace(n=max(sizes)), shots]
+        if len(set(sizes)) > 1:
             # Outputs that are arrays or RSF then have all traces on one axis.
-            self.stored_axes = [self.axes[0], across._replace(n=self._count)]
+            self.stored_axes = [time, across._replace(n=self._count)]
+        reading.selected(self)
         if self._headers:
-            self._headers.settle(self.numbers, paths, list(sizes.values()))
+            self._headers.settle(paths, sizes)
+            if reading.dx or reading.offset is not None:
+                self.edits += (self._headers.with_offsets,)
         elif geometry:
             warn("RSF has no trace headers to hold the geometry: later programs need geometry= too")
 
-    def _members(self, most: int | None, is_first: bool) -> Iterator[tuple[str, Source, Traces]]:
-        """Yield each run that is not void with its file, numbered through the stream."""
+    def _through(self, most: int | None, is_first: bool) -> Iterator[tuple[str, Source, Traces]]:
+        """Yield each run that is not void with its file, counted through the line."""
         gather, traces = -1, 0
-        for path in self._paths:
+        for path in self._members.paths:
             with _naming(path, is_first):
-                source = open_source(Stream.open(path), self._hints)
+                source = self._open.get(path) or self._members.open(path)
             with contextlib.closing(source):
                 with _naming(path, is_first):
                     if is_first:
                         self._admit(source)
-                    amend = self._geometry and self._geometry.applied_to(source, self._time[0])
+                    if is_first and source.held is not None:
+                        self._open[path] = source
+                        source.hold()
                 runs, name = source.runs(most), os.path.basename(path)
                 while True:
                     # Not across the yield, where the filter's own warnings arise.
                     with _naming(path, is_first):
-                        if not (read := next(runs, None)):
+                        if not (run := next(runs, None)):
                             break
-                        if not (run := amend(read) if amend else self._timed(read)):
-                            continue
-                    gather += not run.first
+                        if is_first:
+                            check_finite(run.samples, run.first + np.arange(len(run.samples)))
+                    gather, numbers = gather + (not run.first), traces + np.arange(len(run.samples))
                     label = name if source.axis(3).n == 1 else f"{name}, {run.label}".strip(", ")
-                    run = run._replace(gather=gather, start=traces, cube=0, label=label, signs=None)
-                    traces += len(run.samples)
-                    yield path, source, run
-
-    def _compare_sums(self, path: str, source: SurveySource, run: Traces) -> None:
-        """Warn of a file that says it has summed another number of blows than the first."""
-        if isinstance(source.file, SegyFile) and run.headers is not None:
-            blows = float(np.median(source.file.layout.headers(run.headers).word("nvs")))
-            if (
-                blows
-                and self._sums.setdefault(blows, path) == path
-                and len(self._sums) == 2
-                and not run.first
-            ):
-                warn(
-                    f"{path} differs from the files before it in `nvs`, which is not applied to "
-                    "the samples"
-                )
-
-    def _timed(self, run: Traces) -> Traces:
-        start = self._time[0]
-        return run if start is None else run._replace(delays=np.full(len(run.samples), start))
+                    # A channel that the log reverses stays so in a joined line.
+                    table = run.table.in_unit(self.unit).but(number=numbers, sign=run.table.sign**2)
+                    yield (
+                        path,
+                        source,
+                        run._replace(table=table, gather=gather, cube=0, label=label),
+                    )
+                    traces += len(numbers)
 
     def _admit(self, source: Source) -> None:
         """Refuse a file that is unlike the first, which sets the stream's form."""
-        time = source.axis(1).in_seconds()
-        time = time._replace(d=self._time[1] or time.d)
-        form: dict[str, object] = {"format": "RSF", "length": time.n}
-        form["interval"] = f"{time.d or 0:.9g} s"
+        time, geometry = (
+            source.time._replace(o=source.axis(1).in_seconds().o),
+            self._reading.geometry,
+        )
+        form = {"format": "RSF", "length": time.n, "interval": f"{time.d or 0:.9g} s"}
         if isinstance(source, SurveySource):
             form |= {"format": source.file.format_name, "byte order": source.byte_order}
             form |= {"header length": source.header_bytes}
         else:
             form |= {"start": time.o or 0, "traces": source.axis(2).n, "type": source.is_complex}
-            if not self._geometry:
+            if not geometry:
                 form["second axis"] = "o2={1} d2={2}".format(*source.axis(2))
         for what, first in self._form.items():
             require(
                 form.get(what) == first,
-                f"its {what} is {form.get(what)}, and that of {self._paths[0]} is {first}: they "
-                "cannot be joined",
+                f"its {what} is {form.get(what)}, and that of {self._members.paths[0]} is {first}: "
+                "they cannot be joined",
             )
         self.files = [*self.files, *source.files]
         self.doubts = list(dict.fromkeys([*self.doubts, *source.doubts]))
         self.delay_fault = self.delay_fault or source.delay_fault
         self.offsets_doubt = self.offsets_doubt or source.offsets_doubt
         if self._form:
+            if bool(source.unit) != bool(self.unit) and "m" not in (source.unit, self.unit):
+                warn(
+                    "either it or the first file states no unit, so the two are taken to share one"
+                )
             return
         self._form, self.axes = form, [time, source.axis(2), source.axis(3)]
-        self.is_on_a_grid = source.is_on_a_grid
         self.kind, self.unit, self.history = source.kind or GATHERS, source.unit, source.history
         self.is_complex, self.has_offsets = source.is_complex, source.has_offsets
         self.description = f"{self.name}, joined; the first is {source.description}"
-        self.offsets_origin = self._geometry.origin if self._geometry else source.offsets_origin
+        self.offsets_origin = source.offsets_origin
         if isinstance(source, SurveySource):
-            self.unit = "ft" if source.unit == "ft" else "m"
-        self.unit = (self._geometry and self._geometry.unit) or self.unit
-        if isinstance(source, SurveySource):
-            is_retimed = self._time[0] is not None
-            self._headers = LineHeaders(source, time, self.unit, self._geometry, is_retimed)
+            self.unit = units.stored_unit(source.unit)
+            self._headers = LineHeaders(source, time, self.unit, geometry)
 
-    def runs(self, most: int | None) -> Iterator[Traces]:
-        for _, source, run in self._members(most, is_first=False):
+    def _read(self, most: int | None) -> Iterator[Traces]:
+        for _, source, run in self._through(most, is_first=False):
             if self._headers and isinstance(source, SurveySource):
-                yield self._headers.rewritten(source, run)
-            else:
-                yield run._replace(record=self.numbers[run.gather])
+                run = self._headers.rewritten(source, run)
+            yield run
 
     @property
     def layout(self) -> Layout | None:
         """None for RSF."""
         return self._headers.layout if self._headers else None
-
-    def holding(self, offsets: Callable[[Traces], Array]) -> Callable[[Traces], Traces] | None:
-        def amended(run: Traces) -> Traces:
-            if self.layout and run.headers is not None:
-                put_offsets(self.layout.headers(run.headers), offsets(run))
-            return run
-
-        return amended if self.layout else None
 
     def is_cube(self) -> bool:
         return False
@@ -186,23 +160,9 @@ class JoinedSource(Source):
         return self._count
 
     def sink(self, target: Target) -> Sink | None:
-        if not self._headers:
-            return None
-        while self._headers.losses:
+        while self._headers and self._headers.losses:
             warn(self._headers.losses.pop(0))
-        return SegySink(target, self._headers.layout)
-
-
-def check_finite_in(path: str, run: Traces) -> None:
-    with _naming(path, False):
-        check_finite(run.samples, run.first + np.arange(len(run.samples)))
-
-
-def shot_numbers(records: list[int], paths: list[str]) -> list[int]:
-    """Return the shots' numbers from their headers, their files' names or else their order."""
-    tried = (records, list(map(number_in, paths)))
-    distinct = (each for each in tried if all(each) and len(set(each)) == len(each))
-    return next(distinct, list(range(1, len(records) + 1)))
+        return SegySink(target, self.layout) if self.layout else None
 
 
 def _warn_of_short_files(paths: list[str], sizes: list[int]) -> None:
@@ -219,15 +179,14 @@ def _naming(path: str, warns: bool) -> Iterator[None]:
     """Name the file in a fault, and in a warning if it `warns` at all."""
 
     def named(text: str) -> str:
-        return (
-            text if os.path.basename(path) in text.split(", and that of")[0] else f"{path}: {text}"
-        )
+        is_named = os.path.basename(path) in text.split(", and that of")[0]
+        return text if is_named else f"{path}: {text}"
 
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
-        try:
+    said: list[str] = []
+    try:
+        with telling(said.append):
             yield
-        except (InputError, OSError) as fault:
-            raise InputError(named(described(fault))) from None
-    for each in caught if warns else ():
-        warn(named(str(each.message)))
+    except FAULTS as fault:
+        raise InputError(named(described(fault))) from None
+    for each in said if warns else ():
+        warn(named(each))

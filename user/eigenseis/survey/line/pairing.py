@@ -1,6 +1,7 @@
 """Another version of a line, read beside it: a pipe's raw input, or another flow's output."""
 
 import math
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from typing import Any
 
@@ -8,87 +9,89 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.errors import require, warn
-from eigenseis.formats.traces import SEISMIC, Source, Traces
+from eigenseis.formats.trace_table import SEISMIC
+from eigenseis.formats.traces import Source, Traces
 from eigenseis.survey.line.folder import folder_inputs
 from eigenseis.survey.line.joined import JoinedSource
-from eigenseis.survey.opening import Hints
+from eigenseis.survey.line.members import AT_ONCE
+from eigenseis.survey.reading import Reading
+from eigenseis.survey.selection import channels_of
+from eigenseis.temporary import Rows, TemporaryStore
 
 #: Below this correlation with its filtered self, a trace was reversed on the way.
 _REVERSED = -0.1
-_AT_ONCE = 256
+Stored = tuple[Rows, Array]
 
 
 class Partner:
-    """Traces are paired in their order if both have as many, and else by shot and channel."""
+    """Traces are paired by their shot and their channel. If those are no use, by their order."""
 
     def __init__(self, own: JoinedSource, name: str, other: Source) -> None:
-        self._own, self._name, self._length = own, name, other.axis(1).n
-        intervals = [each.axis(1).in_seconds().d or 0.0 for each in (own, other)]
+        self._own, self._name, self._other = own, name, other
+        intervals = [each.time.d or 0.0 for each in (own, other)]
         require(
             not all(intervals) or math.isclose(*intervals, rel_tol=1e-4),
             f"{name} has an interval of {intervals[0]} s, and the other line has {intervals[1]}",
         )
-        self._count = other.trace_count()
         self._unlike = f"{name} has {own.trace_count()} traces, and the input has another number"
-        self._places = {number: at for at, number in enumerate(own.numbers)}
         self._is_by_order: bool | None = None
-        self._gather: Traces | None = None
-        self._held = np.empty((0, own.axis(1).n), "f"), np.empty(0, int)
+        self._held = np.empty((0, own.axis(1).n), "f")
+        #: By shot: how many gathers are yet to be read, and those that came before their turn.
+        self._unread, self._early = Counter(own.numbers), defaultdict[int, list[Stored]](list)
+        self._store = TemporaryStore(is_on_disk=True)
 
     def beside(self, run: Traces) -> tuple[Array, Array]:
         """Return this version of a run's traces, and which it has. The runs come in order."""
         if self._is_by_order is None:
-            is_numbered = run.record in self._places and self._own.layout is not None
-            self._is_by_order = self._count == self._own.trace_count() or not (
-                self._count or is_numbered
-            )
-            require(self._is_by_order or (run.record and self._own.layout), self._unlike)
-            self._runs = self._own.runs(_AT_ONCE if self._is_by_order else None)
+            self._is_by_order = self._goes_by_order(run)
+            self._runs = self._own.runs(AT_ONCE if self._is_by_order else None)
         samples, is_there = self._in_order(run) if self._is_by_order else self._by_number(run)
-        samples = samples[:, : self._length].astype("f")
-        return np.pad(samples, ((0, 0), (0, self._length - samples.shape[1]))), is_there
+        samples = samples[:, : (length := self._other.axis(1).n)].astype("f")
+        return np.pad(samples, ((0, 0), (0, length - samples.shape[1]))), is_there
+
+    def _goes_by_order(self, run: Traces) -> bool:
+        count, numbers = self._other.trace_count(), getattr(self._other, "numbers", [run.shot])
+        is_alike = count in (None, self._own.trace_count())
+        if self._own.layout is None or run.headers is None:
+            require(is_alike or self._own.layout, self._unlike)
+            return is_alike
+        if is_alike and not set(numbers) <= set(self._own.numbers):
+            warn(f"{self._name} has other shot numbers, so its traces are paired in their order")
+            return True
+        return False
 
     def _in_order(self, run: Traces) -> tuple[Array, Array]:
-        (samples, channels), count = self._held, len(run.samples)
-        while len(samples) < count:
-            piece = next(self._runs, None)
-            require(piece, self._unlike)
+        while len(self._held) < len(run.samples):
+            require(piece := next(self._runs, None), self._unlike)
             assert piece
-            samples, channels = (
-                np.concatenate([samples, piece.samples]),
-                np.append(channels, _channels(piece)),
-            )
-        self._held = samples[count:], channels[count:]
-        others = _channels(run)
-        if others.all() and channels.all() and not np.array_equal(channels[:count], others):
-            # Other software may number the channels anew, but they then still rise and fall alike.
-            require(
-                np.array_equal(np.sign(np.diff(channels[:count])), np.sign(np.diff(others))),
-                f"{self._name} has its channels in another order: sort it as the other line is",
-            )
-            warn(f"{self._name} has other channel numbers, so its traces are paired in their order")
-        return samples[:count], np.ones(count, bool)
+            self._held = np.concatenate([self._held, piece.samples])
+        samples, self._held = np.split(self._held, [len(run.samples)])
+        return samples, np.ones(len(samples), bool)
 
     def _by_number(self, run: Traces) -> tuple[Array, Array]:
-        samples = np.zeros((len(run.samples), self._own.axis(1).n), "f")
-        if (place := self._places.get(run.record or 0)) is None:
-            return samples, np.zeros(len(samples), bool)
-        while not self._gather or self._gather.gather < place:
-            self._gather = next(self._runs)
-        require(
-            self._gather.gather == place, f"{self._name} has shot {run.record} in another order"
-        )
-        own, wanted = (
-            _channels(e) if _channels(e).any() else e.first + 1 + np.arange(len(e.samples))
-            for e in (self._gather, run)
-        )
+        if not run.first:
+            self._gather = self._next_gather(run.shot)
+        (samples, own), wanted = self._gather, channels_of(run)
         rows = {channel: at for at, channel in enumerate(own.tolist())}
         found = np.array([rows.get(channel, -1) for channel in wanted.tolist()])
-        return self._gather.samples[found] * (found >= 0)[:, None], found >= 0
+        is_renumbered = len(own) == len(wanted) and (found < 0).any()
+        if is_renumbered:
+            warn(f"{self._name} has other channel numbers, so its traces are paired in their order")
+        if is_renumbered or len(rows) < len(own):
+            found = run.first + np.arange(len(wanted))
+            found[found >= len(own)] = -1
+        return np.pad(samples, ((0, 1), (0, 0)))[found], found >= 0
 
-
-def _channels(run: Traces) -> Array:
-    return np.zeros(len(run.samples), int) if run.channels is None else run.channels
+    def _next_gather(self, shot: int) -> tuple[Array, Array]:
+        """Return the samples and the channels of the next gather that has this number, if any."""
+        while self._unread[shot] and not self._early[shot]:
+            gather = next(self._runs)
+            self._unread[gather.shot] -= 1
+            if gather.shot == shot:
+                return gather.samples, channels_of(gather)
+            self._early[gather.shot].append((self._store.put(gather.samples), channels_of(gather)))
+        samples, channels = (self._early[shot] or [(self._held, np.empty(0, int))]).pop(0)
+        return samples[:], channels
 
 
 def with_polarity_of(traces: Array, others: Array) -> Array:
@@ -100,7 +103,7 @@ def with_polarity_of(traces: Array, others: Array) -> Array:
 
 def beside_raw(files: Any, source: Source) -> Callable[[Traces], Traces]:
     """Return a function that adds their raw samples to runs in their order."""
-    raw = JoinedSource(folder_inputs(files, "raw"), Hints())
+    raw = JoinedSource(folder_inputs(files, "raw"), Reading())
     length = raw.axis(1).n
     require(
         length == source.axis(1).n, f"raw= has traces of {length} samples, and the input has not"
@@ -111,10 +114,9 @@ def beside_raw(files: Any, source: Source) -> Callable[[Traces], Traces]:
         samples, is_there = partner.beside(run)
         require(
             is_there.all(),
-            f"raw= has {raw.trace_count()} traces, and lacks some of shot {run.record} of the "
-            "input",
+            f"raw= has {raw.trace_count()} traces, and lacks some of shot {run.shot} of the input",
         )
-        is_used = np.ones(len(samples), bool) if run.kinds is None else run.kinds == SEISMIC
+        is_used = run.table.kind == SEISMIC
         return run._replace(raw=with_polarity_of(samples, run.samples) * is_used[:, None])
 
     return amended

@@ -46,7 +46,7 @@ def describe(
     # On far traces, the record ends before the ground roll does.
     is_near = line.distances <= np.median(line.distances)
     slowest = np.median((line.distances / np.maximum(ends, 1))[is_near]) / dt
-    return GroundRoll(*map(rounded, (min(slowest, fastest), fastest, *tops)), has_waves)
+    return GroundRoll._make([*map(rounded, (min(slowest, fastest), fastest, *tops)), has_waves])
 
 
 def top_of(waves: Array, traces: Array, period: float) -> float:

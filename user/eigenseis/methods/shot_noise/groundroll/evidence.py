@@ -124,7 +124,7 @@ def decide(pooled: Sequence[Evidence], cone: float | None = None) -> Decision:
 
     In a given `cone` all rays count, and a third of the evidence is enough.
     """
-    sums = Evidence(*map(sum, zip(*(each.on_axes_of(pooled[0]) for each in pooled), strict=True)))
+    sums = Evidence._make(map(sum, zip(*(e.on_axes_of(pooled[0]) for e in pooled), strict=True)))
     is_inner, trust = (cone or RAYLEIGH) > RAYS, 3 if cone else 1
     waves = (sums.coherent / sums.ray_weights)[is_inner].max(initial=0)
     scatter = (sums.scattered / sums.ray_weights)[is_inner & (RAYS < INNERMOST)].max(initial=0)

@@ -26,20 +26,14 @@ class _File:
 
 class _Stored:
     def __init__(self, file: _File, array: Array) -> None:
-        self._file, self._start, self._shape, self._dtype = (
-            file,
-            file.size,
-            array.shape,
-            array.dtype,
-        )
+        self._file, self._start = file, file.size
+        self._shape, self._dtype = array.shape, array.dtype
         try:
             file.file.seek(file.size)
-            file.size += file.file.write(
-                np.ascontiguousarray(array).reshape(-1).view(np.uint8).data
-            )
+            file.size += file.file.write(array.tobytes())
             file.file.flush()
         except OSError as error:
-            where = f"{tempfile.gettempdir()}, where a large cube's lines wait (TMPDIR moves them)"
+            where = f"{tempfile.gettempdir()}, where traces wait (TMPDIR moves them)"
             raise OSError(error.errno, error.strerror, where) from None
 
     def __getitem__(self, rows: slice, /) -> Array:

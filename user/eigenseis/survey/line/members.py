@@ -1,0 +1,100 @@
+"""The files of one survey, and the one number that each of their shots has in it."""
+
+import contextlib
+import itertools
+import os
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+
+from eigenseis.errors import FAULTS, warn
+from eigenseis.formats.stream import Stream
+from eigenseis.formats.text import listed, number_in
+from eigenseis.formats.traces import Source
+from eigenseis.survey.opening import open_source
+from eigenseis.survey.reading import Reading
+from eigenseis.survey.source import SurveySource
+
+#: Files are held in memory up to this many samples in all, so that they are worked out only once.
+_ROOM = 1 << 23
+#: Traces that a reading holds at once.
+AT_ONCE = 4096
+
+
+class Members:
+    def __init__(self, paths: Sequence[str], reading: Reading) -> None:
+        self.paths, self._reading, self._room = paths, reading, _ROOM
+        self._hints = reading.hints._replace(heeds_kinds=len(paths) > 1)
+        #: By path, a file that is held, with its warnings.
+        self._held: dict[str, tuple[Source, list[str]]] = {}
+        self._has_seismic = False
+        records = [self._records(path) for path in paths] if len(paths) > 1 else [[]]
+        if not self._has_seismic:
+            self._hints, self._held = reading.hints, {}
+        self._numbers = dict(zip(paths, shot_numbers(records, paths), strict=True))
+        if reading.geometry:
+            reading.geometry.trusts_records = len(paths) > 1 and self._numbers[paths[0]] is None
+
+    def _opened(self, path: str) -> Source:
+        source = open_source(Stream.open(path), self._hints)
+        if (size := (source.trace_count() or _ROOM) * source.axis(1).n) <= self._room:
+            self._room -= size
+            with contextlib.closing(source):
+                source.hold()
+        return source
+
+    def _records(self, path: str) -> list[int]:
+        """Return the number that each gather of a file has there. A fault is told later."""
+        said: list[str] = []
+        with contextlib.suppress(*FAULTS), telling(said.append):
+            with contextlib.closing(self._opened(path)) as source:
+                is_surveyed = isinstance(source, SurveySource)
+                self._has_seismic |= not is_surveyed or getattr(source, "has_seismic", True)
+                records = [run.shot for run in source.runs(AT_ONCE) if not run.first]
+            if source.held is not None:
+                self._held[path] = source, said
+            return records if getattr(source, "is_by_shot", True) else [0] * len(records)
+        return []
+
+    def open(self, path: str) -> Source:
+        """Return a file with its start times, its geometry and its shots' numbers."""
+        source, said = self._held.pop(path) if path in self._held else (self._opened(path), [])
+        for each in said:
+            warn(each)
+        return self._reading.placed(source, self._numbers[path])
+
+
+def shot_numbers(records: list[list[int]], paths: Sequence[str]) -> list[list[int] | None]:
+    """Return by file its shots' numbers: None for its own, or from its name, or from their order.
+
+    A shot that was repeated keeps its number. Void shots are counted, so the others keep theirs.
+    """
+    own, names = list(itertools.chain(*records)), list(map(number_in, paths))
+    is_apart = len(set(own)) == sum(len(set(each)) for each in records)
+    is_rising = own == sorted(own) and 2 * len(set(own)) > len(own)
+    if all(own) and (is_apart or is_rising):
+        return [None] * len(paths)
+    counts = [max(len(each), 1) for each in records]
+    is_named = max(counts) == 1 and all(names) and len(set(names)) == len(names)
+    # Many recorders call every record 1, which is no number to lose.
+    if len(set(own)) > 1 or (any(own) and not is_named):
+        repeated = [os.path.basename(path) for path in paths]
+        warn(
+            f"the shots are numbered anew, {'by their files' if is_named else 'from 1'}, because "
+            f"the numbers in {listed(repeated, 3)} repeat or are missing; shots= and settings= go "
+            "by the new ones"
+        )
+    firsts = names if is_named else itertools.accumulate(counts[:-1], initial=1)
+    return [list(range(first, first + count)) for first, count in zip(firsts, counts, strict=True)]
+
+
+@contextlib.contextmanager
+def telling(tell: Callable[[str], object]) -> Iterator[None]:
+    """Hand the warnings of some work to `tell`, once it has ended."""
+    caught: list[warnings.WarningMessage] = []
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            yield
+    finally:
+        for each in caught:
+            tell(str(each.message))
