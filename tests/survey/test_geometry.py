@@ -234,7 +234,7 @@ def test_bad_sps_is_refused_with_its_cause(name, spoil, words):
         (["station\tx\ty", "1\t412,000\t7", "2\t412,010\t7"], "line 2.*thousands"),
         (["station,x,y", "1,5,7", "2,1O,7"], "line 3.*1O"),
         (["station,x,easting,x", "1,5,7,8"], "two columns are x"),
-        (["station,x (yd),y", "1,5,7", "2,6,7"], "yd"),
+        (["station,x (rods),y", "1,5,7", "2,6,7"], "rods"),
         (["1 10.00001 50", "2 10.00003 50"], "degrees"),
         (["1 5 7", "1 6 7"], "twice"),
         (["1 2 3"] * (MOST_ROWS + 2), "limit"),

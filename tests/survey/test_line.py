@@ -118,7 +118,8 @@ def test_su_and_rsf_stay_what_they_are(sh):
         assert ("stored" in header) == (ending == "su") and line.size == 2 * SHOT.size
 
 
-def test_memory_does_not_grow_with_the_files():
+def test_memory_does_not_grow_with_the_files(monkeypatch):
+    monkeypatch.setattr("eigenseis.survey.line.members._ROOM", 5 * SHOT.size)
     folder(120)
     peaks = []
     for pattern in ("raw/1?.sgy", "raw/1?.sgy", "raw/*.sgy"):
@@ -174,7 +175,7 @@ def test_logs_as_people_keep_them(lines):
         (["shot source stack count receiver spacing gain", "1 30 4 90 15 24"], "6 words under 7"),
         (["shot source receiver spacing kill reverse", "1 0 30 15 5"], "commas or tabs"),
         ([f"{HEADING},kill", "1,0,30,15,9-5"], "no list of channels"),
-        ([f"{HEADING},delay (us)", "1,0,30,15,9"], "in s or ms"),
+        ([f"{HEADING},delay (min)", "1,0,30,15,9"], "in s or ms"),
     ],
 )
 def test_a_row_that_could_be_misread_is_refused(lines, cause):
@@ -202,7 +203,7 @@ def test_a_late_trigger_is_named_with_the_delay_that_mends_it():
     for number, late in enumerate([0, 4, -4, 260, 0, 2]):
         data = np.pad(shot.noisy, ((0, 0), (100 + late, 0)))[:, :1200]
         data += 1e-4 * np.random.default_rng(number).standard_normal(data.shape).astype("f")
-        eigenseis.write(f"raw/{number}.sgy", data, d1=0.00025)
+        eigenseis.write(f"raw/{number}.sgy", data, d1=0.00025, fldr=1 + number)
     step, first = np.diff(shot.offsets)[0], shot.offsets[0]
     table(HEADING, *(f"{number},0,{first},{step}" for number in range(6)))
     with pytest.warns(UserWarning, match=r"3.sgy\) come 6[45] ms later.*add -0.06[45] s") as caught:

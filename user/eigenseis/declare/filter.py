@@ -50,7 +50,6 @@ class Filter(Program):
         require(self.receivers or not self.sources, "sources= needs receivers=")
         require(self.geometry or not self.receivers, "receivers= needs geometry=, the log")
         require(self.is_checked or not self.raw, "raw= needs qc=")
-        check_velocities(self.tnmo, self.vnmo)
 
 
 @dataclass(kw_only=True, repr=False, eq=False)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from eigenseis.blocks.block import Block
 from eigenseis.blocks.jobs import Job
@@ -14,7 +14,6 @@ from eigenseis.formats.traces import Source
 from eigenseis.methods.ftx.sections import drop_above
 from eigenseis.programs.shared import sections as transform
 from eigenseis.programs.shared.ground_roll import (
-    GroundRollFilter,
     separated,
 )
 from eigenseis.programs.shared.mutes import PaperMute
@@ -24,7 +23,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(kw_only=True, repr=False, eq=False)
-class Ftx(GroundRollFilter):
+class Ftx(PaperMute):
     """Ground roll and the air wave out of shots, with the reflections kept.
 
     With no mute given, neighbouring shots decide on the signal's velocity and on the ground roll,
@@ -131,26 +130,8 @@ class Ftx(GroundRollFilter):
     """
 
     mode: str = par.choice(("filter", "forward", "inverse"), "what to do")
-    vmin: float | None = par.real(None, "slowest velocity of the cone (default: 0)", 0)
-    vmax: float | None = par.positive(None, "fastest velocity of the cone")
-    fmax: float | None = par.positive(
-        None, "highest frequency to change, in Hz (default: from the picks, the mask or the data)"
-    )
-    picks: Any = par.input_file(
-        "text table with rows of frequency, slowest and fastest velocity, linear between them"
-    )
-    mask: Any = par.input_file(
-        "1 keeps and 0 mutes: shaped like a gather, or like its sections from mode=forward"
-    )
     fhi: float | None = par.positive(None, "drop the sections above this frequency, in Hz")
     freqs: tuple[float, ...] | None = par.reals("the sections that mode=forward writes, in Hz")
-    width: float | str | None = par.real_or_word(
-        "gini",
-        "a section's window in periods: 1 is the S-transform, and gini picks the sparsest for "
-        "each frequency (default: gini); with no mute given, a factor on the usual window",
-        0.1,
-        20,
-    )
 
     @classmethod
     def idle_parameters(cls, values: Mapping[str, str]) -> tuple[str, ...]:
@@ -178,10 +159,7 @@ class Ftx(GroundRollFilter):
         if self.mode == "forward":
             return transform.forward_plan(self._sections(), source, dt)
         require(self.freqs is None, "freqs= needs mode=forward; to filter, give fmax= or fhi=")
-        if self.separates():
-            return self.separation_plan(source)
-        self._mute = PaperMute()
-        return self._mute.plan(self, source, dt)
+        return self.separation_plan(source) if self.separates() else self.mute_plan(source, dt)
 
     def jobs(self, source: Source, plan: Plan) -> Iterator[Job]:
         if self.mode == "inverse":
@@ -197,9 +175,6 @@ class Ftx(GroundRollFilter):
     def separates(self) -> bool:
         return self.vmax is None and self.picks is None and self.mask is None
 
-    def fixed_width(self) -> float | None:
-        return self.width if isinstance(self.width, float) else None
-
     def overrides(self) -> "Overrides":
         return super().overrides()._replace(top=self.fmax, width=self.fixed_width() or 1.0)
 
@@ -209,7 +184,7 @@ class Ftx(GroundRollFilter):
         if self.separates():
             result = self.with_checks(block, separated(block, self.separated(block)))
         else:
-            result = self._mute.applied(self, block)
+            result = self.muted(block)
         if self.fhi and self.fhi * block.dt < 0.5:
             return result._replace(out=drop_above(result.out, block.dt, self.fhi))
         return result

@@ -86,6 +86,8 @@ class FolderRun:
         self.folders = {name: each for name, each in self.folders.items() if each is not None}
         self._files, self.members = [_File(path, self) for path in paths], Members(paths, reading)
         self._check_names()
+        if self.members.warning and (program.shots or program.settings):
+            warn(self.members.warning)
         self.choices: list[dict[str, Any]] = []
 
     def _check_names(self) -> None:

@@ -3,6 +3,7 @@
 import contextlib
 from collections.abc import Callable
 
+from eigenseis.declare.filter import Filter, check_velocities
 from eigenseis.declare.plan import Plan
 from eigenseis.declare.program import Program
 from eigenseis.errors import require
@@ -35,6 +36,8 @@ class Input:
             "shots= and channels= select from gathers, and not from a cube or sections",
         )
         require(plan.keeps_shape or not program.channels, "channels= needs an output of traces")
+        if isinstance(program, Filter):
+            check_velocities(program.tnmo, program.vnmo)
         if raw := getattr(program, "raw", None):
             from eigenseis.survey.line.pairing import beside_raw
 

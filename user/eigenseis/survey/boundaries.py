@@ -37,8 +37,10 @@ class Witness(NamedTuple):
         """Return whether each trace but the first plainly starts a gather."""
         values = self.values(headers)
         if not self.direction:
+            if not (is_new := changes(values)).any():
+                return is_new
             is_firm = _is_firm(values)
-            return changes(values) & is_firm[1:] & is_firm[:-1]
+            return is_new & is_firm[1:] & is_firm[:-1]
         # One wild value makes a step back too, but the traces around it stay in order.
         counts = self.direction * values[:, 0]
         before, after = np.r_[counts[0], counts[:-2]], np.r_[counts[2:], counts[-1]]
@@ -52,7 +54,7 @@ class Witness(NamedTuple):
 
 def changes(values: Array) -> Array:
     """Return whether each row of (trace, key) values but the first differs from the one before."""
-    return np.asarray(np.diff(values, axis=0).any(axis=1))
+    return np.asarray((values[1:] != values[:-1]).any(axis=1))
 
 
 def _is_firm(values: Array) -> Array:
@@ -72,6 +74,8 @@ def gather_starts(headers: Headers, numbering: Witness, others: tuple[Witness, .
     if numbering.direction:
         return numbering.shows(headers) | (votes >= _MAJORITY)
     values = numbering.values(headers)
+    if not (changes(values).any() or (votes > 0).any()):
+        return votes > 0
     is_firm, is_change = _is_firm(values), changes(values)
     is_doubtful = ~(is_firm[1:] & is_firm[:-1])
     # A short gather is plain from a field that starts again, or else from its number's order.

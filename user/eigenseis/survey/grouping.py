@@ -1,6 +1,7 @@
 """Which traces make a gather: the plainest reading that the headers allow."""
 
 import itertools
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -150,12 +151,12 @@ def _sizes(field: str) -> list[str]:
 
 class _Fields:
     def __init__(self, headers: Headers, offsets: Array) -> None:
-        self._headers, self._word, self._offsets = headers, headers.word, offsets
+        self._headers, self._word, self._offsets = headers, cache(headers.word), offsets
         low, middle, high = np.quantile(offsets, (0.1, 0.5, 0.9), method="nearest")
         self.offsets_vary = bool(high - low > 0.05 * abs(middle))
 
     def _changes(self, *keys: str) -> Array:
-        return np.any([np.diff(self._word(key)) != 0 for key in keys], axis=0)
+        return changes(np.array([self._word(key) for key in keys]).T)
 
     def run_lengths(self, *keys: str) -> Array:
         """Return the length of each trace's run."""
@@ -168,7 +169,7 @@ class _Fields:
     def _is_constant(self, *keys: str) -> bool:
         """Return whether these fields are filled, and have one value on nearly all traces."""
         values = Witness(keys).values(self._headers)
-        usual = np.median(values, axis=0)
+        usual = np.sort(values, axis=0)[len(values) // 2]
         return bool(usual.any() and (values == usual).all(axis=1).mean() >= _NEARLY_ALL)
 
     def lie_within(self, keys: tuple[str, ...], outer: str) -> bool:
@@ -237,14 +238,18 @@ class _Fields:
 
     def _holds_gathers(self, numbering: _Numbering, is_named: bool) -> bool:
         keys = numbering.keys
-        changes, lengths = self._changes(*keys), self.run_lengths(*keys)
+        if not (is_new := self._changes(*keys)).any():
+            return False
         is_borne_out = self.offsets_vary and not self._is_constant("fldr")
-        is_borne_out |= np.array_equal(np.diff(self._word("tracf")) < 0, changes)
+        is_borne_out |= np.array_equal(np.diff(self._word("tracf")) < 0, is_new)
         least = 2 if is_named else TINY_GATHER if is_borne_out else 2 * TINY_GATHER
         # A line's first and last CMP gathers have a low fold.
         share = _NEARLY_ALL if numbering in _SHOTS else _FULL_FOLD_SHARE
-        starts = gather_starts(self._headers, Witness(keys), self._witnesses(numbering))
-        if not (starts & changes).any() or np.mean(lengths >= least) < share:
+        if np.mean(self.run_lengths(*keys) >= least) < share:
+            return False
+        if not (
+            gather_starts(self._headers, Witness(keys), self._witnesses(numbering)) & is_new
+        ).any():
             return False
         if is_named or numbering is _RECORD:
             return True
@@ -255,7 +260,7 @@ class _Fields:
             return self._changes("cdp").mean() > _NEARLY_ALL and not self.count_traces("cdp")
         # Within one shot or profile, neighbours may share a CMP or a rounded position.
         if self.offsets_vary:
-            return bool(np.mean(np.diff(self._offsets)[~changes] != 0) > 0.3) and self._sweeps() > 1
+            return bool(np.mean(np.diff(self._offsets)[~is_new] != 0) > 0.3) and self._sweeps() > 1
         return numbering in _CMPS and not self._is_constant("tracf")
 
     def _sweeps(self) -> int:

@@ -57,6 +57,7 @@ class SurveySource(Source):
         self._warned: set[str] = set()
         starts = self._starts(headers)
         sizes = np.diff([0, *np.flatnonzero(starts) + 1, len(kinds)])
+        self._is_one_gather = sizes[0] == file.trace_count
         # A source that never moves while `cdp` does was not filled in shot by shot.
         cdps = used.word("cdp")
         is_fixed = not (np.ptp(used.word("sx")) or np.ptp(used.word("sy")))
@@ -116,6 +117,9 @@ class SurveySource(Source):
     def _pieces(self) -> Iterator[tuple[int, Chunk]]:
         """Yield the number of a gather with traces of it, without regard to how many."""
         ahead = (self._ahead.pop(0) for _ in range(len(self._ahead)))
+        if self._is_one_gather:
+            yield from ((0, chunk) for chunk in itertools.chain(ahead, self._chunks))
+            return
         gather, before, waiting = 0, None, list[Chunk]()
         for following in itertools.chain(ahead, self._chunks, [None]):
             waiting += filter(None, [following])

@@ -12,6 +12,7 @@ from eigenseis.errors import InputError
 HEADER_BYTES = 240
 #: The bits of a float, read as an integer, are at least this large.
 _LEAST_FLOAT = 1 << 23
+_SCALARS = np.array([0, 1, 10, 100, 1000, 10000])
 POSITION_FIELDS = ("sx", "sy", "gx", "gy")
 #: By their scalar, the fields that hold lengths. SU lacks those from byte 181 on.
 SCALED_FIELDS = {
@@ -42,29 +43,29 @@ class Headers(NamedTuple):
 
     def word(self, name: str) -> Array:
         """Return one field of each trace, by its SU name or its first byte."""
-        start, size = place_of(name)
-        field = np.ascontiguousarray(self.rows[:, start : start + size])
-        values = field.view(self._type(name, size))[:, 0].astype(np.int64)
+        values = self._view(name).astype(np.int64)
         if self.is_su and name in ("iline", "xline"):
             values[np.abs(values) >= _LEAST_FLOAT] = 0
         return values
 
     def put(self, name: str, values: Array | int) -> None:
         """Write the nearest whole numbers, and the values themselves where an extension has any."""
-        start, size = place_of(name)
-        words = np.broadcast_to(np.round(values), len(self.rows)).astype(self._type(name, size))
-        self.rows[:, start : start + size] = words[:, None].view(np.uint8)
+        self._view(name)[:] = np.asarray(values).round()
         if name in _EXTENDED and len(extended := self.extended(name)):
             # A coordinate is under a scalar here, so there it is cleared, and this one holds.
             extended[:] = (extended != 0) * values * (name not in POSITION_FIELDS)
 
-    def _type(self, name: str, size: int) -> str:
-        return f"{self.order}{'u' if name in ('ns', 'dt') else 'i'}{size}"
+    def _view(self, name: str) -> Array:
+        start, size = place_of(name)
+        kind = f"{self.order}{'u' if name in ('ns', 'dt') else 'i'}{size}"
+        return self.rows[:, start : start + size].view(kind)[:, 0]
 
     def milliseconds(self, name: str) -> Array:
         """Return one of the `TIME_FIELDS`, under SEG-Y's scalar for times."""
         values = self.word(name) * 1.0
-        times = values if self.is_su else scaled(values, self.word("sctrh"))
+        if self.is_su or not values.any():
+            return values
+        times = scaled(values, self.word("sctrh"))
         # In revision 0 that scalar may be junk. No writer needs it for a time that fits without.
         is_needless = (np.abs(times) > np.abs(values)) & (np.abs(times) < 1 << 15)
         return np.where(is_needless & self.is_revision_0, values, times)
@@ -87,7 +88,7 @@ class Headers(NamedTuple):
 
 
 def is_standard(scalar: Array) -> Array:
-    return np.isin(np.abs(scalar), (0, 1, 10, 100, 1000, 10000))
+    return np.equal.outer(np.abs(scalar), _SCALARS).any(axis=-1)
 
 
 def scaled(values: Array, scalar: Array) -> Array:
@@ -95,6 +96,8 @@ def scaled(values: Array, scalar: Array) -> Array:
 
     A SEG-Y scalar multiplies if positive and divides if negative. Zero and junk stand for 1.
     """
+    if not scalar.any():
+        return values * 1.0
     size = np.where(is_standard(scalar), np.maximum(np.abs(scalar), 1), 1)
     return np.where(scalar < 0, values / size, values * size)
 

@@ -21,7 +21,8 @@ def wrapped(text: str) -> list[str]:
 
 
 def is_joined(layout: Layout) -> bool:
-    return "".join(layout.text()).startswith(_JOINED)
+    first = layout._replace(preamble=layout.preamble[:CARD_WIDTH])
+    return "".join(first.text()).startswith(_JOINED)
 
 
 def as_joined(

@@ -15,7 +15,6 @@ from eigenseis.formats.segy.fields import (
     SCALED_FIELDS,
     TIME_FIELDS,
     Headers,
-    scaled,
     standard_starts,
 )
 from eigenseis.formats.segy.layout import AS_RECORDED, Layout, new_preamble, short_interval
@@ -122,8 +121,12 @@ def put_scaled(
         fitting = [each for each in tried if np.abs(values * each).max() <= _LONG]
         require(fitting, f"{name}: a coordinate or an elevation is too large for a trace header")
         # Map coordinates are large, so no share of them may count as the same.
-        exact = [e for e in fitting if np.abs(values * e - np.round(values * e)).max() < 1e-3]
-        chosen = exact[0] if exact and is_exact else fitting[-1]
+        exact = [
+            e
+            for e in fitting
+            if is_exact and np.abs(values * e - np.round(values * e)).max() < 1e-3
+        ]
+        chosen = exact[0] if exact else fitting[-1]
         if is_exact and not exact:
             warn(
                 f"{name}: {', '.join(given.keys() & set(group))} are rounded to {1 / abs(chosen):g}"
@@ -139,7 +142,7 @@ def or_else(given: Array | None, stored: Array) -> Array:
 
 
 def _is_whole(values: Array | float) -> bool:
-    return bool(np.allclose(values, np.round(values), _PRECISION, 1e-6))
+    return bool(np.all(np.abs(values - np.round(values)) <= 1e-6 + _PRECISION * np.abs(values)))
 
 
 def put_sampling(name: str, layout: Layout, headers: Headers, time: Axis) -> Layout:
@@ -171,10 +174,10 @@ def put_times(
     times = np.array([or_else(given.get(e), as_read.milliseconds(e)) for e in TIME_FIELDS])
     times[TIME_FIELDS.index("delrt")] = 1000 * starts
     scalars = (0,) if headers.is_su else (min(int(headers.word("sctrh")[0]), 0), *_TIME_SCALARS)
-    sizes = {scalar: float(scaled(np.ones(()), np.array(scalar))) for scalar in scalars}
-    fitting = [each for each in scalars if np.abs(times).max() <= _SHORT * sizes[each]]
+    sizes, most = {e: -1 / e if e < 0 else max(e, 1) for e in scalars}, np.abs(times).max()
+    fitting = [each for each in scalars if most <= _SHORT * sizes[each]]
     require(fitting, f"{name}: o1={starts[0]:g} is too large for a trace header; RSF holds any")
-    exact = [each for each in fitting if _is_whole(times / sizes[each])]
+    exact = next(([each] for each in fitting if _is_whole(times / sizes[each])), [])
     scalar = exact[0] if exact else min(fitting, key=sizes.__getitem__)
     if not exact:
         warn(f"{name}: o1 and the statics are rounded to {sizes[scalar]:g} ms")

@@ -1,7 +1,8 @@
 """The filter of Radad (2018) as sfftx runs it: a cone, picked cones or a mask."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -18,33 +19,51 @@ from eigenseis.formats.traces import Source, Traces
 from eigenseis.methods.ftx.paper import MuteVelocities, apply_mask, mute_cone
 from eigenseis.methods.traces.period import dominant_period
 from eigenseis.programs.shared import sections as transform
-from eigenseis.programs.shared.ground_roll import findings_of, found_in
+from eigenseis.programs.shared.ground_roll import GroundRollFilter, findings_of, found_in
 from eigenseis.survey.side_inputs import Table
 
-if TYPE_CHECKING:
-    from eigenseis.programs.ftx import Ftx
 
+@dataclass(kw_only=True, repr=False, eq=False)
+class PaperMute(GroundRollFilter):
+    vmin: float | None = par.real(None, "slowest velocity of the cone (default: 0)", 0)
+    vmax: float | None = par.positive(None, "fastest velocity of the cone")
+    fmax: float | None = par.positive(
+        None, "highest frequency to change, in Hz (default: from the picks, the mask or the data)"
+    )
+    picks: Any = par.input_file(
+        "text table with rows of frequency, slowest and fastest velocity, linear between them"
+    )
+    mask: Any = par.input_file(
+        "1 keeps and 0 mutes: shaped like a gather, or like its sections from mode=forward"
+    )
+    width: float | str | None = par.real_or_word(
+        "gini",
+        "a section's window in periods: 1 is the S-transform, and gini picks the sparsest for "
+        "each frequency (default: gini); with no mute a factor on the usual window",
+        0.1,
+        20,
+    )
 
-class PaperMute:
-    """It holds what the files of picks= and mask= say."""
+    def fixed_width(self) -> float | None:
+        return self.width if isinstance(self.width, float) else None
 
-    def plan(self, given: "Ftx", source: Source, dt: float) -> Plan:
-        if given.mask is not None:
-            mask = self._load_mask(given, source, dt)
+    def mute_plan(self, source: Source, dt: float) -> Plan:
+        if self.mask is not None:
+            mask = self._load_mask(source, dt)
             return Plan(mask=mask, needs_alignment=False)
-        given.check_delays(source)
-        given.check_offsets(source, is_needed=True)
-        if source.axis(2).holds_half_offsets() and given.offset is None and not given.dx:
+        self.check_delays(source)
+        self.check_offsets(source, is_needed=True)
+        if source.axis(2).holds_half_offsets() and self.offset is None and not self.dx:
             warn("axis 2 holds half-offsets, and the mute goes by those: give half the velocities")
-        if given.vmax:
-            par.within("vmin", given.vmin, 0, given.vmax, "up to vmax")
+        if self.vmax:
+            par.within("vmin", self.vmin, 0, self.vmax, "up to vmax")
         else:
-            self._cone = self._load_picks(given, source.unit)
+            self._cone = self._load_picks(source.unit)
         return Plan(needs_alignment=False)
 
-    def _load_picks(self, given: "Ftx", unit: str) -> MuteVelocities:
-        path = file_name(given.picks)
-        rows = read_picks(path, unit) if path else np.atleast_2d(np.asarray(given.picks, float))
+    def _load_picks(self, unit: str) -> MuteVelocities:
+        path = file_name(self.picks)
+        rows = read_picks(path, unit) if path else np.atleast_2d(np.asarray(self.picks, float))
         require(
             rows.shape[1:] == (3,) and np.isfinite(rows).all(), "picks= needs rows of 3 numbers"
         )
@@ -57,10 +76,10 @@ class PaperMute:
             )
             require(frequency > before, f"picks= has {frequency:g} Hz twice")
         cone = MuteVelocities(*rows.T)
-        return cone.up_to(given.fmax) if given.fmax else cone
+        return cone.up_to(self.fmax) if self.fmax else cone
 
-    def _load_mask(self, given: "Ftx", source: Source, dt: float) -> Callable[[Traces], Array]:
-        table = Table.load("mask", given.mask)
+    def _load_mask(self, source: Source, dt: float) -> Callable[[Traces], Array]:
+        table = Table.load("mask", self.mask)
         length, traces = source.axis(1).n, source.axis(2).n
         sizes = [axis.n for axis in table.axes]
         require(
@@ -76,26 +95,26 @@ class PaperMute:
             self._bands = transform.section_frequencies(table.axes[2], table.history, length * dt)
         return lambda run: mask.swapaxes(0, 1)[: len(run.samples)]
 
-    def applied(self, given: "Ftx", block: Block) -> Result:
-        gather, dt, width = block.samples, block.dt, given.fixed_width()
+    def muted(self, block: Block) -> Result:
+        gather, dt, width = block.samples, block.dt, self.fixed_width()
         if block.mask is not None:
             mask = block.mask.swapaxes(0, 1)
             require(mask.shape[1] == len(gather), "mask= has fewer traces than a gather")
-            return Result(apply_mask(gather, dt, mask, self._bands, given.fmax, width))
+            return Result(apply_mask(gather, dt, mask, self._bands, self.fmax, width))
         if not block.table.has_offsets:
             raise InputError(
                 "a mute by velocity needs offsets, and the input has none: give tfile= (after "
                 "sfsegyread), offset=, or dx= and x0=, or leave the mute to the data"
             )
-        if given.vmax is None:
-            return self._cone_muted(given, block, self._cone)
-        if given.fmax:
+        if self.vmax is None:
+            return self._cone_muted(block, self._cone)
+        if self.fmax:
             return self._cone_muted(
-                given, block, MuteVelocities.fixed(given.fmax, given.vmin or 0, given.vmax)
+                block, MuteVelocities.fixed(self.fmax, self.vmin or 0, self.vmax)
             )
-        return self._cone_muted_in_its_band(given, block, given.vmax)
+        return self._cone_muted_in_its_band(block, self.vmax)
 
-    def _cone_muted_in_its_band(self, given: "Ftx", block: Block, speed: float) -> Result:
+    def _cone_muted_in_its_band(self, block: Block, speed: float) -> Result:
         """Return the muted gather. A given cone is muted, even if it shows no ground roll."""
         from eigenseis.methods.shot_noise.chain import Overrides
 
@@ -104,14 +123,14 @@ class PaperMute:
         top = (
             roll.dominant_top if roll else rounded(1 / (dominant_period(block.samples) * block.dt))
         )
-        muted = self._cone_muted(given, block, MuteVelocities.fixed(top, given.vmin or 0, speed))
-        cone = {"slowest": given.vmin or 0.0, "fastest": speed, "band_top": top}
+        muted = self._cone_muted(block, MuteVelocities.fixed(top, self.vmin or 0, speed))
+        cone = {"slowest": self.vmin or 0.0, "fastest": speed, "band_top": top}
         return muted._replace(chosen={"fmax": top}, findings=cone | findings_of(roll))
 
-    def _cone_muted(self, given: "Ftx", block: Block, cone: MuteVelocities) -> Result:
+    def _cone_muted(self, block: Block, cone: MuteVelocities) -> Result:
         offsets = block.table.offset
         out = mute_cone(
-            block.samples, block.dt, block.table.start, offsets, cone, given.fixed_width()
+            block.samples, block.dt, block.table.start, offsets, cone, self.fixed_width()
         )
         starts = np.abs(offsets) / cone.fastest.max()
         end = block.table.start + block.dt * block.samples.shape[1]
@@ -120,5 +139,5 @@ class PaperMute:
             f"offset of {np.abs(offsets).min():g}; are offsets and speeds in one unit?"
         )
         is_missed = (starts >= end)[offsets != 0].all()
-        warnings = (missed,) if is_missed else given.speed_warnings(block, vmax=cone.fastest.max())
-        return given.with_checks(block, Result(out, mark=starts, warnings=warnings))
+        warnings = (missed,) if is_missed else self.speed_warnings(block, vmax=cone.fastest.max())
+        return self.with_checks(block, Result(out, mark=starts, warnings=warnings))

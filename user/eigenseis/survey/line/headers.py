@@ -75,7 +75,7 @@ class LineHeaders:
             )
         if blows:
             self._sums.setdefault(blows, source.name)
-        self._is_scaled |= bool(self._timed(run).word("sctrh").any())
+        self._is_scaled = self._is_scaled or bool(self._timed(run).word("sctrh").any())
         if not (table.has_places and table.has_midpoints and is_used.any()):
             return
         ends = np.array([table.source, table.receiver])[:, is_used]

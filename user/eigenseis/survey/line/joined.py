@@ -52,6 +52,8 @@ class JoinedSource(Source):
             if self._headers and isinstance(source, SurveySource):
                 self._headers.survey(source, run)
         require(gathers, f"every shot of {self.name} is void")
+        if self._members.warning:
+            warn(self._members.warning)
         if geometry:
             geometry.check_used()
         sizes, names, self.numbers = map(list, zip(*gathers.values(), strict=True))

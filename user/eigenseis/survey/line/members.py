@@ -2,13 +2,12 @@
 
 import contextlib
 import itertools
-import os
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 
 from eigenseis.errors import FAULTS, warn
 from eigenseis.formats.stream import Stream
-from eigenseis.formats.text import listed, number_in
+from eigenseis.formats.text import number_in
 from eigenseis.formats.traces import Source
 from eigenseis.survey.opening import open_source
 from eigenseis.survey.reading import Reading
@@ -30,7 +29,9 @@ class Members:
         records = [self._records(path) for path in paths] if len(paths) > 1 else [[]]
         if not self._has_seismic:
             self._hints, self._held = reading.hints, {}
-        self._numbers = dict(zip(paths, shot_numbers(records, paths), strict=True))
+        #: What to say of the numbers, where they matter.
+        numbers, self.warning = shot_numbers(records, paths)
+        self._numbers = dict(zip(paths, numbers, strict=True))
         if reading.geometry:
             reading.geometry.trusts_records = len(paths) > 1 and self._numbers[paths[0]] is None
 
@@ -63,7 +64,9 @@ class Members:
         return self._reading.placed(source, self._numbers[path])
 
 
-def shot_numbers(records: list[list[int]], paths: Sequence[str]) -> list[list[int] | None]:
+def shot_numbers(
+    records: list[list[int]], paths: Sequence[str]
+) -> tuple[Sequence[list[int] | None], str]:
     """Return by file its shots' numbers: None for its own, or from its name, or from their order.
 
     A shot that was repeated keeps its number. Void shots are counted, so the others keep theirs.
@@ -72,19 +75,16 @@ def shot_numbers(records: list[list[int]], paths: Sequence[str]) -> list[list[in
     is_apart = len(set(own)) == sum(len(set(each)) for each in records)
     is_rising = own == sorted(own) and 2 * len(set(own)) > len(own)
     if all(own) and (is_apart or is_rising):
-        return [None] * len(paths)
+        return [None] * len(paths), ""
     counts = [max(len(each), 1) for each in records]
     is_named = max(counts) == 1 and all(names) and len(set(names)) == len(names)
     # Many recorders call every record 1, which is no number to lose.
-    if len(set(own)) > 1 or (any(own) and not is_named):
-        repeated = [os.path.basename(path) for path in paths]
-        warn(
-            f"the shots are numbered anew, {'by their files' if is_named else 'from 1'}, because "
-            f"the numbers in {listed(repeated, 3)} repeat or are missing; shots= and settings= go "
-            "by the new ones"
-        )
+    warning = (
+        f"the shots are numbered anew, {'by their files' if is_named else 'from 1'}, because their "
+        "own numbers repeat or are missing; shots= and settings= go by the new ones"
+    ) * (len(set(own)) > 1 or (any(own) and not is_named))
     firsts = names if is_named else itertools.accumulate(counts[:-1], initial=1)
-    return [list(range(first, first + count)) for first, count in zip(firsts, counts, strict=True)]
+    return [list(range(at, at + size)) for at, size in zip(firsts, counts, strict=True)], warning
 
 
 @contextlib.contextmanager
