@@ -38,7 +38,7 @@ def test_the_default_equals_the_function_is_silent_and_draws(sh, shots, name):
     eigenseis.write("in.rsf", shots, d1=0.004, label1=r"$\oops{$ <b> 時間", label2='x" n1=3')
     said = sh(f"< in.rsf sf{name} qc='my qc.png' > out.rsf").stderr
     # The paper's SVD takes reflections with the ground roll, and is rightly warned of.
-    assert not said or (name == "svdfd" and "leakage is high" in said)
+    assert not said or (name == "svdfd" and "a planted reflection" in said)
     assert np.array_equal(eigenseis.read("out.rsf")[0], getattr(eigenseis, name)(shots, dt=0.004))
     assert matplotlib.image.imread("my qc.png")[..., :3].std() > 0.1
 

@@ -10,7 +10,6 @@ import segyio
 from scipy.signal import butter, sosfilt, sosfiltfilt
 
 import eigenseis
-from eigenseis.errors import InputError
 from eigenseis.programs.compare import Compare
 from eigenseis.qc.stacks import line
 from segy_files import save
@@ -66,12 +65,27 @@ def test_a_causal_band_pass_or_a_delay_is_no_harm_and_hides_none():
     assert np.abs(snr[1:3] - snr[0]).max() < 0.5 and removed[:3].max() <= 5 and removed[3] > 25
 
 
-def test_a_file_that_is_sorted_by_midpoint_is_refused():
-    data, header = eigenseis.read(saved("raw.sgy", survey()))
+def test_traces_are_paired_by_what_they_are():
+    saved("raw.sgy", survey())
+    saved("ours.sgy", better := survey(noise=0.75))
+    saved("reversed.sgy", better[::-1], range(15, -1, -1))
+    data, header = eigenseis.read("ours.sgy")
     order = np.argsort(header["cdp"], kind="stable")
     eigenseis.write("cmp.sgy", data[order], header[order])
-    with pytest.raises(InputError, match="has its channels in another order"):
-        scores("raw.sgy", "cmp.sgy")
+    found = scores("raw.sgy", "ours.sgy", "reversed.sgy", "cmp.sgy")
+    assert (found[2:] == found[1]).all() and found[1, 0] > found[0, 0] + 2
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("rank", [1, 6])
+def test_the_report_the_choices_and_compare_give_the_same_figures(rank):
+    out, found = eigenseis.slssa(saved("raw.sgy", survey()), rank=rank, qc="qc.html", chosen=True)
+    (before, _), (after, share) = scores("raw.sgy", saved("out.sgy", out))
+    figures = [found[0]["stack"][key] for key in ("snr_before", "snr_after", "share_removed")]
+    assert np.allclose(
+        np.multiply(figures, (1, 1, 100)), (before, after, share), 0, (0.06, 0.06, 0.6)
+    )
+    assert f"from {before} to {after} dB, and {share:.0f} % of" in Path("qc.html").read_text()
 
 
 def test_the_page_shows_each_file_and_missing_shots_are_paired_by_number(sh):
@@ -109,6 +123,7 @@ def test_a_real_hammer_line_does_not_seem_to_lose_its_reflections(sh, shared):
 
 def test_the_memory_of_a_comparison_does_not_grow_with_the_line(monkeypatch):
     monkeypatch.setattr(line, "_ROOM", 1 << 16)
+    monkeypatch.setattr("eigenseis.survey.line.members._ROOM", 1 << 16)
     for name in ("source.SURVEY_BYTES", "source.CHUNK_BYTES"):
         monkeypatch.setattr(f"eigenseis.survey.{name}", 1 << 16)
     monkeypatch.setattr("eigenseis.formats.segy.file.CHUNK_BYTES", 1 << 16)

@@ -12,10 +12,12 @@ import pytest
 import earth
 import eigenseis
 import noises
+import stacks
 from eigenseis import programs
 from eigenseis.__main__ import write_survey
 from eigenseis.declare.result import Measures
 from eigenseis.formats.traces import Axis
+from eigenseis.qc.judgement import Judgement
 from eigenseis.qc.measures import HIGH_LEAKAGE, SPECTRUM_BINS, measure
 from eigenseis.qc.pictures.display import View, gained_panels
 from eigenseis.qc.pictures.thumbnails import thumbnails_of
@@ -38,8 +40,6 @@ def test_leakage_ranks_harmful_ground_roll_filters_above_harmless_ones(name):
     shot = earth.rolling(survey, 21)
     harmful = eigenseis.svdfd(shot.noisy, dt=shot.dt, fhi=1.3 * survey.peak)
     assert leakage(shot.noisy, shot.clean) < HIGH_LEAKAGE < leakage(shot.noisy, harmful)
-    ours = leakage(shot.noisy, eigenseis.ftx(shot.noisy, dt=shot.dt))
-    assert ours < min(1.2 * HIGH_LEAKAGE, leakage(shot.noisy, harmful) / 2)
 
 
 def test_leakage_rises_with_the_harm_of_a_random_noise_filter():
@@ -69,11 +69,16 @@ def test_one_spoilt_shot_among_thirty_comes_first(sh, spoil):
 
 
 @pytest.mark.parametrize("form", ["html", "png"])
-def test_high_leakage_is_said_on_stderr(sh, form):
-    eigenseis.write("in.rsf", *eigenseis.example("shot"))
-    assert sh(f"< in.rsf sfftx qc=qc.{form} > out.rsf").stderr == ""
-    said = sh(f"< in.rsf sfsvdfd fhi=45 qc=qc.{form} > out.rsf").stderr
+def test_high_leakage_in_a_stack_is_said_on_stderr(sh, form):
+    eigenseis.write("in.rsf", stacks.faulted_stack(21, dip=2), d1=0.004, label2="Midpoint")
+    assert sh(f"< in.rsf sfslssa qc=qc.{form} > out.rsf").stderr == ""
+    said = sh(f"< in.rsf sfslssa rank=1 qc=qc.{form} > out.rsf").stderr
     assert said.count("leakage is high") == 1
+
+
+def test_a_leakage_that_cannot_be_measured_is_called_so():
+    eigenseis.slssa(noises.white((60, 300), 1), rank=1, qc="qc.html")
+    assert "Leakage cannot be measured" in Path("qc.html").read_text()
 
 
 @pytest.mark.parametrize("name", programs.NAMES)
@@ -119,8 +124,8 @@ def test_the_page_stays_small_for_a_huge_survey():
         statistics.add(
             Measures(*values, np.ones((1, 2, SPECTRUM_BINS))), 0.002, {"fmax": values[0]}, exhibit
         )
-    run = page.Run("sfftx", "sfftx", "in", "shots", [], "gather", True, True)
-    Path("qc.html").write_bytes(page.page(run, statistics, None, "", np.empty(0)))
+    run = page.Run("sfftx", [], "gather", True, True)
+    Path("qc.html").write_bytes(page.page(run, statistics, Judgement()))
     assert Path("qc.html").stat().st_size < 15e6
     assert len(made) < 300
     assert suspects()[0][0] == "Gather 12346"

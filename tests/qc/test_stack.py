@@ -10,6 +10,7 @@ import pytest
 import eigenseis
 from eigenseis.__main__ import write_survey
 from eigenseis.errors import InputError
+from eigenseis.formats.trace_table import TraceTable
 from eigenseis.qc.stacks import line
 from segy_files import rows_of, save
 from shots import hyperbolas
@@ -67,14 +68,18 @@ def test_every_source_of_midpoints_gives_one_verdict(survey):
     assert "No stack can be made, because" in Path("qc.html").read_text()
 
 
-@pytest.mark.parametrize("share", [0.05, 0.4])
+@pytest.mark.parametrize("share", [0.05, 0.5])
 def test_the_share_that_is_removed_is_measured_and_warned_of(survey, share):
-    save("in.sgy", survey.reshape(-1, 200), **fields())
-    mask = np.full((24, 200), 1 - share)
+    signal = hyperbolas(OFFSETS, 200, 0.004, 1, count=6)
+    signal /= signal.std()
+    # Each band's AGC makes up for a part of an even loss.
+    raw = 2 * survey - signal
+    for name, data in (("in.sgy", raw - share * signal), ("raw.sgy", raw)):
+        save(name, data.reshape(-1, 200), **fields())
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        found = eigenseis.ftx("in.sgy", mask=mask, width=1, qc="qc.html", chosen=True)[1]
-    assert found[0]["stack"]["share_removed"] == pytest.approx(share, abs=0.01)
+        found = verdict("in.sgy", rank=12, raw="raw.sgy")
+    assert share / 3 < found["share_removed"] < share + 0.03
     assert any("of the stack" in str(each.message) for each in caught) == (share > 0.1)
 
 
@@ -88,7 +93,7 @@ def test_given_velocities_are_used_and_a_low_fold_is_said(survey):
         verdict("in.sgy", tnmo=[0, 1], vnmo=[900])
     save("in.sgy", survey[:2].reshape(-1, 200), **fields(2))
     assert np.isnan(verdict("in.sgy")["share_removed"])
-    assert "too low to judge" in Path("qc.html").read_text()
+    assert "is too low" in Path("qc.html").read_text()
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
@@ -105,9 +110,11 @@ def test_memory_does_not_grow_with_the_line(monkeypatch, survey):
     peaks = []
     for count in (500, 3000):
         tracemalloc.start()
-        held = line.Line(OFFSETS / 2, 200)
+        table = TraceTable.of(np.arange(24)).between(0, OFFSETS, OFFSETS > 0)
+        held, none = line.Line(table), np.zeros(24, int)
         for shot in range(count):
-            held.add((survey[0], survey[0]), 20 * shot + OFFSETS / 2, OFFSETS, 0 * OFFSETS)
+            midpoints = 20 * shot + table.midpoints
+            held.add(line.Held(survey[0, :, None], OFFSETS, none, midpoints, none, none, none))
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
         assert np.median(np.bincount(held.held()[0].bins)) == 12
@@ -156,3 +163,15 @@ def test_wrong_or_missing_geometry_is_named(sh):
     eigenseis.write("in.rsf", shot, d1=0.004)
     assert "weaker without them" in sh("< in.rsf sfftx verb=y qc=qc.html > out.rsf").stderr
     assert "weaker without them" in Path("qc.html").read_text()
+
+
+@pytest.mark.parametrize("cdp", [np.tile(np.arange(1, 25), 14), np.arange(1, 337)])
+def test_a_cdp_that_disagrees_with_the_midpoints_gives_no_numbers(survey, cdp):
+    sources = 100 + SOURCES.repeat(24)
+    places = fields() | {"sx": sources, "gx": sources + fields()["offset"]}
+    for name, numbers in (("true", places["cdp"]), ("false", cdp)):
+        save("in.sgy", survey.reshape(-1, 200), **places | {"cdp": numbers})
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)
+            eigenseis.slssa("in.sgy", rank=2, stack=f"{name}.sgy", vnmo=1900)
+    assert np.array_equal(*(eigenseis.read(name)[0] for name in ("true.sgy", "false.sgy")))

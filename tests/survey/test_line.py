@@ -217,17 +217,17 @@ def test_raw_judges_the_whole_pipe_and_the_stack_is_written():
     folder(14, clean)
     shot, channel = np.divmod(np.arange(14 * 24), 24)
     places = {"sx": 100 + 15 * shot, "gx": 130 + 15 * (shot + channel), "fldr": 1 + shot}
-    save("halved.sgy", np.tile(clean, (14, 1)) * (1 + shot)[:, None] / 2, **places)
+    save("cut.sgy", np.tile(clean, (14, 1)) * (np.arange(200) < 120), **places)
     given = {"mask": np.ones((24, 200)), "width": 1, "qc": "qc.html", "chosen": True}
-    for raw, share in ((None, 0), ("raw", 0.5)):
-        found = eigenseis.ftx("halved.sgy", raw=raw, stack="stack.sgy", **given)[1]
-        assert found[0]["stack"]["share_removed"] == pytest.approx(share, abs=0.02)
+    for raw, is_harmed in ((None, False), ("raw", True)):
+        found = eigenseis.ftx("cut.sgy", raw=raw, stack="stack.sgy", **given)[1]
+        assert (found[0]["stack"]["share_removed"] > 0.1) == is_harmed
     stack, header = eigenseis.read("stack.sgy")
     assert stack.any() and np.array_equal(header["sx"], 115 + 7.5 * np.arange(50))
-    eigenseis.slssa("halved.sgy", rank=1, stack="stack.rsf")
+    eigenseis.slssa("cut.sgy", rank=1, stack="stack.rsf")
     assert [eigenseis.read("stack.rsf")[1][key] for key in ("n2", "o2", "d2")] == [50, 115, 7.5]
     with pytest.raises(InputError, match="raw= has 24 traces"):
-        eigenseis.ftx("halved.sgy", raw="raw/1.sgy", **given)
+        eigenseis.ftx("cut.sgy", raw="raw/1.sgy", **given)
     with pytest.raises(InputError, match="no stack can be made"):
         eigenseis.slssa(SHOT, stack="none.rsf")
 

@@ -21,7 +21,8 @@ class Rows(Protocol):
 class _File:
     def __init__(self) -> None:
         self.file, self.size = tempfile.TemporaryFile(), 0  # noqa: SIM115
-        weakref.finalize(self, self.file.close)
+        # Closing the raw file drops what a full disk did not take.
+        weakref.finalize(self, self.file.raw.close)
 
 
 class _Stored:

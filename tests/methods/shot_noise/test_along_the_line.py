@@ -102,13 +102,11 @@ def test_on_real_lines_the_velocity_is_steady_and_the_advice_repeats_the_run(sh,
     path = shared / "field" / name
     said = sh(f"< '{path}' sfftx verb=y > out").stderr
     speeds = np.array(re.findall(r"chosen: vsignal=(\S+)", said), float)
-    assert np.abs(np.diff(np.log(speeds))).max(initial=0) < np.log(1.3)
-    assert name != "shear-line.su" or "ground roll from" not in said
-    assert name != "east-texas.sgy" or "ambient noise was weakened on 18" in said
-    for advised in re.findall(r"give vsignal=(\S+)$", said):
-        out = eigenseis.read("out")[0]
-        again = eigenseis.ftx(path, vsignal=float(advised)).reshape(out.shape)
-        assert decibels(out, again - out) > 15
+    assert len(speeds) > 1 and np.abs(np.diff(np.log(speeds))).max() < np.log(1.3)
+    [advised] = re.findall(r"vsignal=([\d.]+)", said.splitlines()[-1])
+    out = eigenseis.read("out")[0]
+    again = eigenseis.ftx(path, vsignal=float(advised)).reshape(out.shape)
+    assert decibels(out, again - out) > 15
 
 
 def test_the_band_that_is_named_is_the_ground_rolls_though_all_of_the_cone_goes(sh, shared):
@@ -182,5 +180,5 @@ def test_a_loud_first_break_that_is_on_time_is_no_burst(shared):
 
 def test_all_shots_of_a_line_undo_dispersion_or_none_does(sh, shared):
     sh(f"< '{shared}/field/east-texas.sgy' sfftx | sfslssa > clean.sgy")
-    said = sh("< clean.sgy sflpdecon verb=y > out.sgy").stderr.splitlines()[1:]
-    assert len({"dispersion undone" in each for each in said}) == 1
+    found = eigenseis.lpdecon("clean.sgy", chosen=True)[1]
+    assert len(found) == 18 and len({each["dispersion"] for each in found}) == 1

@@ -70,8 +70,9 @@ class Job:
     shot, is_selected = 0, True
     #: How many gathers lie between it and a selected one, whose result may rest on its evidence.
     from_selected: float = 0
-    #: The program as it is set for this shot.
+    #: The program as it is set for this shot, and its plan.
     program: Any = None
+    plan: Any = None
 
     def deliver(self, arrays: Arrays) -> Iterator[tuple[Sequence[Traces], Arrays]]:
         """Yield the traces that are ready to write once these results are in, with theirs."""

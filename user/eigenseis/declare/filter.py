@@ -28,7 +28,7 @@ class Filter(Program):
     )
     sources: Any = par.input_table("the same for the sources (default: the receivers' table)")
     stack: Any = par.output_name(
-        "the output's stack, with the first breaks muted: .sgy, .su or .rsf"
+        "the output's brute stack, with the first breaks muted: .sgy, .su or .rsf"
     )
     raw: Any = par.paths(
         "with qc=: the input of the whole pipe, as a file or a pattern, to judge the output against"
@@ -36,6 +36,9 @@ class Filter(Program):
     tnmo: tuple[float, ...] | None = par.reals("with qc= or stack=: the times of vnmo=, in s")
     vnmo: tuple[float, ...] | None = par.reals(
         "the stack's NMO velocities, linear between their times (default: from the data)"
+    )
+    band: tuple[float, ...] | None = par.reals(
+        "with qc=: show the stacks between these two frequencies in Hz (default: the signal's band)"
     )
     bin: float | None = par.positive(
         None, "with stack=: the distance between its midpoints (default: the line's own `cdp`)"
@@ -70,7 +73,11 @@ class ShotFilter(Filter):
             warn(source.offsets_doubt)
 
 
-def check_velocities(tnmo: tuple[float, ...] | None, vnmo: tuple[float, ...] | None) -> None:
+def check_stacking(*given: tuple[float, ...] | None) -> None:
+    tnmo, vnmo, band = given
+    require(
+        not band or (len(band) == 2 and band[0] < band[1]), "band= needs a low and a high frequency"
+    )
     times, velocities = tnmo or ((0,) if vnmo else ()), vnmo or ()
     require(len(times) == len(velocities), "tnmo= and vnmo= need as many values as each other")
     require(all(np.diff(times) > 0), "the times of tnmo= must increase")

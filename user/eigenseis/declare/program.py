@@ -91,7 +91,7 @@ class Program(ABC):
     def idle_parameters(cls, values: Mapping[str, str]) -> tuple[str, ...]:
         """Return the parameters that a par file does not set in a run with these values."""
         is_checked = {"qc", "stack"} & values.keys()
-        return () if is_checked else ("tnmo", "vnmo", "raw", "bin", "stretch", "agc")
+        return () if is_checked else ("tnmo", "vnmo", "raw", "band", "bin", "stretch", "agc")
 
     @abstractmethod
     def plan(self, source: Source) -> Plan:

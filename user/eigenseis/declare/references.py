@@ -7,6 +7,8 @@ REFERENCES = {
     "Dabov et al. 2007": "Dabov, K., Foi, A., Katkovnik, V. and Egiazarian, K., 2007. Image "
     "denoising by sparse 3-D transform-domain collaborative filtering. IEEE Transactions on Image "
     "Processing, 16, 2080-2095.",
+    "Embree 1968": "Embree, P., 1968. Diversity seismic record stacking method and system. United "
+    "States patent 3,398,396.",
     "Fomel 2007": "Fomel, S., 2007. Local seismic attributes. Geophysics, 72, A29-A33.",
     "Futterman 1962": "Futterman, W. I., 1962. Dispersive body waves. Journal of Geophysical "
     "Research, 67, 5279-5291.",

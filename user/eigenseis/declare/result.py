@@ -20,8 +20,6 @@ class Measures(NamedTuple):
     #: (window, 2, bin): before and after, as shares of the input's power. The windows are the whole
     #: record and, for a program that changes the wavelet, its first third and its last.
     spectra: Array
-    #: The share of the output that is ground roll, for the programs that remove it.
-    slow: float = float("nan")
 
 
 class Result(NamedTuple):

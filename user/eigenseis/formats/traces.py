@@ -1,6 +1,7 @@
 """What every format turns into: axes, and runs of traces."""
 
 import math
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -104,6 +105,8 @@ class Source(ABC):
     #: Of distance, if it is known.
     unit = ""
 
+    #: Whether its gathers are shots, or may be.
+    is_by_shot = True
     #: What each run goes through as it is read. None stands for a void shot.
     edits: tuple[Callable[[Traces], Traces | None], ...] = ()
     #: Whether the outputs may lack some traces, and how many they get if that is known.
@@ -136,6 +139,11 @@ class Source(ABC):
 
     def close(self) -> None:  # noqa: B027 (arrays hold nothing to close)
         """Release the files."""
+
+    def commands(self) -> list[str]:
+        """Return the commands that the input has been through, as far as its headers say."""
+        stamps = re.findall(r"(?m)^\S+\t(\S+)\t.*:.*@.*\n\s*(?:given: (.*))?", self.history)
+        return [f"{name} {given.replace(':', '=')}".strip() for name, given in stamps]
 
     def understanding(self) -> str:
         return "; ".join(filter(None, [self.description, self.offsets_origin]))

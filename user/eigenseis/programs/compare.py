@@ -9,7 +9,7 @@ import numpy as np
 
 from eigenseis.blocks.jobs import Recipe
 from eigenseis.declare import parameters as par
-from eigenseis.declare.filter import check_velocities
+from eigenseis.declare.filter import check_stacking
 from eigenseis.errors import require, warn
 from eigenseis.formats.guard import guard
 from eigenseis.formats.targets import NamedFile
@@ -28,7 +28,7 @@ class Compare:
 
     It prints each file's stack SNR in dB, and the share of the raw stack that it has removed. A
     band-pass or an AGC counts neither as a gain nor as harm. The raw line comes first, and gives
-    the geometry. The others must be shots with no NMO, in the same order; they may lack some.
+    the geometry. The others must be shots with no NMO. They are paired by shot and channel.
     """
 
     qc: Any = par.output_name("a page (.html) with the stacks and some shots, also under AGC")
@@ -39,6 +39,9 @@ class Compare:
     sources: Any = par.input_table("with geometry=: the sources' stations")
     tnmo: tuple[float, ...] | None = par.reals("the times of vnmo=, in s")
     vnmo: tuple[float, ...] | None = par.reals("the NMO velocities (default: from the data)")
+    band: tuple[float, ...] | None = par.reals(
+        "show the stacks between these two frequencies, in Hz"
+    )
 
     def __post_init__(self) -> None:
         for name, parameter in par.parameters_of(type(self)).items():
@@ -47,7 +50,7 @@ class Compare:
         require(
             self.geometry or not (self.receivers or self.sources), "the stations need geometry="
         )
-        check_velocities(self.tnmo, self.vnmo)
+        check_stacking(self.tnmo, self.vnmo, self.band)
 
     def run(self, names: Sequence[str]) -> list[str]:
         """Write the page, and return the lines to print."""
@@ -64,7 +67,7 @@ class Compare:
             comparison.finish(self.tnmo, self.vnmo)
             require(target or comparison.table(), comparison.notes[-1])
             if target:
-                target.write(comparison.page())
+                target.write(comparison.page(self.band))
                 target.commit()
         width = max(map(len, names))
         rows = [f"{name:{width}}  {snr:>9}  {share:>13}" for name, snr, share in comparison.table()]

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from eigenseis.blocks.block import Block
+from eigenseis.declare import parameters as par
 from eigenseis.declare.filter import ShotFilter
 from eigenseis.declare.plan import Plan
 from eigenseis.declare.result import Result
 from eigenseis.errors import require, warn
 from eigenseis.formats.traces import CUBE, STACK, Source
-from eigenseis.programs.shared.ground_roll import delay_warnings
+from eigenseis.programs.shared.first_breaks import with_geometry_checked
 
 
 @dataclass(kw_only=True, repr=False, eq=False)
@@ -21,11 +22,16 @@ class Join(ShotFilter):
 
         python -m eigenseis join files='raw/*.dat' geometry=log.csv > raw.sgy
         python -m eigenseis join files=raw geometry=a.xps sources=a.sps receivers=a.rps > raw.sgy
+        python -m eigenseis join files=raw geometry=log.csv sum=y tmax=0.5 > raw.sgy
         python -m eigenseis join shots=4 channels=1-48 < raw.sgy > one.sgy
 
     Notes
     -----
     Any program joins a folder in the same way if it has files= and no into=.
+
+    With sum=y, the blows are aligned and weighted by their noise (Embree 1968). The sum has the
+    mean amplitude of its blows, and the first one's number. A blow that does not match the others
+    is left out and named.
 
     Limits
     ------
@@ -33,6 +39,10 @@ class Join(ShotFilter):
     """
 
     joins_input: ClassVar[bool] = True
+
+    sum: bool = par.switch(False, "sum the repeated blows of each source point and spread")
+    tmin: float | None = par.real(None, "keep the record from this time after the shot, in s")
+    tmax: float | None = par.real(None, "keep the record up to this time after the shot, in s")
 
     @classmethod
     def name(cls) -> str:
@@ -51,5 +61,5 @@ class Join(ShotFilter):
         return Plan(removes_noise=False, needs_alignment=False, screens=False)
 
     def compute(self, block: Block) -> Result:
-        warnings = delay_warnings(block) if self._are_shots else ()
-        return Result(block.samples.copy(), warnings=warnings)
+        result = Result(block.samples.copy())
+        return with_geometry_checked(block, result) if self._are_shots else result

@@ -234,7 +234,7 @@ class Lpdecon(Filter):
 
 def _described(made: WienerFilter, dt: float) -> Result:
     """Return a result that says what was found, and has no samples yet."""
-    findings: dict[str, object] = {"phase": made.phase}
+    findings: dict[str, object] = {"phase": made.phase, "dispersion": made.undoes_dispersion}
     remarks = [f"phase {made.phase}"]
     if made.undoes_dispersion:
         remarks.insert(0, "dispersion undone")

@@ -16,8 +16,6 @@ from eigenseis.dsp.windows import TINY, phasor, power_of, ramp, smooth
 
 #: From this leakage on, a processor sees reflections in the removed part.
 HIGH_LEAKAGE = 0.1
-#: From this share of slow, coherent energy on, a processor sees ground roll in the output.
-MUCH_LEFT = 0.15
 SPECTRUM_BINS = 256
 _MOST_TRACES, _SPECTRUM_TRACES = 512, 12
 #: A frame lasts this many periods of the output, and its spectrum is taken up to 2.5 times that.
@@ -27,6 +25,10 @@ _STACK_RADIUS, _DIP_RADIUS = 4, 8
 _CHANCE, _SURE = 0.35, 0.6
 #: No reflection is this many times stronger than the input's quiet traces: that is aliased noise.
 _STRONGEST = 8
+
+
+def leakage_in_words(leakage: float) -> str:
+    return "leakage cannot be measured" if np.isnan(leakage) else f"leakage {leakage:.0%}"
 
 
 def shown_line(values: Array) -> Array:
@@ -57,9 +59,8 @@ def measure(before: Array, after: Array, scale: float, removes_noise: bool) -> M
     # Noise at high frequencies must not shorten the frames.
     weights = np.square(spectra[int(removes_noise)] if signal.any() else spectra[0]) + TINY
     dominant = np.average(np.linspace(0, 0.5, SPECTRUM_BINS), weights=weights)
-    leakage, continuity = _leakage(
-        signal, removed * removes_noise, 1 / max(dominant, 1 / len(power))
-    )
+    period = 1 / max(dominant, 1 / len(power))
+    leakage, continuity = _leakage(signal, removed * removes_noise, period)
     level = scale * float(np.sqrt(power.mean(dtype=float) / len(before)))
     return Measures(level, float(share), leakage, continuity, float(means[0]), by_window)
 
@@ -75,12 +76,10 @@ def _leakage(after: Array, removed: Array, period: float) -> tuple[float, float]
     """Return the leakage, and the output's semblance."""
     size = int(min(max(_PERIODS * period, 2 * _BINS), after.shape[1]))
     if len(after) <= _STACK_RADIUS or size < 2 * _BINS:
-        return 0.0, 0.0
+        return np.nan, 0.0
     omega = (2 * np.pi / size * np.arange(1, _BINS + 1)).astype("f")
-    kept, taken = (
-        frame_spectra(each, size, slice(None, None, size), slice(1, _BINS + 1))
-        for each in (after, removed)
-    )
+    frames, bins = slice(None, None, size), slice(1, _BINS + 1)
+    kept, taken = (frame_spectra(each, size, frames, bins) for each in (after, removed))
     total = smooth(power_of(kept + taken), 2, 0)
     quiet = np.partition(total, len(total) // 3, axis=0)[len(total) // 3]
     # Where the output is empty, a little of the input gives the dip.
@@ -92,11 +91,12 @@ def _leakage(after: Array, removed: Array, period: float) -> tuple[float, float]
     of_kept, of_taken, all_kept = (each.sum(axis=(0, 2)) for each in (of_kept, of_taken, all_kept))
     # All times count alike, but for those that are all but empty.
     level = all_kept + of_taken
-    weights = 1 / (
-        level + 0.05 * np.maximum.accumulate(level[::-1])[::-1] + 1e-6 * level.max() + TINY
-    )
+    later = np.maximum.accumulate(level[::-1])[::-1]
+    weights = 1 / (level + 0.05 * later + 1e-6 * level.max() + TINY)
     leakage = of_taken @ weights / ((of_kept + of_taken + 0.1 * all_kept) @ weights + TINY)
-    return float(leakage), float(of_kept @ weights / (all_kept @ weights + TINY))
+    continuity = float(of_kept @ weights / (all_kept @ weights + TINY))
+    # With nothing that stacks on either side, there are no reflections to follow.
+    return float(leakage) if max(leakage, continuity) >= HIGH_LEAKAGE else np.nan, continuity
 
 
 def _flattening(cells: Array, omega: Array) -> Array:

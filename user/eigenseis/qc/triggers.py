@@ -1,10 +1,9 @@
 """Shots whose trigger was off: all their first breaks come early, or late, by one time."""
 
-import statistics
-
 import numpy as np
 
 from eigenseis.arrays import Array
+from eigenseis.blocks.block import Block
 from eigenseis.dsp.bias import without_bias
 from eigenseis.methods.traces.first_breaks import first_breaks
 from eigenseis.methods.traces.period import energy_period
@@ -24,23 +23,21 @@ class Triggers:
         self._offsets: Array | None = None
         self._period = 0.0
         self._places: list[str] = []
-        self._times: list[Array] = []
+        self._times: list[list[float]] = []
 
-    def add(self, place: str, samples: Array, distances: Array, t0: Array, dt: float) -> None:
-        is_live = samples.any(axis=1)
+    def add(self, place: str, block: Block) -> None:
+        samples, dt, is_live = block.samples, block.dt, block.samples.any(axis=1)
         if not dt or is_live.sum() < _FEWEST or samples.shape[1] < _OFFSETS * _FEWEST:
             return
         traces = without_bias((samples[is_live] / np.abs(samples).max()).astype("f"))
-        distances = distances[is_live]
+        distances = np.abs(block.table.offset[is_live])
         self._period = self._period or dt * energy_period(traces)
-        picks = t0[is_live] + dt * first_breaks(traces, self._period / dt)
+        picks = block.table.start[is_live] + dt * first_breaks(traces, self._period / dt)
         if self._offsets is None:
             self._offsets = np.quantile(distances, np.linspace(0, 1, _OFFSETS + 1))
         bins = np.digitize(distances, self._offsets) - 1
         groups = [picks[(bins == at) & np.isfinite(picks)] for at in range(_OFFSETS)]
-        self._times.append(
-            np.array([statistics.median(each) if len(each) else np.nan for each in groups])
-        )
+        self._times.append([np.median(each) if len(each) else np.nan for each in groups])
         self._places.append(place)
 
     def warnings(self) -> list[str]:

@@ -12,7 +12,6 @@ from eigenseis.errors import FAULTS, InputError, described, require, warn
 from eigenseis.formats.guard import guard
 from eigenseis.formats.targets import NamedFile
 from eigenseis.formats.text import listed
-from eigenseis.qc.outputs import check_qc_name
 from eigenseis.run.inputs import Input
 from eigenseis.run.loop import Advance, Loop
 from eigenseis.run.outputs import Destination
@@ -105,6 +104,8 @@ class FolderRun:
             for own in dict.fromkeys(e.name + end for end in endings for e in self._files):
                 guard().will_write(f"{name}=", os.path.join(folder, own))
         if self.program.qc is not None:
+            from eigenseis.qc.outputs import check_qc_name
+
             check_qc_name(self.program.qc)
 
     def run(self, advance: Advance = lambda traces: None) -> list[str]:
@@ -112,7 +113,7 @@ class FolderRun:
         for folder in self.folders.values():
             os.makedirs(folder, exist_ok=True)
         files, loop = self._files, Loop(self.program, self.reading, self._files, self._is_command)
-        loop.review.name = f"{len(files)} files, {files[0].path} to {files[-1].path}"
+        loop.name = f"{len(files)} files, {files[0].path} to {files[-1].path}"
         self.choices = loop.run(advance)
         self._raise_faults()
         return [os.path.join(self.folders["into"], file.name) for file in files if file.is_written]

@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Callable
 
-from eigenseis.declare.filter import Filter, check_velocities
+from eigenseis.declare.filter import Filter, check_stacking
 from eigenseis.declare.plan import Plan
 from eigenseis.declare.program import Program
 from eigenseis.errors import require
@@ -37,7 +37,7 @@ class Input:
         )
         require(plan.keeps_shape or not program.channels, "channels= needs an output of traces")
         if isinstance(program, Filter):
-            check_velocities(program.tnmo, program.vnmo)
+            check_stacking(program.tnmo, program.vnmo, program.band)
         if raw := getattr(program, "raw", None):
             from eigenseis.survey.line.pairing import beside_raw
 

@@ -12,17 +12,18 @@ import itertools
 import os
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from eigenseis.arrays import Array
+from eigenseis.blocks.block import Block
 from eigenseis.blocks.jobs import Job
-from eigenseis.declare.plan import Plan, Round
+from eigenseis.declare.plan import Round
 from eigenseis.declare.program import Program
 from eigenseis.declare.result import Result
 from eigenseis.errors import FAULTS
 from eigenseis.formats.traces import Sink, Source
-from eigenseis.qc.review import Review
 from eigenseis.run.evaluate import evaluate, evidence
 from eigenseis.run.executors.executor import Executor, Task
 from eigenseis.run.executors.local import ThisMachine
@@ -33,6 +34,9 @@ from eigenseis.run.outputs import Destination
 from eigenseis.run.pooling import matters, near_selected, with_neighbours
 from eigenseis.survey.reading import Reading
 from eigenseis.survey.selection import ShotsSeen
+
+if TYPE_CHECKING:
+    from eigenseis.qc.review import Review
 
 Advance = Callable[[int], object]
 
@@ -68,7 +72,9 @@ class Loop:
 
             self._schedule = Schedule(program)
         self._log = Log(program, keeps_choices=not is_command)
-        self.review = Review(program)
+        #: What a report calls the input, if not by its own name.
+        self.name = ""
+        self._review: Review | None = None
         self._seen = ShotsSeen(reading.shots)
 
     def run(self, advance: Advance) -> list[dict[str, Any]]:
@@ -78,12 +84,16 @@ class Loop:
                 jobs = (job for job in self._pooled(executor, self._jobs()) if job.is_selected)
                 still_open = self._write(executor.map(self._evaluation, jobs), advance)
             self._check_inputs()
-            self.review.finish(self._log.conclude(), [e.fault for e in self._inputs if e.fault])
+            advice, faults = self._log.conclude(), [e.fault for e in self._inputs if e.fault]
+            if self._review:
+                self._review.finish(advice, faults, self._refiltered)
             for each in still_open:
                 each.close()
-            self.review.commit(self._log.choices)
+            if self._review:
+                self._review.commit(self._log.choices)
         except BaseException:
-            self.review.discard()
+            if self._review:
+                self._review.discard()
             for outputs in filter(None, (each.outputs for each in self._inputs)):
                 outputs.discard()
             raise
@@ -132,7 +142,11 @@ class Loop:
     def _jobs_of(self, given: Input) -> Iterator[Job]:
         schedule = self._schedule
         outputs = given.prepare(schedule.planned if schedule else type(self._program).plan)
-        self.review.open(given.source, given.plan)
+        program = self._program
+        if not self._review and (program.is_checked or program.files is not None or self._geometry):
+            from eigenseis.qc.review import Review
+
+            self._review = Review(program, given.source, given.plan, self.name)
         outputs.open()
         if outputs.is_header_enough():
             outputs.sinks["out"].write(np.empty(0, "F" if given.plan.gives_complex else "f"))
@@ -140,21 +154,17 @@ class Loop:
         self._log.introduce(given.source, given.plan)
         for job in given.program.jobs(given.source, given.plan):
             job.is_selected = self._seen.selects(job.shot, job.is_selected)
-            job.program = given.program
+            job.program, job.plan = given.program, given.plan.for_workers()
             if schedule:
                 job.program = schedule.at(given.program, job.shot, given.source)
             yield job
 
     def _pooled(self, executor: Executor, jobs: Iterator[Job]) -> Iterator[Job]:
-        def plan_of(job: Job) -> Plan:
-            return self._inputs[job.input_number].plan
-
         def measuring(step: Round, rounds: int, job: Job) -> Task:
-            plan = plan_of(job).for_workers()
-            task = partial(_attempted, evidence, job.program, plan, step, job.block)
+            task = partial(_attempted, evidence, job.program, job.plan, step, job.block)
             return task if matters(job, rounds) else list
 
-        for rounds, group in itertools.groupby(jobs, lambda job: plan_of(job).rounds):
+        for rounds, group in itertools.groupby(jobs, lambda job: job.plan.rounds):
             alike = near_selected(group, len(rounds)) if self._program.shots else group  # noqa: B031
             for done, step in enumerate(rounds):
                 left = len(rounds) - done
@@ -167,11 +177,12 @@ class Loop:
         own = self._inputs[job.input_number]
         wants = {
             "wants_noise": bool(own.outputs and "noise" in own.outputs.sinks),
-            "wants_measures": self.review.wants_measures,
+            "wants_measures": bool(self._review and self._review.wants_measures),
         }
-        return partial(
-            _attempted, evaluate, job.program, own.plan.for_workers(), job.block, **wants
-        )
+        return partial(_attempted, evaluate, job.program, job.plan, job.block, **wants)
+
+    def _refiltered(self, job: Job, block: Block) -> Array:
+        return evaluate(job.program, job.plan, block, wants_noise=False, wants_measures=False).out
 
     def _write(
         self, results: Iterator[tuple[Job, Result | Exception]], advance: Advance
@@ -188,8 +199,8 @@ class Loop:
                         raise result
                     self._log.report(job, result, own.outputs.sinks)
                     own.outputs.write(job, result)
-                if not (own.fault or isinstance(result, Exception)):
-                    self.review.see(own.source, job, result)
+                if self._review and not (own.fault or isinstance(result, Exception)):
+                    self._review.see(own.source, job, result)
             advance(job.done)
         return self._inputs[closed:]
 

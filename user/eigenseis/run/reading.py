@@ -34,7 +34,9 @@ def reading_of(program: object) -> Reading:
     )
     shots, channels = (pairs_of(each) if each else None for each in given("shots", "channels"))
     geometry, (t0, dt) = _geometry(path, *stations) if path else None, given("t0", "dt")
-    return Reading(hints, geometry, t0, dt, None if field else offset, dx, x0, shots, channels)
+    reading = Reading(hints, geometry, t0, dt, None if field else offset, dx, x0, shots, channels)
+    sums, first, last = given("sum", "tmin", "tmax")
+    return reading._replace(sums=sums, window=(first, last)) if sums is not None else reading
 
 
 def _geometry(path: str, receivers: str | None, sources: str | None) -> Geometry:
@@ -55,9 +57,9 @@ def line_inputs(files: Any, reading: Reading, name: str = "files") -> list[str]:
 
 
 def joined(files: Any, reading: Reading, name: str = "files") -> "JoinedSource":
-    from eigenseis.survey.line.joined import JoinedSource
+    from eigenseis.survey.line.edited import EditedLine
 
-    return JoinedSource(line_inputs(files, reading, name), reading)
+    return EditedLine(line_inputs(files, reading, name), reading)
 
 
 def marked_runs(reading: Reading, source: Source) -> Iterator[tuple[Traces, bool]]:

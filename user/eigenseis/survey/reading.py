@@ -30,6 +30,13 @@ class Reading(NamedTuple):
     x0: float | None = None
     shots: Ranges | None = None
     channels: Ranges | None = None
+    #: For a joined line: whether repeated blows are summed, and the first and last time to keep.
+    sums: bool = False
+    window: tuple[float | None, float | None] = (None, None)
+
+    @property
+    def is_edited(self) -> bool:
+        return self.sums or self.window != (None, None)
 
     def applied(self, source: Source, numbers: list[int] | None = None) -> Source:
         """Return the source with all its edits. Its gathers may have other `numbers` in a line."""

@@ -8,6 +8,8 @@ import numpy as np
 from eigenseis.arrays import Array
 from eigenseis.errors import require, warn
 from eigenseis.formats.segy.fields import Headers
+from eigenseis.formats.segy.file import SegyFile
+from eigenseis.formats.segy.joined_text import commands_in
 from eigenseis.formats.targets import Target
 from eigenseis.formats.trace_file import CHUNK_BYTES, Chunk, TraceFile, regrouped
 from eigenseis.formats.trace_table import AUXILIARY, KILLED, SEISMIC, TraceTable
@@ -50,7 +52,6 @@ class SurveySource(Source):
         distances = self._offsets.of(used, np.zeros(len(used.rows), bool))[0]
         self._grouping = choose_grouping(used, distances, file.sorting_code, hints)
         self.kind, self.delay_fault = self._grouping.kind, file.delay_fault
-        #: Whether its gathers are shots, or may be.
         self.is_by_shot = self.kind not in (STACK, CUBE) and self._grouping.is_by_shot
         self.offsets_doubt = file.position_fault or self._offsets.doubt
         self.has_offsets = bool(self._offsets.field or self._offsets.from_coordinates)
@@ -203,6 +204,11 @@ class SurveySource(Source):
         )
         label = self._grouping.label(headers)
         return Traces(chunk.samples, table, gather, first, 0, headers.rows, interval / 1e6, label)
+
+    def commands(self) -> list[str]:
+        return (
+            commands_in(self.file.layout) if isinstance(self.file, SegyFile) else super().commands()
+        )
 
     def is_cube(self) -> bool:
         return self._grouping.crossline is not None and super().is_cube()

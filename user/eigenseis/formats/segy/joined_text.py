@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from eigenseis.formats.segy.layout import CARD_WIDTH, FREE_CARDS, Layout
 from eigenseis.formats.text import counted
 
-_JOINED, _FILES = "Joined by eigenseis", "The files:"
+_JOINED, _COMMANDS, _FILES = "Joined by eigenseis", "The commands:", "The files:"
 _COUNT = re.compile(r"Traces in this line: (\d+|not counted)")
 #: The list of files takes up to this many lines, and this many are kept for the commands.
 _MOST_LISTED, _FOR_COMMANDS = 12, 8
@@ -33,7 +33,7 @@ def as_joined(
     if len(files) > _MOST_LISTED:
         files[_MOST_LISTED - 1 :] = [f"and so on, to {paths[-1]}"]
     lines = [f"{_JOINED} from {counted(len(paths), 'file')}", f"Traces in this line: {count}"]
-    lines += ["The commands:", _FILES, *files]
+    lines += [_COMMANDS, _FILES, *files]
     room = FREE_CARDS - _FOR_COMMANDS - len(lines) - 1
     lines += ["The first file's text:", *earlier[:room]] if earlier else []
     return layout.with_text(lines).with_count(count), len(earlier[room:])
@@ -43,6 +43,11 @@ def files_in(text: bytes) -> list[str]:
     """Return the words of a joined line's text header from its list of files on."""
     lines = Layout(">", ">", 0, 0, None, text).text()
     return " ".join(lines[lines.index(_FILES) + 1 :]).split() if _FILES in lines else []
+
+
+def commands_in(layout: Layout) -> list[str]:
+    text = " ".join(layout.text()).partition(_COMMANDS)[2].partition(_FILES)[0].strip()
+    return re.split(r" (?=sf[a-z]+(?: |$))", text) if is_joined(layout) and text else []
 
 
 def count_of(layout: Layout) -> int | None:

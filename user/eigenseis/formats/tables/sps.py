@@ -177,8 +177,8 @@ class Points:
                 f"{path} has its grid in feet; its elevations and depths are taken as metres, as "
                 "revision 0 of SPS says, and are converted"
             )
-        letters = re.findall(r"\b[XYZV]\b", headers.get("H409", "")[_VALUE:].upper())
-        usual = [*dict.fromkeys(_COMPONENTS[each] for each in (*letters, *"ZXY"))]
+        axes = re.findall(r"\b[XYZV]\b", headers.get("H409", "")[_VALUE:].upper())
+        usual = [*dict.fromkeys(_COMPONENTS[each] for each in (*axes, *"ZXY"))]
         #: The `trid` of each channel of a station. Any after the third get the remaining codes.
         self.components = [*usual, 11, 15, 16, 17, 0, 0]
 
@@ -187,12 +187,12 @@ class Points:
         said = headers.get("H200", "").lower()[_VALUE:].rstrip()
         require(not re.search("degree|arc|second", said), f"{self.path} is in angles (H20)")
         factor = re.search(r"\d*\.?\d+(e[-+]?\d+)?", headers.get("H201", "").lower())
-        named = [
+        spelt = [
             unit
             for word in re.findall(r"[a-z]+", said)
             if (unit := units.unit_in(word)) in units.LENGTHS
         ]
-        metres = float(factor[0]) if factor else units.LENGTHS[named[0]] if named else 0
+        metres = float(factor[0]) if factor else units.LENGTHS[spelt[0]] if spelt else 0
         if np.isclose(metres, units.LENGTHS["ft"], rtol=1e-4):
             return "ft"
         self.values[:, :2] *= metres or 1

@@ -152,9 +152,8 @@ def _fitted(traces: Array, arrivals: Array, period: float) -> Array:
         last, wave, cover = wave, np.zeros_like(wave), np.zeros((len(wave), 1))
         for first in tile_starts(len(traces), len(blend)):
             tile = slice(first, first + len(blend))
-            image = _first_eigenimage(
-                (spectra - predicted)[tile], last[tile], delays[tile], period, size
-            )
+            own = spectra[tile] - predicted[tile]
+            image = _first_eigenimage(own, last[tile], delays[tile], period, size)
             wave[tile] += blend * image
             cover[tile] += blend
         wave /= cover

@@ -133,6 +133,5 @@ def find_noise(
             waves[at] += air.waves[at] - (1 - after_picked_part(line, air.waves[at], dt)) * low
     waves = low_passed(waves + shot.hum * bool(found), (given.top or np.inf) * dt)
     top = given.top or rounded(top_of(waves, gather.samples, shot.ground.period) / dt)
-    return ShotNoise(
-        waves, top * bool(waves.any()), found, rounded(air.speed / dt) if air else 0, share
-    )
+    speed = rounded(air.speed / dt) if air else 0
+    return ShotNoise(waves, top * bool(waves.any()), found, speed, share)

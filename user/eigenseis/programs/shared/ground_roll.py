@@ -17,6 +17,7 @@ from eigenseis.dsp.windows import rounded
 from eigenseis.errors import require
 from eigenseis.formats.traces import Source
 from eigenseis.methods.shot_noise.gather import FEWEST_SAMPLES, FEWEST_TRACES, Gather
+from eigenseis.programs.shared.first_breaks import with_geometry_checked
 
 if TYPE_CHECKING:
     from eigenseis.methods.shot_noise.chain import Examined, Overrides, ShotNoise
@@ -29,8 +30,6 @@ if TYPE_CHECKING:
 _NEARLY_ALL = 0.9
 #: Velocities within this factor give much the same result.
 _ALIKE = 1.2
-#: In m/s. No first break is slower than the air wave.
-_SOUND = 330
 #: In m/s: Rayleigh waves on fresh granite, with the margin that a cone has.
 _FASTEST_CONE = 4500
 _GIVE_OFFSETS = "give geometry=, or dx= and x0="
@@ -92,15 +91,18 @@ class GroundRollFilter(ShotFilter):
 
     def with_checks(self, block: Block, result: Result) -> Result:
         """Return the result with any warnings about the start time and the given velocity."""
-        speeds = self.speed_warnings(block, vsignal=self.vsignal)
-        return result._replace(warnings=(*delay_warnings(block), *speeds, *result.warnings))
+        checked, speeds = (
+            with_geometry_checked(block, result),
+            self.speed_warnings(block, vsignal=self.vsignal),
+        )
+        return checked._replace(warnings=(*speeds, *checked.warnings))
 
     def check_delays(self, source: Source) -> None:
         require(not source.delay_fault, f"{source.delay_fault}: give t0=")
 
     def gentler(self) -> str:
         if self.separates():
-            return "give a lower vsignal=, or check the offsets and give geometry="
+            return "reflections may be slower than the chosen velocity, so give a lower vsignal="
         return "try a narrower band or cone, or sfftx with no parameters"
 
     def advice(self, findings: Mapping[str, Sequence[float]]) -> str:
@@ -206,38 +208,6 @@ def found_in(block: Block, overrides: "Overrides", modes: "Modes | None" = None)
         return None
     shot, decision = block.decided(tuple) or _decided(Examined(gather, overrides), ())
     return Found(gather, shot, find_noise(gather, shot, decision, modes))
-
-
-def delay_warnings(block: Block) -> tuple[str, ...]:
-    """Return a warning if the start time looks wrong.
-
-    Cones start at the shot, so a wrong start time moves them.
-    """
-    gather = block.gather()
-    t0, live = gather.t0, block.samples.any(axis=1)
-    if not (t0 and live.any()):
-        return ()
-    # The strongest traces are the nearest, and their peaks follow the shot closely.
-    sizes = np.abs(block.samples - block.samples.mean(axis=1, keepdims=True))
-    strongest = np.argsort(sizes.max(axis=1))[-max(live.sum() // 8, 1) :]
-    peak = block.dt * float(np.median(sizes[strongest].argmax(axis=1)))
-    farthest = np.inf
-    if gather.places is not None and gather.metres:
-        farthest = np.abs(gather.places).max() / min(gather.metres)
-    if t0 + block.dt * block.samples.shape[1] <= 0:
-        fault = "ends the record before the shot"
-    elif t0 + peak < 0:
-        fault = "puts the first breaks before the shot"
-    elif t0 > farthest / _SOUND and peak > t0 / 2:
-        fault = "puts the first breaks before the record"
-    else:
-        return ()
-    cure = (
-        f"if recording began that long before the shot, give t0={-t0:g}"
-        if t0 > 0
-        else "give the first sample's time as t0="
-    )
-    return (f"the delay (`delrt`, DELAY or o1) {fault}: it is {t0:g} s; {cure}",)
 
 
 def separated(block: Block, found: Found | None, curve: Array | None = None) -> Result:

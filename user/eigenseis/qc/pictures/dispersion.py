@@ -5,9 +5,7 @@
 Here r is the distance from the source. A surface wave shows as a ridge at its phase velocity c.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,20 +17,13 @@ from eigenseis.qc.pictures.display import View
 _FREQUENCIES, _VELOCITIES, _MOST_TRACES = 96, 120, 200
 
 
-@dataclass
-class DispersionImages:
-    """Most gathers are never shown, so the images are made only when they are asked for."""
-
-    make: Callable[[], Array]
+class DispersionImages(NamedTuple):
+    #: (input or output, velocity, frequency), with the fastest first.
+    images: Array
     top: float
     fastest: float
     unit: str
-
-    @cached_property
-    def panels(self) -> dict[str, Array]:
-        """Return (velocity, frequency) grey levels, with the fastest first."""
-        before, after = (255 * (1 - self.make())).clip(0).astype(np.uint8)
-        return {"Input": before, "Output": after}
+    place: str
 
 
 def phase_shift_image(spectra: Array, omega: Array, distances: Array, slownesses: Array) -> Array:
@@ -47,10 +38,8 @@ def phase_shift_image(spectra: Array, omega: Array, distances: Array, slownesses
     return images.reshape(*spectra.shape[:-2], *images.shape[1:])
 
 
-def dispersion_images(view: View, offsets: Array, unit: str) -> DispersionImages | None:
-    """Return the images of the input and the output, or None if the offsets or the time axis say
-    nothing.
-    """
+def dispersion_images(view: View, offsets: Array, unit: str, place: str) -> DispersionImages | None:
+    """Return the images of the input and the output, unless an axis says nothing."""
     distances, dt, length = np.abs(offsets), view.time.d, view.before.shape[1]
     rows = np.flatnonzero(view.before.any(axis=1))
     rows = rows[np.argsort(distances[rows], kind="stable")[:_MOST_TRACES]]
@@ -66,5 +55,5 @@ def dispersion_images(view: View, offsets: Array, unit: str) -> DispersionImages
     fastest = 3 * float(np.quantile((distances / arrivals)[distances > 0], 0.3))
     velocities = fastest * np.linspace(1, 0.5 / _VELOCITIES, _VELOCITIES)
     spectra = np.fft.rfft([before, view.after[rows]])[..., bins]
-    make = partial(phase_shift_image, spectra, 2 * np.pi * bins / length, distances, 1 / velocities)
-    return DispersionImages(make, last / (length * dt), fastest / dt, unit or "offset units")
+    images = phase_shift_image(spectra, 2 * np.pi * bins / length, distances, 1 / velocities)
+    return DispersionImages(images, last / length / dt, fastest / dt, unit or "offset units", place)

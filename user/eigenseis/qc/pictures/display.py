@@ -73,14 +73,9 @@ def gained_panels(view: View) -> tuple[dict[str, Array], str]:
     gain, note = display_gain(view)
     before = view.before * gain
     if not view.is_seismic:
-        return {
-            "Input": before / clip_of(before),
-            "Output": view.after / clip_of(view.after, 99.5),
-        }, note
+        attribute = view.after / clip_of(view.after, 99.5)
+        return {"Input": before / clip_of(before), "Output": attribute}, note
     after = view.after * gain
     clip = max(clip_of(after, 98) if after.any() else 0, 0.2 * clip_of(before, 90))
-    return {
-        "Input": before / clip,
-        "Output": after / clip,
-        "Removed": (before - after) / clip,
-    }, note
+    parts = {"Input": before, "Output": after, "Removed": before - after}
+    return {name: each / clip for name, each in parts.items()}, note

@@ -18,7 +18,7 @@ from eigenseis.formats.traces import Axis
 
 #: The Okabe-Ito palette, which the colour-blind can tell apart too.
 COLOURS = ("#000000", "#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00")
-_STYLE: dict[Any, Any] = {
+STYLE: dict[Any, Any] = {
     "font.size": 8,
     "axes.titlesize": 9,
     "axes.titlelocation": "left",
@@ -34,7 +34,7 @@ _STYLE: dict[Any, Any] = {
 @contextlib.contextmanager
 def sheet(width: float, height: float) -> Iterator[Figure]:
     """Yield a figure of this size in inches, to draw and save within the `with`."""
-    with matplotlib.rc_context(_STYLE):
+    with matplotlib.rc_context(STYLE):
         yield Figure((width, height), layout="constrained")
 
 
@@ -97,10 +97,15 @@ def mean_spectrum(data: Array, dt: float | None) -> tuple[Array, Array]:
 
 
 def spectra(panel: Axes, curves: dict[str, Array], dt: float | None, span: float = 60) -> None:
-    """Mean power in dB, from the peak of the first."""
+    power_spectra(panel, {name: mean_spectrum(data, dt) for name, data in curves.items()}, dt, span)
+
+
+def power_spectra(
+    panel: Axes, curves: dict[str, tuple[Array, Array]], dt: float | None, span: float = 60
+) -> None:
+    """Draw each power by its frequencies, in dB from the peak of the first."""
     peak = 0.0
-    for name, data in curves.items():
-        frequencies, power = mean_spectrum(data, dt)
+    for name, (frequencies, power) in curves.items():
         peak = peak or float(power.max()) or 1.0
         panel.plot(frequencies, 10 * np.log10(power / peak + 1e-30), label=name)
     top = max(0.0, *(float(np.max(line.get_ydata())) for line in panel.lines))

@@ -1,7 +1,5 @@
 """A gather's panels, small enough for a page."""
 
-import struct
-import zlib
 from typing import NamedTuple
 
 import numpy as np
@@ -17,46 +15,36 @@ class Thumbnails(NamedTuple):
     #: (time, trace) grey levels, by the panel's name.
     panels: dict[str, Array]
     time: Axis
-    traces: int
+    #: The numbers of the first trace and of the last.
+    across: tuple[float, float]
     note: str
     mark: Array | None
 
 
 def thumbnails_of(view: View) -> Thumbnails:
-    count, length = view.before.shape
-    thin, step = slice(None, None, -(-count // MOST_TRACES)), -(-length // MOST_SAMPLES)
-    starts = np.arange(0, length, step)
-    # Sums, so that what is too fine to show fades and does not alias.
-    before, after = (np.add.reduceat(each[thin], starts, axis=1, dtype=float) for each in view[:2])
-    parts, note = gained_panels(view._replace(before=before, after=after))
+    thin = slice(None, None, -(-len(view.before) // MOST_TRACES))
+    parts, note = gained_panels(View(_shrunk(view.before), _shrunk(view.after), *view[2:]))
     if not view.is_seismic:
         parts["Output"] = 2 * parts["Output"] - 1
-    panels = {
-        name: (127.9 * (1 - np.clip(each.T, -1, 1))).astype(np.uint8)
-        for name, each in parts.items()
-    }
-    return Thumbnails(
-        panels, view.time, count, note, None if view.mark is None else view.mark[thin]
-    )
+    mark = None if view.mark is None else view.mark[thin]
+    pictures = thumbnails_at(parts, view.time)
+    return pictures._replace(across=(1, len(view.before)), note=note, mark=mark)
 
 
 def thumbnails_alone(versions: dict[str, Array], time: Axis, agc: bool) -> Thumbnails:
     """Return (trace, time) panels that each have their own gain, since their scales may differ."""
-    panels = {}
-    for name, traces in versions.items():
-        shown = shown_alone(traces[:: -(-len(traces) // MOST_TRACES)], agc)
-        starts = np.arange(0, time.n, -(-time.n // MOST_SAMPLES))
-        means = np.add.reduceat(shown, starts, axis=1) / np.diff(starts, append=time.n)
-        panels[name] = (127.9 * (1 - np.clip(means.T, -1, 1))).astype(np.uint8)
-    return Thumbnails(panels, time, len(traces), "", None)
+    return thumbnails_at({name: shown_alone(each, agc) for name, each in versions.items()}, time)
 
 
-def png_of(grey: Array) -> bytes:
-    """Return a grey PNG file. It is written here, so that a report needs no plotting library."""
+def thumbnails_at(versions: dict[str, Array], time: Axis) -> Thumbnails:
+    """Return (trace, time) panels whose clip is at 1."""
+    greys = {name: 127.9 * (1 - _shrunk(each).T.clip(-1, 1)) for name, each in versions.items()}
+    panels = {name: each.astype(np.uint8) for name, each in greys.items()}
+    return Thumbnails(panels, time, (1, len(next(iter(versions.values())))), "", None)
 
-    def chunk(body: bytes) -> bytes:
-        return struct.pack(">I", len(body) - 4) + body + struct.pack(">I", zlib.crc32(body))
 
-    head = struct.pack(">IIBBBBB", grey.shape[1], grey.shape[0], 8, 0, 0, 0, 0)
-    rows = zlib.compress(np.pad(grey, ((0, 0), (1, 0))).tobytes(), 1)
-    return b"\x89PNG\r\n\x1a\n" + b"".join(map(chunk, (b"IHDR" + head, b"IDAT" + rows, b"IEND")))
+def _shrunk(traces: Array) -> Array:
+    """Return means over time, so that what is too fine to show fades and does not alias."""
+    (count, length), step = traces.shape, -(-traces.shape[1] // MOST_SAMPLES)
+    thin, starts = traces[:: -(-count // MOST_TRACES)], np.arange(0, length, step)
+    return np.add.reduceat(thin, starts, axis=1, dtype=float) / np.diff(starts, append=length)

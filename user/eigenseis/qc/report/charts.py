@@ -1,145 +1,116 @@
-"""The report's charts and seismic panels, as SVG."""
+"""The report's charts and seismic panels, drawn by Matplotlib as SVG."""
 
 import base64
-import math
-from collections.abc import Mapping, Sequence
-from html import escape
+import functools
+import io
+import re
+import warnings
+from collections.abc import Sequence
+from typing import Any
 
+import matplotlib
 import numpy as np
+from matplotlib.figure import Figure
+from PIL import Image, ImageDraw
 
 from eigenseis.arrays import Array
-from eigenseis.qc.pictures.dispersion import DispersionImages
-from eigenseis.qc.pictures.thumbnails import Thumbnails, png_of
+from eigenseis.qc.pictures.panels import COLOURS, STYLE, power_spectra
+from eigenseis.qc.pictures.thumbnails import Thumbnails
 
 #: A longer series is drawn as the range of each of this many bins, so that no spike is lost.
 _MOST_POINTS = 600
-_LEFT, _TOP, _RIGHT, _BOTTOM = 52, 8, 12, 34
+#: In points: a panel's width, and its margins at the left, the top, the right and the bottom.
+_WIDTH, _LEFT, _TOP, _RIGHT, _BOTTOM = 290, 42, 6, 8, 30
+#: Text stays text, and two runs give the same page.
+_STYLE: dict[Any, Any] = STYLE | {"svg.fonttype": "none", "svg.hashsalt": "eigenseis"}
+Limits = tuple[float, float]
+#: The limits across and down, and their labels.
+Axes = tuple[Limits, Limits, tuple[str, str]]
 
 
-def _ticks(low: float, high: float, most: int, is_whole: bool = False) -> Array:
-    rough = (high - low) / most
-    power = 10.0 ** math.floor(math.log10(rough))
-    step = max(next(each * power for each in (1, 2, 5, 10) if each * power >= rough), is_whole)
-    return step * np.arange(math.ceil(low / step), math.floor(high / step + 1e-9) + 1)
+def _svg(figure: Figure) -> str:
+    with warnings.catch_warnings(), io.StringIO() as text:
+        # A label in a script that the font lacks is no reason to speak up.
+        warnings.simplefilter("ignore", UserWarning)
+        figure.savefig(text, format="svg", transparent=True, metadata={"Date": None})
+        return re.sub(r"(?s)^.*?(?=<svg)|<metadata>.*?</metadata>", "", text.getvalue())
 
 
-class _Plot:
-    """`down` runs from the top of the plot to its bottom."""
-
-    def __init__(
-        self, size: tuple[int, int], across: Sequence[float], down: Sequence[float]
-    ) -> None:
-        self._size, self._across, self._down = size, across, down
-        self.width, self.height = size[0] - _LEFT - _RIGHT, size[1] - _TOP - _BOTTOM
-        self.parts: list[str] = []
-
-    def x(self, values: Array) -> Array:
-        return _LEFT + self.width * (values - self._across[0]) / (self._across[1] - self._across[0])
-
-    def y(self, values: Array) -> Array:
-        return _TOP + self.height * (values - self._down[0]) / (self._down[1] - self._down[0])
-
-    def line(self, across: Array, down: Array, style: str) -> None:
-        """Broken where a value is missing or off the plot. A lone point shows as a dot."""
-        path, is_open = [], False
-        for x, y in zip(self.x(across), self.y(down), strict=True):
-            is_inside = _TOP - 1 <= y <= _TOP + self.height + 1
-            if is_inside:
-                path.append(f"L{x:.1f} {y:.1f}" if is_open else f"M{x:.1f} {y:.1f}h.1")
-            is_open = is_inside
-        self.parts.append(f'<path class="{style}" d="{"".join(path)}"/>')
-
-    def image(self, grey: Array) -> None:
-        encoded = base64.b64encode(png_of(grey)).decode()
-        self.parts.append(
-            f'<image x="{_LEFT}" y="{_TOP}" width="{self.width}" height="{self.height}" '
-            f'preserveAspectRatio="none" href="data:image/png;base64,{encoded}"/>'
-        )
-
-    def svg(self, across: str, down: str, is_whole: bool = True) -> str:
-        bottom, labels = _TOP + self.height, []
-        for tick in _ticks(self._across[0], self._across[1], self.width // 60, is_whole):
-            labels.append(f'<text x="{self.x(tick):.0f}" y="{bottom + 14}">{tick:.10g}</text>')
-        for tick in _ticks(min(self._down), max(self._down), max(self.height // 40, 3)):
-            labels.append(
-                f'<text class="end" x="{_LEFT - 5}" y="{self.y(tick) + 4:.0f}">'
-                f"{tick + 0:.4g}</text>"
-            )
-        return (
-            f'<svg viewBox="0 0 {self._size[0]} {self._size[1]}" role="img">'
-            f"{''.join(self.parts + labels)}"
-            f'<rect x="{_LEFT}" y="{_TOP}" width="{self.width}" height="{self.height}"/>'
-            f'<text x="{_LEFT + self.width // 2}" y="{bottom + 29}">{escape(across)}</text>'
-            f'<text transform="translate(11 {_TOP + self.height // 2}) rotate(-90)">'
-            f"{escape(down)}</text></svg>"
-        )
+@functools.lru_cache(16)
+@matplotlib.rc_context(_STYLE)
+def _frame(across: Limits, down: Limits, labels: tuple[str, str], height: int) -> str:
+    """Return empty axes. Most panels share theirs, and Matplotlib takes long to draw each."""
+    figure = Figure((_WIDTH / 72, height / 72))
+    box = np.array([_LEFT, _BOTTOM, _WIDTH - _LEFT - _RIGHT, height - _TOP - _BOTTOM])
+    panel = figure.add_axes(tuple(box / ([_WIDTH, height] * 2)), xlabel=labels[0], ylabel=labels[1])
+    panel.set(xlim=(across[0], across[1] + 1e-9), ylim=(down[1] + 1e-9, down[0]))
+    panel.ticklabel_format(useOffset=False)
+    panel.locator_params(axis="x", nbins=5)
+    return _svg(figure)
 
 
-def along_survey(
-    values: Array, unit: str, noun: str, marked: Sequence[int], limit: float = 0
-) -> str:
-    """Return a chart of one value for each block.
-
-    The `marked` blocks link to their pictures, and `limit` is drawn as a line.
-    """
-    known = values[np.isfinite(values)]
-    low, high = min(known.min(initial=0), 0), 1.08 * max(known.max(initial=0), limit) or 1
-    plot = _Plot((560, 150), (0.5, len(values) + 0.5), (high, low))
-    numbers = np.arange(1.0, len(values) + 1)
-    if limit:
-        plot.line(np.array([0.5, len(values) + 0.5]), np.full(2, limit), "limit")
-    if len(values) > _MOST_POINTS:
-        starts = np.linspace(0, len(values), _MOST_POINTS, endpoint=False).astype(int)
-        ranges = np.stack([each.reduceat(values, starts) for each in (np.fmin, np.fmax)], axis=1)
-        plot.line(numbers[starts].repeat(2), ranges.ravel(), "first")
-    else:
-        plot.line(numbers, values, "first")
-    for number in (each for each in marked if np.isfinite(values[each])):
-        place = f'cx="{plot.x(numbers[number]):.1f}" cy="{plot.y(values[number]):.1f}"'
-        plot.parts.append(f'<a href="#block{number + 1}"><circle {place} r="4"/></a>')
-    return plot.svg(noun.capitalize(), unit)
-
-
-def spectra(curves: Mapping[str, Array], dt: float | None) -> str:
-    """Return a chart of spectra, in dB from the peak of the first."""
-    peak = next(iter(curves.values())).max() or 1
-    levels = {name: 10 * np.log10(each / peak + 1e-12) for name, each in curves.items()}
-    nyquist = 0.5 / (dt or 1)
-    plot = _Plot((1120, 260), (0, nyquist), (max(0, *map(np.max, levels.values())) + 3, -60))
-    for place, ((name, level), style) in enumerate(
-        zip(levels.items(), ("first", "second"), strict=False)
-    ):
-        plot.line(np.linspace(0, nyquist, len(level)), level, style)
-        plot.parts.append(f'<text class="end {style}" x="1095" y="{26 + 15 * place}">{name}</text>')
-    return plot.svg("Frequency (Hz)" if dt else "Frequency (cycles a sample)", "Power (dB)", False)
+def image(grey: Array, axes: Axes, height: int, line: Array | None = None) -> str:
+    """Return grey levels in their axes. A `line` has rows of x and y, in the axes' units."""
+    picture, png, (across, down, labels) = Image.fromarray(grey), io.BytesIO(), axes
+    if line is not None and np.isfinite(line).all(axis=1).sum() > 1:
+        size = max(picture.width, _WIDTH), max(picture.height, height)
+        picture = picture.resize(size).convert("RGB")
+        shares = (line - (across[0], down[0])) / (across[1] - across[0], down[1] - down[0])
+        points = (shares.clip(-9, 9) * picture.size)[np.isfinite(shares).all(axis=1)]
+        ImageDraw.Draw(picture).line(points.ravel().tolist(), COLOURS[1], 2)
+    picture.save(png, "png", compress_level=1)
+    opening, _, rest = _frame(across, down, labels, height).partition(">")
+    return (
+        f'{opening}><image x="{_LEFT}" y="{_TOP}" width="{_WIDTH - _LEFT - _RIGHT}" '
+        f'height="{height - _TOP - _BOTTOM}" preserveAspectRatio="none" '
+        f'href="data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"/>{rest}'
+    )
 
 
 def seismic(pictures: Thumbnails, name: str, across: str) -> str:
-    time = pictures.time
-    first, step = time.o or 0.0, time.d or 1.0
-    plot = _Plot((380, 520), (0.5, pictures.traces + 0.5), (first, first + step * time.n))
-    plot.image(pictures.panels[name])
-    if pictures.mark is not None:
-        plot.line(np.linspace(1, pictures.traces, len(pictures.mark)), pictures.mark, "second")
-    return plot.svg(across, "Time (s)" if time.d else "Sample")
+    time, (first, last), mark = pictures.time, pictures.across, pictures.mark
+    down = time.o or 0.0, (time.o or 0.0) + (time.d or 1.0) * time.n
+    line = None if mark is None else np.column_stack([np.linspace(first, last, len(mark)), mark])
+    labels = across, "Time (s)" if time.d else "Sample"
+    return image(pictures.panels[name], ((first - 0.5, last + 0.5), down, labels), 390, line)
 
 
 def velocities(spectrum: Array, tried: Array, times: Array, used: Array) -> str:
-    """Draw a (velocity, time) spectrum around the function that was used, and that function."""
-    evenly = np.linspace(0, 2 * used.max(), 120)
-    image = np.array(
-        [np.interp(evenly, tried, row, 0, 0) for row in spectrum.T[:: len(times) // 200 + 1]]
-    )
-    peaks = image.max(axis=1, keepdims=True).clip(0)
-    image = np.clip(image / (peaks + 0.05 * peaks.max() + 1e-30), 0, 1)
-    plot = _Plot((380, 320), (0, evenly[-1]), (times[0], times[-1]))
-    plot.image((255 * (1 - image**2)).astype(np.uint8))
-    every = len(times) // 100 + 1
-    plot.line(used[::every], times[::every], "second")
-    return plot.svg("NMO velocity", "Time (s)", False)
+    """Return a (velocity, time) spectrum around the function that was used, and that function."""
+    evenly, thin = np.linspace(0, 2 * used.max(), 120), slice(None, None, len(times) // 200 + 1)
+    rows = np.array([np.interp(evenly, tried, row, 0, 0) for row in spectrum.T[thin]])
+    peaks = rows.max(axis=1, keepdims=True).clip(0)
+    grey = 255 * (1 - np.square(np.clip(rows / (peaks + 0.05 * peaks.max() + 1e-30), 0, 1)))
+    limits, line = ((0, evenly[-1]), (times[0], times[-1])), np.column_stack([used, times])[thin]
+    return image(grey.astype(np.uint8), (*limits, ("NMO velocity", "Time (s)")), 240, line)
 
 
-def dispersion(images: DispersionImages, name: str) -> str:
-    plot = _Plot((380, 240), (0, images.top), (images.fastest, 0))
-    plot.image(images.panels[name])
-    return plot.svg("Frequency (Hz)", f"Phase velocity ({images.unit[:20]}/s)", False)
+@matplotlib.rc_context(_STYLE)
+def along_survey(series: Sequence[tuple[str, Array]], noun: str, marked: Sequence[int]) -> str:
+    """Return a chart of each series by block. The `marked` blocks link to their pictures."""
+    rows = (len(series) + 1) // 2
+    figure = Figure((12, 1.4 * rows))
+    figure.subplots_adjust(0.05, 0.32 / rows, 0.99, 1 - 0.16 / rows, 0.14, 0.7)
+    for at, (title, values) in enumerate(series, 1):
+        panel = figure.add_subplot(rows, 2, at, xlim=(0.5, len(values) + 0.5))
+        starts = np.unique(np.linspace(0, len(values), _MOST_POINTS, endpoint=False).astype(int))
+        ranges = np.stack([each.reduceat(values, starts) for each in (np.fmin, np.fmax)], axis=1)
+        panel.plot(starts.repeat(2) + 1, ranges.ravel(), ".-", color=COLOURS[2], markersize=2)
+        known = [each for each in marked if np.isfinite(values[each])]
+        dots = panel.scatter(np.add(known, 1), values[known], color=COLOURS[1], zorder=3)
+        dots.set_urls([f"#block{each + 1}" for each in known] or [None])
+        panel.set_xlabel(noun.capitalize() * (at >= len(series) - 1))
+        panel.set_ylim(min(panel.get_ylim()[0], 0))
+        panel.text(0, 1.06, title, transform=panel.transAxes, weight="bold")
+        panel.locator_params(axis="x", nbins=5, integer=True, min_n_ticks=1)
+        panel.locator_params(axis="y", nbins=3)
+    return _svg(figure).replace(' target="_blank"', "")
+
+
+@matplotlib.rc_context(_STYLE)
+def spectra(curves: dict[str, Array], dt: float | None) -> str:
+    """Return a chart of spectra, in dB from the peak of the first."""
+    figure = Figure((12, 2.6))
+    axis = {name: (np.linspace(0, 0.5 / (dt or 1), len(e)), e) for name, e in curves.items()}
+    power_spectra(figure.add_axes((0.05, 0.18, 0.94, 0.79)), axis, dt)
+    return _svg(figure)

@@ -12,13 +12,12 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.declare.result import Measures
-from eigenseis.qc.measures import HIGH_LEAKAGE, MUCH_LEFT
-from eigenseis.qc.pictures.dispersion import DispersionImages
+from eigenseis.qc.measures import HIGH_LEAKAGE
 from eigenseis.qc.pictures.thumbnails import Thumbnails
 
 MOST_SUSPECTS, MOST_TYPICAL = 8, 3
 #: Suspects are held while the survey's usual values are still settling.
-_CANDIDATES, _TYPICAL_CANDIDATES = 40, 12
+_CANDIDATES, _TYPICAL_CANDIDATES = 30, 6
 #: A block stands out from this many robust standard deviations.
 _STANDS_OUT = 4
 
@@ -35,32 +34,16 @@ class Trait(NamedTuple):
     reason: str
 
 
+_USUAL = ", against a usual {1:.0%}"
+_LEAKED = "about {0:.0%} of its reflection energy is in the removed part" + _USUAL
+_CONTINUES = "{0:.0%} of it continues from trace to trace" + _USUAL
+_LOW, _HIGH, _BOTH = (True, False), (False, True), (True, True)
 _TRAITS = {
-    "leakage": Trait(
-        np.sqrt,
-        0.03,
-        (False, True),
-        "about {0:.0%} of its reflection energy is in the removed part, against a usual {1:.0%}",
-    ),
-    "slow": Trait(
-        np.sqrt,
-        0.1,
-        (False, True),
-        "slow, coherent energy is left, up to {0:.0%} of the output, against a usual {1:.0%}",
-    ),
-    "removed": Trait(
-        np.sqrt, 0.04, (True, True), "{0:.0%} of its energy was removed, against a usual {1:.0%}"
-    ),
-    "level": Trait(
-        np.log, 0.2, (True, True), "its input has an RMS of {0:.3g}, against a usual {1:.3g}"
-    ),
-    "continuity": Trait(
-        np.abs,
-        0.04,
-        (True, False),
-        "{0:.0%} of it continues from trace to trace, against a usual {1:.0%}",
-    ),
-    "frequency": Trait(np.log, 0.05, (True, True), "its mean frequency is {2:.2g} times the usual"),
+    "leakage": Trait(np.sqrt, 0.03, _HIGH, _LEAKED),
+    "removed": Trait(np.sqrt, 0.04, _BOTH, "{0:.0%} of its energy was removed" + _USUAL),
+    "level": Trait(np.log, 0.2, _BOTH, "its input has an RMS of {0:.3g}, against a usual {1:.3g}"),
+    "continuity": Trait(np.abs, 0.04, _LOW, _CONTINUES),
+    "frequency": Trait(np.log, 0.05, _BOTH, "its mean frequency is {2:.2g} times the usual"),
 }
 
 
@@ -69,7 +52,6 @@ class Exhibit(NamedTuple):
     place: str
     sentence: str
     pictures: Thumbnails
-    dispersion: DispersionImages | None = None
 
 
 class Statistics:
@@ -125,15 +107,12 @@ class Statistics:
     def _settle(self) -> None:
         self._settled_at = self.count
         for name, trait in _TRAITS.items():
-            values = np.array(self.measured[name], float)
-            values = values[np.isfinite(values)]
+            values = self.values(name)[np.isfinite(self.values(name))]
             scaled = trait.scaled(values + 1e-30)
             # 1.48 times the median deviation is a normal distribution's standard deviation.
             spread = 1.48 * np.median(np.abs(scaled - np.median(scaled))) if len(values) else 0
-            self._usual[name] = (
-                float(np.median(values)) if len(values) else 0,
-                max(spread, trait.least_spread),
-            )
+            usual = float(np.median(values)) if len(values) else 0
+            self._usual[name] = usual, max(spread, trait.least_spread)
         self._suspects.sort(key=lambda each: -self.concern(each.number))
 
     def _concerns(self, number: int) -> dict[str, float]:
@@ -144,8 +123,8 @@ class Statistics:
             own, centre = trait.scaled(np.array([self.measured[name][number], usual]) + 1e-30)
             away = np.nan_to_num((own - centre) / spread / _STANDS_OUT)
             concerns[name] = float(abs(away) * trait.sides[int(away > 0)])
-        for name, limit in (("leakage", HIGH_LEAKAGE), ("slow", MUCH_LEFT)):
-            concerns[name] = max(concerns[name], math.sqrt(self.measured[name][number] / limit))
+        leakage = np.nan_to_num(self.measured["leakage"][number])
+        concerns["leakage"] = max(concerns["leakage"], math.sqrt(leakage / HIGH_LEAKAGE))
         return concerns
 
     def concern(self, number: int) -> float:
@@ -161,24 +140,22 @@ class Statistics:
         return texts
 
     def exhibits(self) -> tuple[list[Exhibit], list[Exhibit]]:
-        """Return the blocks that most need a look, the worst first, and typical ones from along the
-        survey.
-        """
+        """Return the blocks that most need a look, the worst first, and some typical ones."""
         self._settle()
         suspects = [each for each in self._suspects if self.reasons(each.number)][:MOST_SUSPECTS]
         suspects = suspects or self._suspects[:1]
         taken = {each.number for each in suspects}
         others = [each for each in self._typical if each.number not in taken]
         parts = np.array_split(np.arange(len(others)), MOST_TYPICAL)
-        calmest = (
-            min(part, key=lambda at: self.concern(others[at].number)) for part in parts if len(part)
-        )
-        return suspects, [others[at] for at in calmest]
+        groups = ([others[at] for at in part] for part in parts if len(part))
+        return suspects, [min(group, key=lambda e: self.concern(e.number)) for group in groups]
 
     def leaky(self) -> Array:
         """Return the numbers of the blocks with high leakage."""
-        return np.flatnonzero(np.array(self.measured["leakage"]) >= HIGH_LEAKAGE)
+        return np.flatnonzero(self.values("leakage") >= HIGH_LEAKAGE)
 
-    def with_ground_roll(self) -> Array:
-        """Return the numbers of the blocks in which much is left."""
-        return np.flatnonzero(np.array(self.measured["slow"]) >= MUCH_LEFT)
+    def has_leakage(self) -> bool:
+        return bool(np.isfinite(self.values("leakage")).any())
+
+    def values(self, name: str) -> Array:
+        return np.array(self.measured[name], float)

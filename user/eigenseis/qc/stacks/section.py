@@ -3,145 +3,131 @@
 The velocities are known only when the line has gone by, so its traces wait in a temporary file.
 """
 
-import tempfile
-from typing import NamedTuple
+import os
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from eigenseis.arrays import Array
+from eigenseis.declare.filter import Filter
 from eigenseis.dsp.bias import without_bias
-from eigenseis.dsp.windows import ramp
-from eigenseis.errors import require
+from eigenseis.errors import require, warn
+from eigenseis.formats.rsf.datapath import binary_name
+from eigenseis.formats.rsf.sink import RsfSink
+from eigenseis.formats.segy.file import SegySink
+from eigenseis.formats.segy.joined_text import wrapped
+from eigenseis.formats.segy.layout import STACKED, Layout
+from eigenseis.formats.segy.new_headers import put_scaled, segy_headers
+from eigenseis.formats.targets import NamedFile
 from eigenseis.formats.traces import Axis
-from eigenseis.methods.traces.period import dominant_period
-from eigenseis.qc.stacks.brute import FIRST_BREAKS
-from eigenseis.qc.stacks.delivery import Stack
-from eigenseis.qc.stacks.line import AGC_SHARE, TIE, Line, agc_gain
+from eigenseis.qc.stacks.brute import stack
+from eigenseis.qc.stacks.line import AGC_SHARE, Held, Line, agc_gain
+from eigenseis.qc.stacks.stacker import Stacked
+from eigenseis.temporary import Rows, TemporaryStore
 
 #: A line is wild if it has this many more empty bins than so many for each live one.
 _SPARE_BINS, _EMPTY_PER_LIVE = 1000, 10
-#: The dominant period is the median of so many shots.
-_FOR_PERIOD = 12
-
-
-class Recipe(NamedTuple):
-    """The bin's size, the stretch mute in percent, and the AGC's window in s."""
-
-    bin: float | None
-    stretch: float
-    agc: float | None
-
-
-class ShotTraces(NamedTuple):
-    """A shot's output, and where its traces lie."""
-
-    samples: Array
-    t0: Array
-    offsets: Array
-    #: As x + iy, or `cdps` again if there are no coordinates.
-    midpoints: Array
-    cdps: Array | None
+#: The header gives the velocities at this many times.
+_LISTED = 12
+#: `trid` of a live and of an empty bin, `counit` of a length, and the most that `nhs` holds.
+_LIVE, _DEAD, _LENGTH, _MOST_FOLD = 1, 2, 1, 0x7FFF
 
 
 class Section:
-    def __init__(self, line: Line, first: ShotTraces, times: Array, recipe: Recipe) -> None:
-        self._line, self._times, self._recipe = line, times, recipe
-        self._dt, self._file, self._count = times[1] - times[0], tempfile.TemporaryFile(), 0  # noqa: SIM115
-        self._is_located = first.cdps is None or not np.array_equal(first.midpoints, first.cdps)
+    def __init__(self, program: Filter) -> None:
+        """The file is opened at once, so that a bad name ends the run early."""
+        self._given, self.target = program, NamedFile(program.stack)
+        self._store, self._bins = TemporaryStore(is_on_disk=True), np.empty(0, np.int64)
+        self._shots: list[tuple[Rows, Held]] = []
+
+    def add(self, line: Line, shot: Held, dt: float, place: str) -> None:
+        fault = "bin= needs coordinates or geometry=, and the input has only `cdp`"
+        require(line.is_located or not self._given.bin, fault)
+        self._bins = np.union1d(self._bins, line.bins(shot.midpoints)[0])
         require(
-            self._is_located or not recipe.bin,
-            "bin= needs coordinates or geometry=, and the input has only `cdp`",
+            np.ptp(self._bins) < _SPARE_BINS + _EMPTY_PER_LIVE * len(self._bins),
+            f"stack=: {place} has midpoints far from the others, and the stack would have "
+            f"{np.ptp(self._bins) + 1} bins, nearly all empty; check its positions and its `cdp`",
         )
-        has_cdps = first.cdps is not None and len(np.unique(first.cdps)) > len(first.cdps) / 4
-        #: Whether the bins are the line's own, and not cut from the midpoints.
-        self.has_cdps = has_cdps and not recipe.bin and not line.is_3d
-        self._numbers, self._periods = np.empty(0, np.int64), list[float]()
+        traces, agc = without_bias(shot.samples[:, 0].astype("f")), self._given.agc
+        if agc != 0:
+            traces = traces / (np.abs(traces).max() or 1)
+            traces *= agc_gain(traces, agc and agc / dt)
+        self._shots.append((self._store.put(traces), shot._replace(samples=shot.bins)))
 
-    def close(self) -> None:
-        self._file.close()
+    def write(self, line: Line, found: Stacked, unit: str, flow: list[str], history: str) -> None:
+        """Write the output's stack, with the velocities and the mute of the report's."""
+        given, times = self._given, found.time.values()
+        every = Held(*map(np.concatenate, zip(*(shot for _, shot in self._shots), strict=True)))
+        are_true = not line.is_located or line.agrees(every.cdps, every.midpoints)
+        has_cdps = are_true and not given.bin
+        numbers, is_beside = line.bins(every.midpoints, given.bin)
+        if has_cdps:
+            numbers, is_beside = every.cdps, np.zeros_like(is_beside)
+        elif every.cdps.any() and not (given.bin or line.is_3d):
+            warn(f"{given.stack}: `cdp` disagrees with the midpoints, so the stack goes by those")
+        if is_beside.any():
+            warn(f"{given.stack} holds a part of the survey: {found.note}")
+        first = int(numbers[~is_beside].min())
+        step = int(np.gcd.reduce(numbers - first)) or 1 if has_cdps else 1
+        bins = np.where(is_beside, -1, (numbers - first) // step)
+        folds = np.bincount(bins[~is_beside])
 
-    def add(self, shot: ShotTraces, place: str) -> None:
-        is_used = shot.samples.any(axis=1)
-        if self.has_cdps:
-            require(
-                shot.cdps is not None, f"stack=: {place} has no `cdp`; bin= stacks by the midpoints"
-            )
-            numbers = np.asarray(shot.cdps, np.int64)
-            is_used &= numbers != 0
-        else:
-            along, is_beside = self._line.along(shot.midpoints)
-            size = (self._recipe.bin or self._line.spacing) / self._line.spacing
-            numbers, is_used = (
-                np.floor(along / size + TIE / max(size, 1)).astype(np.int64),
-                is_used & ~is_beside,
-            )
-        if not is_used.any():
-            return
-        self._numbers = np.union1d(self._numbers, numbers[is_used])
-        count = np.ptp(self._numbers) // self._step() + 1
-        require(
-            count < _SPARE_BINS + _EMPTY_PER_LIVE * len(self._numbers),
-            f"stack=: {place} has midpoints far from the others, and the stack would have {count} "
-            "bins, nearly all empty; check its positions and its `cdp`",
-        )
-        traces = without_bias(shot.samples[is_used, : len(self._times)].astype("f"))
-        if len(self._periods) < _FOR_PERIOD:
-            self._periods.append(
-                self._dt * dominant_period(traces / np.abs(traces).max(initial=1e-30))
-            )
-        for each in (
-            traces,
-            *(e[is_used] for e in (numbers, shot.t0, shot.offsets, shot.midpoints + 0j)),
-        ):
-            np.save(self._file, each)
-        self._count += 1
+        def parts() -> Iterator[Held]:
+            ends = np.cumsum([len(shot.bins) for _, shot in self._shots])[:-1]
+            for (traces, shot), own in zip(self._shots, np.split(bins, ends), strict=True):
+                part = shot._replace(samples=traces[:][:, None], bins=own).part(own >= 0)
+                yield from [found.mute.applied(part, times)] * bool(len(part.bins))
 
-    def _step(self) -> int:
-        """Return by how much the bins' numbers step."""
-        return int(np.gcd.reduce(np.diff(self._numbers))) or 1 if self.has_cdps else 1
-
-    def _stacked(self, velocities: Array, signal: float) -> tuple[Array, Array, Array]:
-        """Return each bin's trace, its fold and its midpoint."""
-        step, times, recipe = self._step(), self._times, self._recipe
-        count, period = np.ptp(self._numbers) // step + 1, np.median(self._periods)
-        sums, weights = np.zeros((2, count, len(times)), "f")
-        folds, places = np.zeros(count, int), np.zeros(count, complex)
-        self._file.seek(0)
-        for _ in range(self._count):
-            traces, numbers, t0, offsets, midpoints = (np.load(self._file) for _ in range(5))
-            if recipe.agc != 0:
-                traces = traces / (np.abs(traces).max() or 1)
-                traces *= agc_gain(traces, recipe.agc and recipe.agc / self._dt)
-            distances, bins = np.abs(offsets)[:, None], (numbers - self._numbers[0]) // step
-            arrivals = np.hypot(times, distances / velocities)
-            at = (arrivals - t0[:, None]) / self._dt
-            kept = 1.0 * (
-                (arrivals < (1 + recipe.stretch / 100) * times)
-                & (at >= 0)
-                & (at <= traces.shape[1] - 1)
-            )
-            if signal:
-                kept *= ramp((arrivals - distances / signal) / period - FIRST_BREAKS + 1)
-            for row, trace in enumerate(traces):
-                sums[bins[row]] += kept[row] * np.interp(at[row], np.arange(len(trace)), trace)
-                weights[bins[row]] += kept[row]
-            np.add.at(folds, bins, 1)
-            np.add.at(places, bins, midpoints)
-        live = np.flatnonzero(folds)
         # After AGC, the root of the fold leaves the noise at one level.
-        sums /= np.maximum(weights, 1) ** (1 if recipe.agc == 0 else 0.5)
-        return sums, folds, np.interp(np.arange(count), live, places[live] / folds[live])
+        root, live = 1 if given.agc == 0 else 0.5, np.flatnonzero(folds)
+        traces = stack(parts(), len(folds), times, found.velocities, given.stretch, root)[0]
+        sums = np.zeros(len(folds), complex)
+        np.add.at(sums, bins[~is_beside], every.midpoints[~is_beside])
+        places = np.interp(np.arange(len(folds)), live, sums[live] / folds[live])
+        across = Axis(len(folds), first if has_cdps else 1, step, "CDP")
+        if given.stack.lower().endswith((".sgy", ".segy", ".su")):
+            known = places if line.is_located else None
+            layout, rows = self._headers(found.time, across, folds, known, unit)
+            sink = SegySink(self.target, layout.with_text(self._text(found, unit, flow)))
+            return sink.write_whole(traces, rows)
+        if not has_cdps:
+            # On a map, the axis is the distance from the first midpoint.
+            size = given.bin or line.spacing
+            origin = 0 if np.ptp(places.imag) > size / 2 else places[0].real
+            across = Axis(across.n, origin, size, "Midpoint", unit or None)
+        axes, binary = [found.time, across], binary_name(os.path.abspath(given.stack), None)
+        keys, name = found.function(_LISTED), "brute stack"
+        rsf = RsfSink(self.target, binary, lambda: axes, program=name, history=history, keys=keys)
+        rsf.note(" | ".join(flow))
+        return rsf.write_whole(traces)
 
-    def write(self, path: str, velocities: Array, signal: float, unit: str) -> None:
-        """Write the stack. `signal` is the first breaks' velocity, or 0 if none were found."""
-        require(self._count, "stack=: the output has no live traces")
-        traces, folds, places = self._stacked(velocities, signal)
-        time = Axis(len(self._times), float(self._times[0]), float(self._dt), "Time", "s")
-        first, step = (int(self._numbers[0]), self._step()) if self.has_cdps else (1, 1)
-        cdps = Axis(len(traces), first, step, "CDP")
-        recipe = self._recipe
-        agc = AGC_SHARE * time.n * self._dt if recipe.agc is None else recipe.agc
-        stack = Stack(traces, time, cdps, folds, places if self._is_located else None, unit)
-        if self._is_located and not self.has_cdps:
-            stack = stack._replace(bin=recipe.bin or self._line.spacing)
-        stack.write(path, velocities, agc, recipe.stretch)
+    def _text(self, found: Stacked, unit: str, flow: Sequence[str]) -> list[str]:
+        given = self._given
+        agc = AGC_SHARE * np.ptp(found.time.values()) if given.agc is None else given.agc
+        lines = [
+            "Brute stack, made by eigenseis: no statics, and one velocity function.",
+            "The fold is in bytes 33-34, and the midpoint in bytes 181-188.",
+            f"AGC: {f'{agc:.3g} s' if agc else 'none'}. Stretch mute: {given.stretch:g} %. "
+            "The first breaks are muted.",
+            f"NMO velocities in {unit or 'offset units'}/s, by time in s:",
+            *map("=".join, found.function(_LISTED).items()),
+            "The commands:",
+        ]
+        return [part for line in (*lines, *flow) for part in wrapped(line)]
+
+    def _headers(
+        self, time: Axis, cdps: Axis, folds: Array, places: Array | None, unit: str
+    ) -> tuple[Layout, Array]:
+        fields = {"fldr": 0, "tracf": 0, "cdp": cdps.values(), "offset": 0, "unit2": unit}
+        fields["trid"], path = np.where(folds > 0, _LIVE, _DEAD), self._given.stack
+        is_su = path.lower().endswith(".su")
+        layout, rows = segy_headers(path, is_su, (cdps.n, time.n), fields, time, None)
+        headers = layout.headers(rows)
+        headers.put("nhs", np.minimum(folds, _MOST_FOLD))
+        if places is not None:
+            parts = {"x": places.real, "y": places.imag}
+            values = {end + axis: parts[axis] for end in ("s", "g", "cdp") for axis in parts}
+            put_scaled(path, headers, values, is_exact=False)
+            headers.put("counit", _LENGTH)
+        return layout.with_ensembles(1, 0, int(folds.max()), STACKED), rows

@@ -4,7 +4,7 @@ from eigenseis.blocks.block import Block
 from eigenseis.methods.shot_noise.velocity.choice import ShotEvidence, measure, pooled
 
 #: The evidence of up to this many shots is held.
-_MOST = 16
+_MOST = 8
 
 
 class SignalVelocity:
@@ -24,8 +24,7 @@ class SignalVelocity:
 
     def value(self) -> float:
         """Return the velocity that most of those shots have, or 0 if they show none."""
-        found = [
-            pooled(own, [e for e in self._held if e is not own]).velocity for own in self._held
-        ]
+        held = self._held
+        found = [pooled(own, [e for e in held if e is not own]).velocity for own in held]
         speeds = sorted(each.value for each in found if each.of_arrivals or each.of_reflections)
         return speeds[len(speeds) // 2] if speeds else 0.0

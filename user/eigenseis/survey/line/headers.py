@@ -24,7 +24,7 @@ from eigenseis.formats.trace_table import AUXILIARY, SEISMIC
 from eigenseis.formats.traces import CUBE, STACK, Axis, Traces
 from eigenseis.survey.kinds import kinds_of
 from eigenseis.survey.line.course import Course, direction_of, is_one_line
-from eigenseis.survey.line.geometry import Geometry
+from eigenseis.survey.reading import Reading
 from eigenseis.survey.selection import channels_of
 from eigenseis.survey.source import SurveySource
 
@@ -41,21 +41,19 @@ _LENGTH_FIELDS = [field for group in SCALED_FIELDS.values() for field in group]
 class LineHeaders:
     """`survey` sees all runs, `settle` follows, and then each run is `rewritten`."""
 
-    def __init__(
-        self, first: SurveySource, time: Axis, unit: str, geometry: Geometry | None
-    ) -> None:
-        file, self._time, self._unit, self._geometry = first.file, time, unit, geometry
+    def __init__(self, first: SurveySource, time: Axis, unit: str, reading: Reading) -> None:
+        file, self._time, self._unit, self._geometry = first.file, time, unit, reading.geometry
         self.layout = Layout(">", ">", IEEE, 0, None, new_preamble(unit))
         self.layout = file.layout if isinstance(file, SegyFile) else self.layout
         self._is_new, self._gain = not isinstance(file, SegyFile), file.gain
         #: SEG-Y and SU keep their own positions and times, unless something overrules those.
-        self._is_placed = self._is_new or bool(geometry)
-        self._is_timed = self._is_placed or first.t0 is not None
+        self._is_placed = self._is_new or bool(self._geometry)
+        self._is_timed = self._is_placed or first.t0 is not None or reading.is_edited
         self._are_shots = first.kind not in (STACK, CUBE) or self._is_placed
         #: By bin along the line, its count of traces.
         self._folds: Counter[int] = Counter()
-        self._course, self._direction = geometry and geometry.course, 0j
-        self._has_bins = self._are_shots and (not geometry or bool(geometry.course))
+        self._course, self._direction = self._geometry and self._geometry.course, 0j
+        self._has_bins = self._are_shots and (not self._geometry or bool(self._course))
         self._bin, self._start = 0.0, np.inf
         self._weight, self._auxiliaries, self._is_coarse, self._is_scaled = 0, 0, False, False
         #: By count of summed blows, the first file that says so.
@@ -96,7 +94,7 @@ class LineHeaders:
     def settle(self, paths: Sequence[str], sizes: Sequence[int]) -> None:
         """Complete the file's headers. The gathers have these `sizes`."""
         self._short, layout = 0, self.layout
-        if self._is_new or self._time.d != layout.interval:
+        if self._is_new or (self._time.n, self._time.d) != (layout.samples, layout.interval):
             blank = layout.headers(np.zeros((1, HEADER_BYTES), np.uint8))
             layout = put_sampling(NAME, layout, blank, self._time)
             self._short = int(blank.word("dt")[0])

@@ -23,15 +23,14 @@ from eigenseis.survey.reading import Reading
 from eigenseis.survey.selection import channels_of, is_among
 from eigenseis.survey.source import SurveySource
 
+#: A run with its file.
+Piece = tuple[str, Source, Traces]
+
 
 class JoinedSource(Source):
     def __init__(self, paths: Sequence[str], reading: Reading) -> None:
-        geometry, self._reading, self.t0, self.dt = (
-            reading.geometry,
-            reading,
-            reading.t0,
-            reading.dt,
-        )
+        geometry, self._reading = reading.geometry, reading
+        self.t0, self.dt = reading.t0, reading.dt
         fault = "tfile= is for one file, and does not go with a joined files="
         require(reading.hints.tfile is None, fault)
         for path in (each for each in paths if os.path.exists(each) and not os.path.isfile(each)):
@@ -73,7 +72,7 @@ class JoinedSource(Source):
         elif geometry:
             warn("RSF has no trace headers to hold the geometry: later programs need geometry= too")
 
-    def _through(self, most: int | None, is_first: bool) -> Iterator[tuple[str, Source, Traces]]:
+    def _through(self, most: int | None, is_first: bool) -> Iterator[Piece]:
         """Yield each run that is not void with its file, counted through the line."""
         gather, traces = -1, 0
         for path in self._members.paths:
@@ -105,10 +104,13 @@ class JoinedSource(Source):
                     )
                     traces += len(numbers)
 
+    def _time_of(self, source: Source) -> Axis:
+        return source.time._replace(o=source.axis(1).in_seconds().o)
+
     def _admit(self, source: Source) -> None:
         """Refuse a file that is unlike the first, which sets the stream's form."""
         time, geometry = (
-            source.time._replace(o=source.axis(1).in_seconds().o),
+            source.axis(1).in_seconds()._replace(d=source.time.d),
             self._reading.geometry,
         )
         form = {"format": "RSF", "length": time.n, "interval": f"{time.d or 0:.9g} s"}
@@ -135,14 +137,15 @@ class JoinedSource(Source):
                     "either it or the first file states no unit, so the two are taken to share one"
                 )
             return
+        time = self._time_of(source)
         self._form, self.axes = form, [time, source.axis(2), source.axis(3)]
         self.kind, self.unit, self.history = source.kind or GATHERS, source.unit, source.history
         self.is_complex, self.has_offsets = source.is_complex, source.has_offsets
         self.description = f"{self.name}, joined; the first is {source.description}"
         self.offsets_origin = source.offsets_origin
         if isinstance(source, SurveySource):
-            self.unit = units.stored_unit(source.unit)
-            self._headers = LineHeaders(source, time, self.unit, geometry)
+            self.unit, self.is_by_shot = units.stored_unit(source.unit), source.is_by_shot
+            self._headers = LineHeaders(source, time, self.unit, self._reading)
 
     def _read(self, most: int | None) -> Iterator[Traces]:
         for _, source, run in self._through(most, is_first=False):

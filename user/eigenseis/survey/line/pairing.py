@@ -19,7 +19,7 @@ from eigenseis.survey.selection import channels_of
 from eigenseis.temporary import Rows, TemporaryStore
 
 #: Below this correlation with its filtered self, a trace was reversed on the way.
-_REVERSED = -0.1
+_REVERSED = -0.2
 Stored = tuple[Rows, Array]
 
 
@@ -43,11 +43,34 @@ class Partner:
     def beside(self, run: Traces) -> tuple[Array, Array]:
         """Return this version of a run's traces, and which it has. The runs come in order."""
         if self._is_by_order is None:
-            self._is_by_order = self._goes_by_order(run)
+            self._index = self._indexed(run)
+            self._is_by_order = not self._index and self._goes_by_order(run)
             self._runs = self._own.runs(AT_ONCE if self._is_by_order else None)
-        samples, is_there = self._in_order(run) if self._is_by_order else self._by_number(run)
+        pair = self._in_order if self._is_by_order else self._by_number
+        samples, is_there = self._by_trace(run) if self._index else pair(run)
         samples = samples[:, : (length := self._other.axis(1).n)].astype("f")
         return np.pad(samples, ((0, 0), (0, length - samples.shape[1]))), is_there
+
+    def _indexed(self, run: Traces) -> dict[tuple[int, int], tuple[Rows, int]]:
+        """Return where each trace waits, if only one of the lines is sorted by shot."""
+        have_headers = self._own.layout and run.headers
+        if not have_headers or self._own.is_by_shot == self._other.is_by_shot:
+            return {}
+        index = {}
+        for piece in self._own.runs(AT_ONCE):
+            stored = self._store.put(piece.samples)
+            index |= {name: (stored, at) for at, name in enumerate(_names_of(piece))}
+        fault = (
+            f"{self._name} is sorted in another way, and `fldr` and `tracf` do not name its traces"
+        )
+        require(len(index) == self._own.trace_count(), fault)
+        return index
+
+    def _by_trace(self, run: Traces) -> tuple[Array, Array]:
+        places = [self._index.get(name) for name in _names_of(run)]
+        blank = np.zeros((1, self._held.shape[1]), "f")
+        rows = [each[0][each[1] : each[1] + 1] if each else blank for each in places]
+        return np.concatenate(rows), np.array([bool(each) for each in places])
 
     def _goes_by_order(self, run: Traces) -> bool:
         count, numbers = self._other.trace_count(), getattr(self._other, "numbers", [run.shot])
@@ -94,9 +117,16 @@ class Partner:
         return samples[:], channels
 
 
+def _names_of(run: Traces) -> list[tuple[int, int]]:
+    assert run.headers
+    return list(zip(*(run.headers.word(key).tolist() for key in ("fldr", "tracf")), strict=True))
+
+
 def with_polarity_of(traces: Array, others: Array) -> Array:
     """Return the traces, with those reversed that a filter or a log has reversed in the others."""
-    own, theirs = (e - e.mean(axis=1, keepdims=True, dtype=float) for e in (traces, others))
+    centred = (e - e.mean(axis=1, keepdims=True, dtype=float) for e in (traces, others))
+    # By their signs, so that all times count, and not only the ground roll's.
+    own, theirs = map(np.sign, centred)
     sizes = np.linalg.norm(own, axis=1) * np.linalg.norm(theirs, axis=1)
     return np.where(((own * theirs).sum(axis=1) < _REVERSED * sizes)[:, None], -traces, traces)
 

@@ -31,15 +31,12 @@ def describe(
     # All that ground roll covers counts alike.
     level = agc_level(line.traces, WIDE * line.period)
     weights = agc_level(roll, WIDE * line.period) / level / level
-    taken, kept = (
-        np.cumsum(power_of(fourier.rfft(each * weights)).sum(axis=0), dtype=float)
-        for each in (roll, line.traces - roll)
-    )
+    spectra = fourier.rfft(np.array([roll, line.traces - roll]) * weights)
+    taken, kept = np.cumsum(power_of(spectra).sum(axis=1), axis=1, dtype=float)
     # Weak ground roll outweighs nothing, and its band is then the lower half of its energy.
     dominant = max(np.argmax(taken - 2 * kept), np.searchsorted(taken, taken[-1] / 2))
-    tops = (
-        np.maximum([np.searchsorted(taken, _MOST * taken[-1]), dominant], 1) / len(line.times) / dt
-    )
+    most = np.searchsorted(taken, _MOST * taken[-1])
+    tops = np.maximum([most, dominant], 1) / len(line.times) / dt
 
     energy = np.cumsum(np.square(roll), axis=1)
     ends = line.start + (energy < _MOST * energy[:, -1:]).sum(axis=1)

@@ -73,8 +73,6 @@ def _above_band(cells: Cells, roll: Array) -> Array:
 
 def _fitted(predicted: Array, scatter: Array) -> Array:
     """Return the part of the scatter that neighbouring traces predict, which may be signal."""
-    cross, power = (
-        smooth(blurred((each * predicted.conj()).real, WIDE + NEAR, NEAR), 1)
-        for each in (scatter, predicted)
-    )
+    products = ((each * predicted.conj()).real for each in (scatter, predicted))
+    cross, power = (smooth(blurred(each, WIDE + NEAR, NEAR), 1) for each in products)
     return predicted * np.maximum(cross / (power + _DAMPING), 0)

@@ -7,6 +7,5 @@ Each shot gives two kinds of evidence, for every velocity of one grid:
 
 The ground changes slowly, so `choice` averages that evidence over the neighbouring shots that
 resemble this one. It then reads the fastest arrival and the slowest hyperbola that stand clear of
-chance. With only a few shots, `slopes` checks the result. Velocities are in units of distance a
-sample.
+chance. With only a few shots, `slopes` checks the result. Velocities are in distance a sample.
 """

@@ -171,9 +171,8 @@ def _velocity(shots: Sequence[ShotEvidence]) -> Velocity:
         if len(shots) < _MANY_SHOTS:
             # A few shots show only the crest of a ridge, and nothing faster is to be assumed.
             value = min(value, max(arrivals, reflections))
-    return Velocity(
-        rounded(value), rounded(arrivals), rounded(reflections), len(shots), rounded(fastest)
-    )
+    value, arrivals, reflections, fastest = map(rounded, (value, arrivals, reflections, fastest))
+    return Velocity(value, arrivals, reflections, len(shots), fastest)
 
 
 def checked(ground: Ground, gather: Gather, spread: Spread) -> Velocity:

@@ -1,4 +1,4 @@
-"""Inputs that once gave a wrong result, and no word of it."""
+"""Padding, null traces, bad samples and misleading headers give the right result or a message."""
 
 import warnings
 from functools import partial

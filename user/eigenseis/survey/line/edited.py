@@ -1,0 +1,123 @@
+"""A joined line whose repeated blows are summed, or whose records are cut in time."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from eigenseis.errors import require, warn
+from eigenseis.formats.trace_table import AUXILIARY, KILLED, SEISMIC
+from eigenseis.formats.traces import Axis, Source, Traces
+from eigenseis.methods.traces.blows import summed
+from eigenseis.survey.line.joined import JoinedSource, Piece
+
+#: A trigger is named if it is off by more than this many samples.
+_NOTABLE_LAG = 2
+
+
+class EditedLine(JoinedSource):
+    def _through(self, most: int | None, is_first: bool) -> Iterator[Piece]:
+        pieces = self._summed(is_first) if self._reading.sums else super()._through(most, is_first)
+        for path, source, run in pieces:
+            yield path, source, self._cut(run)
+
+    def _time_of(self, source: Source) -> Axis:
+        time, (first, last) = super()._time_of(source), self._reading.window
+        if first is None and last is None:
+            return time
+        dt, start = source.interval("tmin= or tmax="), source.time.o or 0.0
+        end = start + dt * (time.n - 1)
+        first, last = (
+            max(start, start if first is None else first),
+            min(end, end if last is None else last),
+        )
+        require(
+            first < last,
+            f"tmin= and tmax= leave nothing of the record, which runs from {start:g} to {end:g} s",
+        )
+        skipped = int(np.ceil((first - start) / dt - 1e-6))
+        return time._replace(
+            n=int((last - start) / dt + 1e-6) + 1 - skipped, o=start + dt * skipped
+        )
+
+    def _cut(self, run: Traces) -> Traces:
+        """Return the same times of every shot, with zeros where a record does not reach."""
+        if self._reading.window == (None, None):
+            return run
+        time, length = self.axes[0], run.samples.shape[1]
+        skipped = np.rint(((time.o or 0) - run.table.start) / (time.d or 1)).astype(int)
+        at = skipped[:, None] + np.arange(time.n)
+        samples = np.take_along_axis(run.samples, at.clip(0, length - 1), 1) * (
+            at == at.clip(0, length - 1)
+        )
+        return run._replace(samples=samples).but(start=run.table.start + skipped * (time.d or 1))
+
+    def _summed(self, is_first: bool) -> Iterator[Piece]:
+        """Yield each source point once its last blow has come, under its first blow's number."""
+        if is_first:
+            self._blows = Counter(_spread_of(run) for _, _, run in super()._through(None, True))
+        waiting, gather, traces = defaultdict(list), 0, 0
+        for piece in super()._through(None, False):
+            waiting[spread := _spread_of(piece[2])].append(piece)
+            if len(waiting[spread]) == self._blows[spread]:
+                path, source, run = self._sum(waiting.pop(spread), is_first)
+                yield (
+                    path,
+                    source,
+                    run._replace(gather=gather).but(number=traces + np.arange(len(run.samples))),
+                )
+                gather, traces = gather + 1, traces + len(run.samples)
+
+    def _sum(self, pieces: list[Piece], warns: bool) -> Piece:
+        if len(pieces) == 1:
+            return pieces[0]
+        runs, dt = [run for _, _, run in pieces], self.axes[0].d or 1
+        gains = [
+            source.file.gain if hasattr(source, "file") and source.file else 1.0
+            for _, source, _ in pieces
+        ]
+        blows = [
+            e.samples * (e.table.kind == SEISMIC)[:, None] * (g / gains[0])
+            for e, g in zip(runs, gains, strict=True)
+        ]
+        found, names = summed(np.array(blows)), [e.label or f"shot {e.shot}" for e in runs]
+        for name, likeness, is_used, lag in zip(names, *found[1:], strict=True) if warns else ():
+            cure = "; it may be reversed, which the log's column reverse mends" * bool(likeness < 0)
+            if not is_used:
+                warn(
+                    f"{name} does not match the other blows, and is left out of their sum: its "
+                    f"correlation is {likeness:.2f}{cure}"
+                )
+            elif abs(lag) > _NOTABLE_LAG:
+                warn(
+                    f"{name} is {1000 * dt * abs(lag):.3g} ms {'later' if lag > 0 else 'earlier'} "
+                    "than the other blows, and is aligned with them"
+                )
+        first = int(found.is_used.argmax())
+        path, source, run = pieces[first]
+        # The sum has the time of the blow that was not moved, and a channel that lives in any.
+        table = runs[int(np.where(found.is_used, np.abs(found.lags), np.inf).argmin())].table
+        kinds = np.where(
+            (run.table.kind == KILLED) & found.traces.any(axis=1), SEISMIC, run.table.kind
+        )
+        samples = np.where(
+            (kinds == SEISMIC)[:, None], found.traces * (gains[0] / gains[first]), run.samples
+        )
+        return (
+            path,
+            source,
+            run._replace(samples=samples.astype("f")).but(
+                kind=kinds, start=table.start, shot=runs[0].table.shot
+            ),
+        )
+
+
+def _spread_of(run: Traces) -> int:
+    """Return a number that is equal for blows with one source point and one spread."""
+    table = run.table
+    require(
+        table.has_midpoints,
+        f"sum=y needs each shot's positions, and {run.label} has none: give geometry=",
+    )
+    places = np.array([table.source, table.receiver]).round(3) * (table.kind != AUXILIARY)
+    return hash((places + 0).tobytes() + table.component.tobytes())
