@@ -7,21 +7,26 @@ from pathlib import Path
 
 from eigenseis import programs
 from eigenseis.declare.filter import Filter
-from eigenseis.declare.manual import docstring, parts_of, shown_default
+from eigenseis.declare.manual import parts_of, shown_default
 from eigenseis.declare.parameters import Parameter, parameters_of
 from eigenseis.declare.program import Program
 from eigenseis.declare.references import REFERENCES
 from eigenseis.programs.compare import Compare
 
 DOCS = Path(__file__).parent
-STUBS = DOCS.parent / "user/eigenseis/signatures"
-_STUB_OPENING = """# mypy: disable-error-code="overload-overlap"
+STUBS = DOCS.parent / "user/eigenseis/signatures.pyi"
+_STUB_OPENING = """# `make docs` writes this from the programs' declarations.
+# mypy: disable-error-code="overload-overlap"
 import os
 from collections.abc import Iterable, Mapping
-from typing import Any, Literal, overload
+from typing import Any, Literal, TypeAlias, TypedDict, overload
 
 import numpy as np
 import numpy.typing as npt
+from typing_extensions import Unpack
+
+_Path: TypeAlias = str | os.PathLike[str]
+_Data: TypeAlias = npt.ArrayLike | os.PathLike[str] | Any
 """
 
 
@@ -45,6 +50,12 @@ def _table(parameters: Mapping[str, Parameter]) -> str:
 def _page(program: type[Program]) -> str:
     name, common, parts = program.name(), parameters_of(Filter), parts_of(program)
     own = {key: each for key, each in parameters_of(program).items() if key not in common}
+    also = "[the shared parameters](../reference/parameters.md)"
+    if name == "sfsvdfd":
+        of_ftx = parameters_of(programs.load("ftx"))
+        same = [key for key in own if key in of_ftx and own[key].help == of_ftx[key].help]
+        own = {key: each for key, each in own.items() if key not in same}
+        also += f", and these of [sfftx](sfftx.md#parameters): {_marked('=, '.join(same) + '=')}"
     notes = re.sub(
         r"(?m)(?:\A|(?<=\n\n))"
         r"((?:The paper's form|The default|The signal|The air|Guided|Steered|"
@@ -61,44 +72,73 @@ def _page(program: type[Program]) -> str:
             f"![An example before and after {name}](../pictures/{name}.png)",
             f"## Method\n\n{_marked(notes)}",
             f"## Limits\n\n{_marked(parts['Limits'])}",
-            "See also the [scores](../quality.md) and the [references](../references.md).",
-            f"## Parameters\n\n{_table(own)}\nIt also takes [the shared "
-            "parameters](../reference/parameters.md).",
-            "## In Python\n\n```python\n>>> import eigenseis, numpy as np\n"
-            f"{parts['Examples']}\n```\n",
+            f"## Parameters\n\n{_table(own)}\nIt also takes {also}.\n",
         ]
     )
 
 
-def _stub(program: type[Program]) -> str:
-    """Overloads for the result alone, for a tuple, and for a folder."""
+def _keywords(name: str, base: str, parameters: Mapping[str, Parameter]) -> str:
+    """Return a TypedDict of these parameters, with the help that an editor shows for each."""
+    lines = [f"class {name}({base}, total=False):"]
+    for key, each in parameters.items():
+        default = f" (default: {shown_default(each)})" * bool(shown_default(each))
+        text = textwrap.fill(f'"""{each.help}{default}"""', 96, break_on_hyphens=False)
+        lines += [f"    {key}: {_kind(each)}", textwrap.indent(text, "    ")]
+    return "\n".join(lines)
 
-    def overload(is_alone: bool, returns: str, body: str, is_folder: bool = False) -> str:
-        lines = [
-            f"data: npt.ArrayLike | os.PathLike[str] | Any{' = None' if is_folder else ''}",
-            "/",
-            "*",
-            "header: Mapping[str, Any] | None = None",
-        ]
-        for name, each in parameters_of(program).items():
-            kind = each.annotation
-            if each.range == "[output]" and is_alone:
-                kind = kind.replace("bool", "Literal[False]")
-            kind = "None" if not is_folder and name in ("files", "into") else kind
-            lines.append(f"{name}: {kind} = {each.default!r}".replace("'", '"'))
-        lines.append(f"chosen: {'Literal[False]' if is_alone else 'bool'} = False")
+
+def _kind(parameter: Parameter) -> str:
+    return parameter.annotation.replace("str | os.PathLike[str]", "_Path")
+
+
+def _plain(program: type[Program]) -> dict[str, Parameter]:
+    """Return the parameters that leave the type of the result alone."""
+    return {
+        name: each
+        for name, each in parameters_of(program).items()
+        if "bool" not in each.annotation * (each.range == "[output]") and name != "into"
+    }
+
+
+def _overloads(program: type[Program]) -> str:
+    """Return the overloads for the result alone, for a tuple, and for a folder."""
+    name, parts = program.name()[2:], parts_of(program)
+    outputs = [key for key in parameters_of(program) if key not in {*_plain(program), "into"}]
+
+    def overload(first: str, flag: str, returns: str, *more: str) -> str:
+        lines = [first, "/", "*", *(f"{key}: _Path | {flag} | None = None" for key in outputs)]
+        lines += [*more, f"chosen: {flag} = False", f"**given: Unpack[_{name.title()}]"]
         listed = "".join(f"    {line},\n" for line in lines)
-        return f"@overload\ndef {program.name()[2:]}(\n{listed}) -> {returns}:{body}\n"
+        return f"@overload\ndef {name}(\n{listed}) -> {returns}:"
 
     # One mode gives complex numbers.
     numbers = "Any" if "mode" in parameters_of(program) else "np.float32"
-    text = textwrap.indent(f'"""{docstring(program)}\n"""', "    ")
-    alone = overload(True, f"npt.NDArray[{numbers}]", f"\n{text}")
-    opening = _STUB_OPENING.replace(
-        "import numpy as np\n", "import numpy as np\n" if "np." in numbers else ""
+    summary = "\n\n".join([parts["Summary"], parts["Description"].partition("\n\n")[0]])
+    text = f'"""{summary}\n\n`help(eigenseis.{name})` has the method and its limits.\n"""'
+    return (
+        f"{overload('data: _Data', 'Literal[False]', f'npt.NDArray[{numbers}]')}\n"
+        f"{textwrap.indent(text, '    ')}\n\n"
+        f"{overload('data: _Data', 'bool', 'tuple[Any, ...]')} ...\n"
+        f"{overload('data: _Data = None', 'bool', 'Any', 'into: _Path | None = None')} ..."
     )
-    others = overload(False, "tuple[Any, ...]", " ...") + overload(False, "Any", " ...", True)
-    return f"{opening}\n{alone}\n{others}"
+
+
+def _stubs() -> str:
+    """Return the functions' types, with the shared parameters stated once."""
+    common, of_filters = _plain(Program), _plain(Filter)
+    header = '    header: Mapping[str, Any] | None\n    """the header that `read` gave"""'
+    parts = [_STUB_OPENING.rstrip(), f"{_keywords('_Program', 'TypedDict', common)}\n{header}"]
+    parts += [
+        _keywords("_Filter", "_Program", {k: e for k, e in of_filters.items() if k not in common})
+    ]
+    for name in programs.NAMES:
+        program = programs.load(name)
+        base, shared = (
+            ("_Filter", of_filters) if issubclass(program, Filter) else ("_Program", common)
+        )
+        own = {key: each for key, each in _plain(program).items() if key not in shared}
+        parts += [_keywords(f"_{name.title()}", base, own), _overloads(program)]
+    return "\n\n".join(parts) + "\n"
 
 
 def _references() -> str:
@@ -130,10 +170,10 @@ def files() -> dict[Path, str]:
     texts = {
         DOCS / "reference/parameters.md": _shared(),
         DOCS / "references.md": _references(),
+        STUBS: _stubs(),
     }
     for name in programs.NAMES:
         texts[DOCS / f"programs/sf{name}.md"] = _page(programs.load(name))
-        texts[STUBS / f"{name}.pyi"] = _stub(programs.load(name))
     return texts
 
 

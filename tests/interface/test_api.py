@@ -29,10 +29,12 @@ def test_a_type_checker_sees_parameters_and_results(monkeypatch):
         "reveal_type(eigenseis.slssa('in.rsf', rank=2))\n"
         "reveal_type(eigenseis.slssa('in.rsf', noise=True))\n"
         "eigenseis.slssa('in.rsf', widow=2)\n"
+        "eigenseis.ftx(files='raw', into='clean', vsignal=1800, nthreads=2, qc='qc.html')\n"
     )
     said = mypy.run(["--follow-imports=silent", "use.py"])[0].splitlines()
     assert "ndarray" in said[0] and "tuple" in said[1]
     assert said[2].startswith("use.py:4: error")
+    assert not any(line.startswith("use.py:5") for line in said)
 
 
 def test_choices_come_last_with_an_entry_for_each_gather(shots):

@@ -43,6 +43,8 @@ def test_every_way_in_gives_the_same_table(seed, unit):
     random = np.random.default_rng(seed)
     # A step of 0 repeats a shot's number, and one of 3 leaves a gap.
     records = 100 + np.cumsum(random.choice([0, 1, 1, 3], random.integers(3, 6)))
+    # Files that all have one number are taken to have none.
+    records[-1] += records[-1] == records[0]
     shots, void = np.arange(len(records)).repeat(CHANNELS), random.integers(1, len(records) + 2)
     channels = np.tile(np.sort(random.choice(np.arange(1, 11), CHANNELS, False)), len(records))
     fields = {"fldr": records[shots], "tracf": channels, "trid": 1 + (shots == void)}

@@ -35,13 +35,7 @@ if TYPE_CHECKING:
     from eigenseis.examples import example
     from eigenseis.files import like, read, write
     from eigenseis.plotting import plot
-    from eigenseis.signatures.eigfilt import eigfilt
-    from eigenseis.signatures.eigmag import eigmag
-    from eigenseis.signatures.ftx import ftx
-    from eigenseis.signatures.lpdecon import lpdecon
-    from eigenseis.signatures.slssa import slssa
-    from eigenseis.signatures.ssatx import ssatx
-    from eigenseis.signatures.svdfd import svdfd
+    from eigenseis.signatures import eigfilt, eigmag, ftx, lpdecon, slssa, ssatx, svdfd
 else:
     # Loaded on first use, so that a program in a pipe imports only its own method.
     def __getattr__(name: str) -> object:

@@ -1,6 +1,6 @@
 """The Python interface: one function for each program, with `read`, `write`, `plot` and others.
 
-An editor takes the functions' types from the stubs in `signatures/`.
+An editor takes the functions' types from `signatures.pyi`.
 """
 
 from eigenseis.examples import example

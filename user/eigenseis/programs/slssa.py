@@ -33,7 +33,7 @@ _LARGEST_PATCH = 4096
 class Slssa(Filter):
     """Random noise out of gathers, stacks and cubes, by space-lagged SSA (Tiwari et al. 2014).
 
-    By default, it measures the noise and the signal's band, rebuilds glaring bursts and wild
+    By default, it measures the noise and the signal's band, rebuilds glaring bursts and bad
     traces, and weighs each eigen-component of small patches against the noise. With rank=, it is
     the paper's filter. mask= rebuilds missing traces.
 
@@ -118,7 +118,7 @@ class Slssa(Filter):
     mask: Any = par.input_file("0 marks a trace (or a sample) to rebuild")
     robust: bool | None = par.switch(
         None,
-        "y seeks out bursts and wild traces, and n leaves them and noisy channels (default: "
+        "y seeks out bursts and bad traces, and n leaves them and noisy channels (default: "
         "only the glaring ones; with rank=, n)",
     )
     fhi: float | None = par.positive(

@@ -64,7 +64,7 @@ def _arranged(plan: Plan, compute: Compute) -> Compute:
 
 
 def _prepared(plan: Plan, given: Block) -> tuple[Block, int, tuple[str, ...]]:
-    """Return the block as a method gets it, its scale's exponent, and a warning of wild values."""
+    """Return the block as a method gets it, its scale's exponent, and a warning of bad samples."""
     peaks = _peaks(given)
     block, wild = screened(given, peaks) if plan.screens and not plan.takes_complex else (given, ())
     samples, exponent = _normalised(block.samples, _peaks(block) if wild else peaks)

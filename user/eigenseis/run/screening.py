@@ -1,4 +1,4 @@
-"""Wild values: samples so far above a block's others that they would switch any filter off."""
+"""Bad samples: those so far above a block's others that they would switch any filter off."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ _CUBIC = np.array([-1, 4, 0, 4, -1]) / 6
 
 
 def screened(block: Block, peaks: Array) -> tuple[Block, tuple[str, ...]]:
-    """Return the block without its wild values, and a warning of them. `peaks` is by trace.
+    """Return the block without its bad samples, and a warning of them. `peaks` is by trace.
 
     A lone one is bridged, and a run of them counts as zeros.
     """
@@ -34,7 +34,7 @@ def screened(block: Block, peaks: Array) -> tuple[Block, tuple[str, ...]]:
         return block, ()
     row, sample = np.argwhere(is_wild)[0]
     warning = (
-        f"wild values are left out: sample {sample + 1} of trace "
+        f"bad samples are left out: sample {sample + 1} of trace "
         f"{block.table.number[is_loud][row] + 1} is {loud[row, sample]:.3g}, and the other traces "
         f"reach {levels[at]:.3g}"
     )
@@ -44,7 +44,7 @@ def screened(block: Block, peaks: Array) -> tuple[Block, tuple[str, ...]]:
 
 
 def _bridged(traces: Array, is_wild: Array) -> Array:
-    """Return each sample as its neighbours give it, or 0 where one of those is wild too."""
+    """Return each sample as its neighbours give it, or 0 where one of those is bad too."""
     values = [np.convolve(trace, _CUBIC)[2:-2] for trace in traces]
     beside = [np.convolve(flags, _CUBIC != 0)[2:-2] for flags in is_wild]
     return np.where(beside, 0, values)

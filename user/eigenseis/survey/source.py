@@ -170,7 +170,7 @@ class SurveySource(Source):
             offsets = np.copysign(np.abs(places), offsets)
         if mended and self._hints.uses_offsets:
             self._warn_once(
-                f"a value of {mended} is wild or missing, and is taken from its neighbours",
+                f"a value of {mended} is far off or missing, and is taken from its neighbours",
                 f"in gather {gather + 1}, and perhaps later; offset= gives offsets of your own",
             )
         interval = float(np.median(intervals(headers)))

@@ -7,7 +7,7 @@ The mean of n given d is then subtracted. So a noisy trace keeps the times and b
 signal outweighs its noise, and gets the rest from its neighbours.
 
 On the `suspects`, N is a lower quantile over time, or the power before the first breaks. It counts
-only as far as neither neighbour foretells it, so that a loud geophone is not noisy.
+only as far as neither neighbour predicts it, so that a loud geophone is not noisy.
 """
 
 import numpy as np

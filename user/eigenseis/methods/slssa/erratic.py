@@ -1,4 +1,4 @@
-"""Bursts and wild traces: what one trace holds far more of than its neighbours.
+"""Bursts and bad traces: what one trace holds far more of than its neighbours.
 
 With P[x, t] the local power, and arrays of (..., trace, time), a sample is erratic where
 
@@ -154,7 +154,7 @@ def around_erratic(
     is_thorough: bool,
     scale: int = 1,
 ) -> tuple[Array, Array]:
-    """Return `estimate(missing)` with bursts and wild traces counted as missing, and where those
+    """Return `estimate(missing)` with bursts and bad traces counted as missing, and where those
     are.
 
     To be thorough, they are sought in what a first estimate leaves, which finds weaker ones.

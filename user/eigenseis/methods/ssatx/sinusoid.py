@@ -1,4 +1,4 @@
-"""One sinusoid of known frequency, fitted where its own band is quiet or can be foretold.
+"""One sinusoid of known frequency, fitted where its own band is quiet or can be predicted.
 
 Ground roll may fill a line's band when the trace as a whole is quiet, and the other way about. So
 the fit is made to the short-time spectra at that frequency, by trace x and frame k:

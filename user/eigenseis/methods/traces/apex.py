@@ -67,8 +67,8 @@ def misfit(traces: Array, places: Array, t0: float, dt: float, sound: float) -> 
     if len(used) < _MEDIAN or not np.ptp(distances[used]):
         return Misfit()
     # Medians of the slopes between pairs, since single picks are far off.
-    apart, later = distances[used, None] - distances[used], picks[used, None] - picks[used]
-    slope = np.median(later[apart > 0] / apart[apart > 0])
+    far, near = (used[each] for each in np.nonzero(distances[used, None] > distances[used]))
+    slope = np.median((picks[far] - picks[near]) / (distances[far] - distances[near]))
     start = t0 + dt * float(np.median(picks[used] - slope * distances[used]))
     behind_sound = t0 + dt * picks[nearest] - distances[nearest] / sound
     is_late = min(start, behind_sound) > max(_LATE_SECONDS, _LATE_PERIODS * period * dt)

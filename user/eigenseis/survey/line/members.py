@@ -73,7 +73,7 @@ def shot_numbers(
     """
     own, names = list(itertools.chain(*records)), list(map(number_in, paths))
     is_apart = len(set(own)) == sum(len(set(each)) for each in records)
-    is_rising = own == sorted(own) and 2 * len(set(own)) > len(own)
+    is_rising = own == sorted(own) and len(set(own)) > 1
     if all(own) and (is_apart or is_rising):
         return [None] * len(paths), ""
     counts = [max(len(each), 1) for each in records]

@@ -43,7 +43,7 @@ class Partner:
     def beside(self, run: Traces) -> tuple[Array, Array]:
         """Return this version of a run's traces, and which it has. The runs come in order."""
         if self._is_by_order is None:
-            self._index = self._indexed(run)
+            self._index = self._indexed()
             self._is_by_order = not self._index and self._goes_by_order(run)
             self._runs = self._own.runs(AT_ONCE if self._is_by_order else None)
         pair = self._in_order if self._is_by_order else self._by_number
@@ -51,15 +51,15 @@ class Partner:
         samples = samples[:, : (length := self._other.axis(1).n)].astype("f")
         return np.pad(samples, ((0, 0), (0, length - samples.shape[1]))), is_there
 
-    def _indexed(self, run: Traces) -> dict[tuple[int, int], tuple[Rows, int]]:
+    def _indexed(self) -> dict[tuple[int, int], tuple[Rows, int]]:
         """Return where each trace waits, if only one of the lines is sorted by shot."""
-        have_headers = self._own.layout and run.headers
+        have_headers = self._own.layout and getattr(self._other, "layout", None)
         if not have_headers or self._own.is_by_shot == self._other.is_by_shot:
             return {}
-        index = {}
+        index: dict[tuple[int, int], tuple[Rows, int]] = {}
         for piece in self._own.runs(AT_ONCE):
             stored = self._store.put(piece.samples)
-            index |= {name: (stored, at) for at, name in enumerate(_names_of(piece))}
+            index |= {name: (stored, at) for at, name in enumerate(_names_of(piece, self._own))}
         fault = (
             f"{self._name} is sorted in another way, and `fldr` and `tracf` do not name its traces"
         )
@@ -67,7 +67,7 @@ class Partner:
         return index
 
     def _by_trace(self, run: Traces) -> tuple[Array, Array]:
-        places = [self._index.get(name) for name in _names_of(run)]
+        places = [self._index.get(name) for name in _names_of(run, self._other)]
         blank = np.zeros((1, self._held.shape[1]), "f")
         rows = [each[0][each[1] : each[1] + 1] if each else blank for each in places]
         return np.concatenate(rows), np.array([bool(each) for each in places])
@@ -117,9 +117,9 @@ class Partner:
         return samples[:], channels
 
 
-def _names_of(run: Traces) -> list[tuple[int, int]]:
-    assert run.headers
-    return list(zip(*(run.headers.word(key).tolist() for key in ("fldr", "tracf")), strict=True))
+def _names_of(run: Traces, source: Any) -> list[tuple[int, int]]:
+    headers = source.layout.headers(run.headers)
+    return list(zip(headers.word("fldr").tolist(), headers.word("tracf").tolist(), strict=True))
 
 
 def with_polarity_of(traces: Array, others: Array) -> Array:

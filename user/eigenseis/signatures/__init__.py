@@ -1,1 +1,0 @@
-"""Typed stubs of the seven functions, for editors. `make docs` writes them."""
