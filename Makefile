@@ -1,19 +1,23 @@
-# `make test` and `make book` set up a .venv of their own. PYTHON= picks its interpreter.
+# Each target sets up a .venv of its own. PYTHON= picks its interpreter.
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 # The benchmarks have their own, because pydrr needs NumPy 1.
 PEERS := .venv-peers
 
-.PHONY: test book locks lint docs quality speed clean
+.PHONY: test test-all site book locks lint docs quality speed clean
 
 # The tests start many programs, and each would compile the package where Python keeps no bytecode.
-test: $(READY)
+test: WHICH := -m "not slow"
+test test-all: $(READY)
 	$(BIN)/python -m compileall -q user book/Recipes
-	$(BIN)/python -m pytest -q -n auto --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --dist worksteal $(WHICH)
 
 book: $(READY)
 	$(BIN)/scons -Q
+
+site: book
+	$(BIN)/sphinx-build -q -E -W --keep-going -d build/doctrees docs site
 
 locks: $(READY)
 	$(BIN)/scons -Q -k test

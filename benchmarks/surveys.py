@@ -25,8 +25,8 @@ def _write_shots(count: int) -> None:
     eigenseis.write("in.rsf", data, d1=survey.dt, o2=30, d2=10, label2="Offset")
 
 
-def beside_a_release(release: str = "5ac5613") -> Iterator[tuple[str, Row]]:
-    """Time sfftx beside the last release that judged each shot alone."""
+def beside_a_release(release: str = "650576d") -> Iterator[tuple[str, Row]]:
+    """Time sfftx and join beside a release. It guards against a slowdown."""
     repository = Path(__file__).parents[1]
     shell(f"git -C {shlex.quote(str(repository))} archive {release} user | tar x")
     ours, theirs = "sfftx nthreads=2", "PYTHONPATH=user sfftx nthreads=2"
@@ -39,6 +39,13 @@ def beside_a_release(release: str = "5ac5613") -> Iterator[tuple[str, Row]]:
         now, then, guided = best_of(*lines)
         ratios = {f"over {release}": now / then, "guided=y over a bare run": guided / now}
         yield name, {"seconds": now} | {key: f"{each:.2f}" for key, each in ratios.items()}
+    Path("raw").mkdir()
+    for number in range(1, 201):
+        fields = {"d1": 0.001, "fldr": number, "offset": 2.0 * np.arange(1, 25)}
+        eigenseis.write(f"raw/{number}.sgy", noises.white((24, 250), number), fields)
+    line = f"{PYTHON} -m eigenseis join files=raw > out 2> /dev/null"
+    now, then = best_of(line, f"PYTHONPATH=user {line}")
+    yield "join, 200 files of 33 kB", {"seconds": now, f"over {release}": f"{now / then:.2f}"}
 
 
 def compare() -> Iterator[tuple[str, Row]]:

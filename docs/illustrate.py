@@ -112,6 +112,12 @@ def fault_slice(sample: int = 28) -> None:
     save("penobscot", parts, axes, 2)
 
 
+def book_figure() -> None:
+    chapter = PICTURES.parents[1] / "book/tiwari2014"
+    subprocess.run([sys.executable, "-m", "SCons", "-Q", "-s"], cwd=chapter, check=True)
+    shutil.copyfile(chapter / "Fig/fig1.png", PICTURES / "book.png")
+
+
 def pages(browser: str) -> None:
     """Run the tutorial, and picture the tops of its two pages."""
     lines = re.findall(r"```sh\n(.*)\n```", (PICTURES.parent / "tutorial.md").read_text())
@@ -130,6 +136,7 @@ def pages(browser: str) -> None:
 if __name__ == "__main__":
     programs()
     ground_roll()
+    book_figure()
     if field.DATA.is_dir():
         field_shots()
         field_stack()

@@ -69,6 +69,7 @@ def test_a_ragged_cube_with_killed_traces_is_tiled(in_small_blocks):
     assert misfit(out[is_inner[is_there]], expected[is_inner]) < 1e-5
 
 
+@pytest.mark.slow
 def test_the_defaults_leave_no_seams(in_small_blocks):
     clean, distance = stacks.folded_cube(21, (64, 64, 48))
     noisy = noises.add_at(clean, noises.white(clean.shape, 21), 6)
@@ -93,6 +94,7 @@ def test_the_defaults_leave_no_seams(in_small_blocks):
     ],
 )
 @pytest.mark.filterwarnings("ignore:leakage")
+@pytest.mark.slow
 def test_memory_is_linear_in_the_length_of_a_trace(name, more):
     shot = eigenseis.example("shot")[0][:12]
     # The same shot, sampled 30 times as finely.

@@ -34,6 +34,7 @@ def test_manual_and_version(sh, name):
 
 
 @EACH
+@pytest.mark.slow
 def test_the_default_equals_the_function_is_silent_and_draws(sh, shots, name):
     eigenseis.write("in.rsf", shots, d1=0.004, label1=r"$\oops{$ <b> 時間", label2='x" n1=3')
     said = sh(f"< in.rsf sf{name} qc='my qc.png' > out.rsf").stderr

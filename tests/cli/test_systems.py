@@ -45,6 +45,7 @@ def without(package):
     return launcher(f"import sys; sys.modules[{package!r}] = None")
 
 
+@pytest.mark.slow
 def test_without_the_features_of_unix(sh, shots):
     command, expected = launcher(NOT_UNIX), eigenseis.ftx("in.rsf")
     sh(f"< in.rsf {command} nthreads=2 noise=noise.rsf qc=qc.html > out.rsf")

@@ -30,6 +30,7 @@ def copy_sources():
     )
 
 
+@pytest.mark.slow
 def test_a_paper_builds_measures_and_rebuilds_only_what_changed(sh):
     copy_sources()
     folder, scons = Path("book/tiwari2014"), "cd book/tiwari2014; scons -Q -j2"
@@ -66,6 +67,7 @@ def test_a_paper_builds_measures_and_rebuilds_only_what_changed(sh):
     assert not [*folder.glob("*.rsf*"), *folder.glob("Fig/*")]
 
 
+@pytest.mark.slow
 def test_every_figure_has_a_rule(sh, no_madagascar):
     copy_sources()
     for chapter, numbers in FIGURES.items():
@@ -97,6 +99,7 @@ def test_the_madagascar_chapter_is_skipped_in_one_line(sh, no_madagascar):
 
 
 @pytest.mark.skipif(not os.environ.get("RSFROOT"), reason="RSFROOT is not set")
+@pytest.mark.slow
 def test_the_madagascar_chapter_stacks_better_with_our_filters(sh):
     copy_sources()
     sh("cd book/madagascar; scons -Q -j2")

@@ -14,7 +14,10 @@ from segy_files import load, save
 from textbook import misfit
 
 ROOT = Path(os.environ.get("RSFROOT", ""))
-pytestmark = pytest.mark.skipif(not os.environ.get("RSFROOT"), reason="RSFROOT is not set")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(not os.environ.get("RSFROOT"), reason="RSFROOT is not set"),
+]
 
 
 @pytest.fixture(autouse=True)

@@ -27,6 +27,7 @@ def either_way(request, monkeypatch):
         pytest.skip("RSFROOT is not set")
 
 
+@pytest.mark.slow
 def test_flows_build_once_rebuild_what_changed_and_clean(sh, shots, either_way):
     Path("SConstruct").write_text(FLOWS)
     sh("scons -j2")
@@ -41,6 +42,7 @@ def test_flows_build_once_rebuild_what_changed_and_clean(sh, shots, either_way):
     assert sorted(path.name for path in Path().glob("*.rsf*")) == ["in.rsf", "in.rsf@"]
 
 
+@pytest.mark.slow
 def test_a_script_of_ones_own_is_viewed_locked_and_tested(sh, shots, either_way, monkeypatch):
     monkeypatch.setenv("RSFFIGS", str(Path("figures").resolve()))
     monkeypatch.delenv("DISPLAY", raising=False)
@@ -63,6 +65,7 @@ def test_a_script_of_ones_own_is_viewed_locked_and_tested(sh, shots, either_way,
     assert not list(Path().glob("a-drawn*"))
 
 
+@pytest.mark.slow
 def test_a_changed_method_rebuilds_only_its_flows(sh, shots, no_madagascar, monkeypatch):
     shutil.copytree(PACKAGE, "copy/eigenseis")
     monkeypatch.setenv("PYTHONPATH", str(Path("copy").resolve()))
@@ -77,6 +80,7 @@ def test_imports_made_on_demand_count():
     assert str(PACKAGE / "methods/slssa/denoise.py") in sources_of(PACKAGE / "programs/slssa.py")
 
 
+@pytest.mark.slow
 def test_plots_without_madagascar_in_an_awkward_folder(sh, shots, no_madagascar):
     sh("mkdir 'a $b; c' data; mv in.rsf* 'a $b; c'")
     Path("a $b; c/SConstruct").write_text(

@@ -66,6 +66,7 @@ def test_fk_fan_parts_slow_from_fast():
     assert snr(fast, rivals.fk_fan(fast + slow, 0.004, 10, 1200, 1, 125)) > 10
 
 
+@pytest.mark.slow
 def test_f_x_filters_pass_plane_waves_and_reject_noise():
     clean = plane_waves(1, -0.5)
     assert snr(clean, rivals.fx_mssa(clean, 0.004, 125, 2, 48, 256)) > 60

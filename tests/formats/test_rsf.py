@@ -20,7 +20,7 @@ VALUES = np.arange(1, 49).reshape(2, 3, 8)
 
 @pytest.mark.parametrize("kind", [kind for kind in TYPES if kind != "complex"])
 @pytest.mark.parametrize("form", ["native", "xdr", "ascii"])
-def test_every_real_type_packed_and_split(sh, form, kind):
+def test_every_real_type_packed_and_split(form, kind):
     samples = VALUES.astype((">" if form == "xdr" else "=") + TYPES[kind]).tobytes()
     samples = " ".join(map(str, VALUES.flat)).encode() if form == "ascii" else samples
     header = f"n1=8 n2=3 n3=2 data_format={form}_{kind} esize=99 ".encode()
@@ -28,8 +28,7 @@ def test_every_real_type_packed_and_split(sh, form, kind):
     Path("split.rsf").write_bytes(header + b"in=samples")
     Path("samples").write_bytes(samples)
     assert np.array_equal(eigenseis.read("split.rsf")[0], VALUES)
-    sh(f"cat packed.rsf | {COPY} > out.rsf")
-    assert np.allclose(eigenseis.read("out.rsf")[0], VALUES)
+    assert np.allclose(eigenseis.ssatx("packed.rsf", first=1), VALUES)
 
 
 def test_history_axes_and_keys_are_carried_through(sh):

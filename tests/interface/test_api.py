@@ -22,6 +22,7 @@ def test_the_examples_run(name):
     assert attempted and not failed
 
 
+@pytest.mark.slow
 def test_a_type_checker_sees_parameters_and_results(monkeypatch):
     monkeypatch.setenv("MYPYPATH", str(PACKAGE.parent))
     Path("use.py").write_text(

@@ -1,3 +1,4 @@
+import os
 import re
 from pathlib import Path
 
@@ -35,6 +36,7 @@ def test_the_listed_errors_are_in_the_source():
     assert [text for text in listed if text not in source] == []
 
 
+@pytest.mark.slow
 def test_the_tutorial_runs_as_printed(sh):
     text = (ROOT / "docs/tutorial.md").read_text()
     Path("use.py").write_text(re.search(r"(?s)```python\n(.*?)```", text)[1])
@@ -48,12 +50,32 @@ def test_the_tutorial_runs_as_printed(sh):
     assert all(Path(name).stat().st_size for name in ("compare.html", "shot.png", "agc.png"))
 
 
+@pytest.mark.slow
 def test_the_readme_runs_with_no_data(sh):
     text = (ROOT / "README.md").read_text()
-    Path("use.py").write_text(re.search(r"(?s)```python\n(.*?)```", text)[1])
+    Path("use.py").write_text(re.findall(r"(?s)```python\n(.*?)```", text)[-1])
     sh("python -m eigenseis && python use.py")
     truth = np.concatenate(reflections()[0])
     assert (eigenseis.read("eigenseis-example/clean.sgy")[0] - truth).std() < 0.3 * truth.std()
     truth = eigenseis.example("shot", clean=True)[0]
     assert (eigenseis.read("clean.sgy")[0] - truth).std() < 0.3 * truth.std()
     assert "Brute stacks" in Path("eigenseis-example/report.html").read_text()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("is_stock", [False, True])
+def test_the_madagascar_tutorial_runs_as_printed(sh, request, monkeypatch, is_stock):
+    if not is_stock:
+        request.getfixturevalue("no_madagascar")
+    elif not os.environ.get("RSFROOT"):
+        pytest.skip("RSFROOT is not set")
+    monkeypatch.setenv("RSFFIGS", str(Path("figs").resolve()))
+    text = (ROOT / "docs/madagascar.md").read_text()
+    Path("SConstruct").write_text(flow := re.search(r"(?s)```python\n(.*?)```", text)[1])
+    sh(" && ".join(re.findall(r"```sh\n(.*)\n```", text)))
+    truth = eigenseis.example("shot", clean=True)[0]
+    assert (eigenseis.read("clean.rsf")[0] - truth).std() < 0.3 * truth.std()
+    for name in ("check.pdf", "both.pdf" if is_stock else "Fig/clean.pdf"):
+        assert Path(name).read_bytes().startswith(b"%PDF")
+    Path("SConstruct").write_text(flow.replace("ftx qc", "ftx fmax=8 qc"))
+    assert sh("scons test", check=False).returncode

@@ -36,6 +36,7 @@ PAR = "vmin=200 vmax=600 fmax=12 width=1 vroll=700 window=3 niter=1 fhi=30 vnmo=
 CHOICES = [("ftx", {}), ("ftx", {"vmax": 800}), ("svdfd", {}), ("svdfd", {"steer": True})]
 CHOICES += [(name, {}) for name in ("slssa", "ssatx", "lpdecon", "eigfilt", "eigmag")]
 WRITES = [{}, {"d1": 0.04}, {"d1": 1 / 3000}, {"o1": 0.0104}, {"offset": 10.4 * np.arange(32)}]
+pytestmark = pytest.mark.slow
 
 
 def samples(release):

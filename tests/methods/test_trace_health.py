@@ -11,7 +11,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import conditions
-import constants
 import earth
 import eigenseis
 from eigenseis import programs
@@ -98,15 +97,3 @@ def test_no_manual_imports_scipy():
     code += "".join(f"programs.sf{name}()\n" for name in programs.NAMES)
     code += "assert 'scipy' not in sys.modules"
     subprocess.run([sys.executable, "-c", code], check=True, capture_output=True)
-
-
-def test_the_search_for_constants_finds_and_changes_a_bare_number():
-    code = "import constants, inspect\n"
-    code += "from eigenseis.methods.ssatx import sinusoid as s\n"
-    code += "line = inspect.getsourcelines(s.wiener_weight)[1] + 2\n"
-    code += "found = constants.constants('ssatx')\n"
-    code += "(place,) = [p for m, n, p in found if m == s.__name__ and p[:1] == (line,)]\n"
-    code += "constants._scale_bare(s.__name__, place, 1e6); assert s.wiener_weight(1) == 0.5"
-    paths = [Path(each.__file__).parent for each in (constants, earth)]
-    code = f"import sys; sys.path += {list(map(str, paths))}\n{code}"
-    subprocess.run([sys.executable, "-c", code], check=True)

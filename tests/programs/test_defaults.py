@@ -61,6 +61,7 @@ def test_slssa_beats_tuned_f_x_filters_also_at_the_fault(name):
 
 
 @pytest.mark.parametrize("name", ["folded cube, white noise", *FAULTS[:2]])
+@pytest.mark.slow
 def test_slssa_returns_clean_data_and_copes_with_gaps_and_bursts(name):
     clean, noisy = PROBLEMS[name].make(21)
     assert snr(clean, random_noise.default(clean)) > 30

@@ -121,6 +121,7 @@ def test_a_real_hammer_line_does_not_seem_to_lose_its_reflections(sh, shared):
     assert len(eigenseis.read("a.sgy")[0]) > 100
 
 
+@pytest.mark.slow
 def test_the_memory_of_a_comparison_does_not_grow_with_the_line(monkeypatch):
     monkeypatch.setattr(line, "_ROOM", 1 << 16)
     monkeypatch.setattr("eigenseis.survey.line.members._ROOM", 1 << 16)

@@ -49,7 +49,6 @@ def test_flat_events_that_the_filter_draws_are_named(confirm):
 
 @pytest.mark.parametrize("name", ["hammer-line", "split-line", "noisy-line", "shear-line"])
 @pytest.mark.filterwarnings("ignore::UserWarning")
-@pytest.mark.slow
 def test_every_recorded_line_gets_a_verdict(shared, name):
     eigenseis.ftx(shared / f"field/{name}.su", qc="qc.html")
     assert "The filter has kept the signal" in Path("qc.html").read_text()

@@ -59,6 +59,7 @@ SPOILS = {
 
 
 @pytest.mark.parametrize("spoil", SPOILS)
+@pytest.mark.slow
 def test_one_spoilt_shot_among_thirty_comes_first(sh, spoil):
     shots = np.array([eigenseis.example("shot", seed)[0] for seed in range(30)])
     shots[17] = SPOILS[spoil](shots[17])
@@ -69,6 +70,7 @@ def test_one_spoilt_shot_among_thirty_comes_first(sh, spoil):
 
 
 @pytest.mark.parametrize("form", ["html", "png"])
+@pytest.mark.slow
 def test_high_leakage_in_a_stack_is_said_on_stderr(sh, form):
     eigenseis.write("in.rsf", stacks.faulted_stack(21, dip=2), d1=0.004, label2="Midpoint")
     assert sh(f"< in.rsf sfslssa qc=qc.{form} > out.rsf").stderr == ""
@@ -82,6 +84,7 @@ def test_a_leakage_that_cannot_be_measured_is_called_so():
 
 
 @pytest.mark.parametrize("name", programs.NAMES)
+@pytest.mark.slow
 def test_every_program_reports_alike_on_any_threads(sh, shots, name):
     pages = []
     for count in (1, 3):
@@ -96,6 +99,7 @@ def test_every_program_reports_alike_on_any_threads(sh, shots, name):
 @pytest.mark.parametrize("shape", [(1, 3), (2, 5, 40), (2, 9, 300)])
 @pytest.mark.parametrize("value", [0, 1])
 @pytest.mark.parametrize("form", ["html", "png"])
+@pytest.mark.slow
 def test_tiny_dead_and_constant_input_is_reported_on(shape, value, form):
     eigenseis.ssatx(np.full(shape, value), qc=f"qc.{form}")
     raw = Path(f"qc.{form}").read_bytes()
@@ -110,6 +114,7 @@ def test_one_gain_shows_late_times_in_all_panels():
     assert parts["Output"][:, 500:].std() > 0.15 * parts["Output"][:, :200].std()
 
 
+@pytest.mark.slow
 def test_the_page_stays_small_for_a_huge_survey():
     random, statistics, made = np.random.default_rng(0), Statistics(), []
     before, after = random.standard_normal((2, 700, 1300))

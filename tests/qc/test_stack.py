@@ -121,6 +121,7 @@ def test_memory_does_not_grow_with_the_line(monkeypatch, survey):
     assert peaks[1] < 1.5 * peaks[0]
 
 
+@pytest.mark.slow
 def test_the_example_survey_gains_from_a_pipe_with_no_warning(sh):
     write_survey(Path("in.sgy"))
     assert sh("< in.sgy sfssatx hum=y qc=a.html | sfftx qc=b.html > out.sgy").stderr == ""

@@ -14,6 +14,7 @@ import pytest
 import eigenseis
 
 distributed = pytest.importorskip("distributed")
+pytestmark = pytest.mark.slow
 
 
 def wait_for(condition):

@@ -26,6 +26,7 @@ def raw(shots):
 
 
 @pytest.mark.parametrize("name", programs.NAMES)
+@pytest.mark.slow
 def test_each_output_is_that_of_its_own_run(sh, raw, name):
     apart = {"neighbours": 0} if name in ("ftx", "lpdecon") else {}
     sh(f"sf{name} files=raw into=clean qc=qc.html nthreads=2 {'neighbours=0' * len(apart)}")
@@ -53,6 +54,7 @@ def test_from_python_in_natural_order_with_other_outputs(raw):
 
 
 @pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.slow
 def test_a_bad_file_is_named_and_the_others_are_done(sh, raw, shots, threads):
     Path("raw/1.sgy").write_bytes(raw[Path("raw/2.sgy")][:-7])
     shots[1, 3, 4] = np.nan
@@ -98,6 +100,7 @@ def test_no_output_replaces_the_binary_of_another_input(refused, shots):
     "again",
     ["sfslssa files=first into=clean", "mkdir clean; sfslssa < first/in.rsf > clean/in.rsf"],
 )
+@pytest.mark.slow
 def test_a_header_and_its_binary_that_were_moved_together_stay_together(sh, shots, again):
     sh(f"sfftx files=in.rsf into=clean; mv clean first; {again}")
     assert np.array_equal(eigenseis.read("first/in.rsf")[0], eigenseis.ftx("in.rsf"))
@@ -107,6 +110,7 @@ def test_a_header_and_its_binary_that_were_moved_together_stay_together(sh, shot
 
 
 @pytest.mark.parametrize("pattern", ["line[1]", "line[1]/*"])
+@pytest.mark.slow
 def test_a_folder_as_people_have_it(sh, shots, pattern):
     sh("mkdir 'line[1]' line1; cp in.rsf line1/other.rsf; mkfifo 'line[1]/pipe'")
     folder, odd = Path("line[1]"), os.fsdecode(b"m\xfcde.sgy")

@@ -96,7 +96,7 @@ def test_xarray_has_its_traces_where_its_offsets_are(shots):
     }
     array = xarray.DataArray(shots.swapaxes(0, 1), coordinates, list(coordinates))
     plain = eigenseis.ftx(shots, dt=0.004, dx=20, x0=20, fmax=20, **CONE)
-    in_km = CONE | {name: CONE[name] / 1000 for name in ("vmin", "vmax")}
+    in_km = CONE | {"vmax": CONE["vmax"] / 1000}
     assert np.allclose(eigenseis.ftx(array, fmax=20, **in_km).swapaxes(0, 1), plain, atol=1e-5)
     array.time.attrs["units"] = "fortnights"
     with pytest.raises(InputError, match="fortnights"):

@@ -65,6 +65,7 @@ def running():
 
 
 @pytest.mark.parametrize("name", NAMES)
+@pytest.mark.slow
 def test_workers_change_nothing(sh, shots, name):
     for count in (1, 2, 7):
         sh(f"< in.rsf sf{name} nthreads={count} > {count}.rsf")

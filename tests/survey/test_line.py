@@ -118,6 +118,7 @@ def test_su_and_rsf_stay_what_they_are(sh):
         assert ("stored" in header) == (ending == "su") and line.size == 2 * SHOT.size
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_files(monkeypatch):
     monkeypatch.setattr("eigenseis.survey.line.members._ROOM", 5 * SHOT.size)
     folder(120)

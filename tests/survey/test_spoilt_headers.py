@@ -65,6 +65,7 @@ def filtered(kind, form, fields):
 @given(
     st.sampled_from(list(SURVEYS)), st.sampled_from(["SEG-Y", "SU", "RSF"]), st.integers(0, 9999)
 )
+@pytest.mark.slow
 def test_unused_fields_change_nothing(kind, form, seed):
     (fields, unused), random = SURVEYS[kind], np.random.default_rng(seed)
     filled = {key: FILLINGS[random.choice(list(FILLINGS))](random) for key in unused.split()}
@@ -75,6 +76,7 @@ def test_unused_fields_change_nothing(kind, form, seed):
 
 @settings(max_examples=150)
 @given(st.sampled_from(list(SURVEYS)), st.sampled_from(["SEG-Y", "SU"]), st.integers(0, 9999))
+@pytest.mark.slow
 def test_a_spoilt_value_changes_nothing_or_is_named(kind, form, seed):
     fields, random = SURVEYS[kind][0], np.random.default_rng(seed)
     key = str(random.choice([*fields, "delrt"]))

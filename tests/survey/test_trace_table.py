@@ -121,7 +121,6 @@ def test_channels_in_a_well_are_no_part_of_the_spread(shared):
     assert np.array_equal(after[48:], before[48:]) and after[:48].std() < before[:48].std() / 2
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "printed"),
     [

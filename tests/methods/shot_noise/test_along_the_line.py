@@ -65,6 +65,7 @@ def test_strong_ground_roll_does_not_take_the_place_of_the_first_arrivals(name):
     )
 
 
+@pytest.mark.slow
 def test_a_file_a_pipe_a_folder_and_any_threads_give_the_same_samples(sh):
     data, offsets = line("land, 10 m", "usual")[0][:5], LAND.places.real
     fields = {"d1": LAND.dt, "offset": np.tile(offsets, 5), "fldr": np.arange(1, 6).repeat(60)}
@@ -103,6 +104,10 @@ def test_on_real_lines_the_velocity_is_steady_and_the_advice_repeats_the_run(sh,
     said = sh(f"< '{path}' sfftx verb=y > out").stderr
     speeds = np.array(re.findall(r"chosen: vsignal=(\S+)", said), float)
     assert len(speeds) > 1 and np.abs(np.diff(np.log(speeds))).max() < np.log(1.3)
+    if np.ptp(np.log(speeds)) > np.log(1.2):
+        # No one velocity repeats this run, so the range is given instead.
+        assert f"{speeds.min():g} to {speeds.max():g}" in said.splitlines()[-1]
+        return
     [advised] = re.findall(r"vsignal=([\d.]+)", said.splitlines()[-1])
     out = eigenseis.read("out")[0]
     again = eigenseis.ftx(path, vsignal=float(advised)).reshape(out.shape)
@@ -164,6 +169,7 @@ def test_the_first_break_stays_where_the_record_rings_at_another_pitch(shared, n
     assert np.isclose(bare, guided, atol=2).mean() > 0.9
 
 
+@pytest.mark.slow
 def test_a_bare_run_names_guided_waves_once_and_only_where_there_are_any(sh):
     for noise, count in (("guided waves", 1), ("usual", 0)):
         eigenseis.write("in.rsf", line("land, 10 m", noise)[0][:3], d1=LAND.dt, o2=20, d2=10)

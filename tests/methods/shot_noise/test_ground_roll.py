@@ -27,6 +27,7 @@ def test_everyday_conditions_hide_no_ground_roll(name):
 
 
 @pytest.mark.parametrize("name", field.without_roll())
+@pytest.mark.slow
 def test_field_shots_with_none_keep_their_reflections(name):
     lost = roll_removal.losses(name, 21)
     assert max(lost) < 10
@@ -96,11 +97,12 @@ def test_a_speed_in_the_wrong_unit_is_no_silent_fault():
 
 
 @pytest.mark.parametrize("command", ["sfftx", "sfsvdfd steer=y"])
+@pytest.mark.slow
 def test_a_run_ends_with_what_suits_the_survey(sh, command):
     shots = [eigenseis.example("shot", seed, clean=seed == 2)[0] for seed in range(3)]
     eigenseis.write("in.rsf", shots, eigenseis.example("shot")[1])
-    last = sh(f"< in.rsf {command} verb=y qc=qc.html > out.rsf").stderr.splitlines()[-1]
-    words = re.search(r"3 of 3 shots.*, give (\S+)$", last)[1]
+    said = sh(f"< in.rsf {command} verb=y qc=qc.html > out.rsf").stderr
+    words = re.search(r"3 of 3 shots.*, give (\S+)\n", said)[1]
     page = Path("qc.html").read_text()
     assert words in page.rpartition("</article>")[2]
     assert page.count("<article") == 3

@@ -25,6 +25,7 @@ def test_a_clean_shot_comes_back(name, seed):
 
 @settings(max_examples=6)
 @given(SURVEYS, st.integers(0, 99))
+@pytest.mark.slow
 def test_planted_reflections_come_through_and_an_empty_cone_stays_empty(name, seed):
     survey = earth.SURVEYS[name]
     full, empty = earth.faint(survey, seed, 1), earth.faint(survey, seed)

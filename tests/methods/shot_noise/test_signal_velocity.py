@@ -99,6 +99,7 @@ def test_an_unclear_velocity_removes_nothing_and_is_said(sh):
 
 @settings(max_examples=12, deadline=None, derandomize=True)
 @given(st.sampled_from([*list(earth.SURVEYS)[:4], "sparse"]), st.integers(0, 99), st.booleans())
+@pytest.mark.slow
 def test_jitter_or_one_trace_fewer_changes_little(name, seed, drops_a_trace):
     shot = dense_shot(seed) if name == "sparse" else earth.rolling(earth.SURVEYS[name], seed)
     rows = slice(-1) if drops_a_trace else slice(None)

@@ -51,7 +51,7 @@ class Ftx(PaperMute):
     the frequency up to which the cone's ground roll outweighs the rest, and the cone is muted
     whatever it holds.
 
-    The default is our own method, and uses nothing of that paper. In each cell of a short-time
+    The default is our own, and uses nothing of that paper. In each cell of a short-time
     Fourier transform (Gabor 1946), the data are reflections s plus ground roll g. Each continues
     from trace x to the next in its own way:
 
@@ -98,8 +98,8 @@ class Ftx(PaperMute):
 
     Limits
     ------
-    - The default is for shot gathers, with each line's traces in their order, and with time 0 at
-      the shot. A gather of under 6 live traces or 32 samples comes back as it is, with a warning.
+    - The default is for shot gathers, with time 0 at the shot. A gather of under 6 live traces or
+      32 samples comes back as it is, with a warning.
     - Some recorded ground roll has a peak at a reflection's slope, and leaves flat events in the
       cone. Confirm them on the stack.
     - Inside the cone, a doubted reflection is weakened, so true amplitudes are not kept there. A

@@ -19,6 +19,8 @@ _STATIONS, _EARLIER, _STRONGER = 3, 0.25, 1.5
 _FITS = 0.8
 #: No soil delays the nearest first break by this many seconds and this many periods. Tuned.
 _LATE_SECONDS, _LATE_PERIODS = 0.06, 1.5
+#: The near first breaks have at least this share of the mean slope.
+_STEEP = 0.7
 #: The times are checked if the nearest receiver lies within this share of the farthest.
 _NEAR = 0.1
 
@@ -72,6 +74,8 @@ def misfit(traces: Array, places: Array, t0: float, dt: float, sound: float) -> 
     start = t0 + dt * float(np.median(picks[used] - slope * distances[used]))
     behind_sound = t0 + dt * picks[nearest] - distances[nearest] / sound
     is_late = min(start, behind_sound) > max(_LATE_SECONDS, _LATE_PERIODS * period * dt)
+    # First breaks are steepest at the source. A reflection is flat there, and may well be late.
+    is_late &= slope * np.ptp(distances) > _STEEP * np.ptp(picks)
     # A head wave only ever adds to this time, so far less is wrong on the early side.
     return Misfit(None, start if is_late or start < -period * dt else 0.0)
 
