@@ -26,7 +26,7 @@ def with_geometry_checked(block: Block, result: Result) -> Result:
             )
         elif late:
             said = (
-                "the first breaks do not start at the shot: they leave the source at "
+                "the first breaks do not start at the shot: they leave the source at about "
                 f"{late:.3f} s; "
                 f"if the trigger was off, give t0={table.start[0] - late:.3f}, or that delay "
                 "in the log",

@@ -100,7 +100,7 @@ def along_survey(series: Sequence[tuple[str, Array]], noun: str, marked: Sequenc
         dots = panel.scatter(np.add(known, 1), values[known], color=COLOURS[1], zorder=3)
         dots.set_urls([f"#block{each + 1}" for each in known] or [None])
         panel.set_xlabel(noun.capitalize() * (at >= len(series) - 1))
-        panel.set_ylim(min(panel.get_ylim()[0], 0))
+        panel.set_ylim(min(panel.get_ylim()[0], 0), 1.1 * abs(panel.get_ylim()[1]))
         panel.text(0, 1.06, title, transform=panel.transAxes, weight="bold")
         panel.locator_params(axis="x", nbins=5, integer=True, min_n_ticks=1)
         panel.locator_params(axis="y", nbins=3)
