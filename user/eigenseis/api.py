@@ -3,9 +3,11 @@
 An editor takes the functions' types from `signatures.pyi`.
 """
 
-from eigenseis.examples import example
-from eigenseis.files import like, read, write
-from eigenseis.plotting import plot
+from eigenseis.examples import example as example
+from eigenseis.files import like as like
+from eigenseis.files import read as read
+from eigenseis.files import write as write
+from eigenseis.plotting import plot as plot
 from eigenseis.programs.eigfilt import Eigfilt
 from eigenseis.programs.eigmag import Eigmag
 from eigenseis.programs.ftx import Ftx
@@ -14,21 +16,6 @@ from eigenseis.programs.slssa import Slssa
 from eigenseis.programs.ssatx import Ssatx
 from eigenseis.programs.svdfd import Svdfd
 from eigenseis.run.function import as_function
-
-__all__ = [
-    "eigfilt",
-    "eigmag",
-    "example",
-    "ftx",
-    "like",
-    "lpdecon",
-    "plot",
-    "read",
-    "slssa",
-    "ssatx",
-    "svdfd",
-    "write",
-]
 
 eigfilt = as_function(Eigfilt)
 eigmag = as_function(Eigmag)

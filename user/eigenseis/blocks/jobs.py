@@ -100,10 +100,8 @@ class TraceJob(Job):
                     *((part.samples, part.mask, part.raw) for part in parts), strict=True
                 )
             )
-            table, kept = (
-                TraceTable.joined([e.table for e in parts]),
-                slice(ends[core.start], ends[core.stop]),
-            )
+            table = TraceTable.joined([e.table for e in parts])
+            kept = slice(ends[core.start], ends[core.stop])
             self.block = Block(np.asarray(samples), table, kept, parts[0].dt, mask, raw)
 
     def deliver(self, arrays: Arrays) -> Iterator[tuple[Sequence[Traces], Arrays]]:

@@ -81,10 +81,8 @@ class Stages:
         name = word.removeprefix("sf")
         scripts = [folder / word for folder in SCRIPT_FOLDERS if word.endswith(".py")]
         if name in NAMES and (program := _installed(f"sf{name}")):
-            words, entries = (
-                [program],
-                [PACKAGE / f"programs/{name}.py", PACKAGE / "cli/command.py"],
-            )
+            words = [program]
+            entries = [PACKAGE / f"programs/{name}.py", PACKAGE / "cli/command.py"]
         elif entries := [script for script in scripts if script.is_file()][:1]:
             words = [sys.executable, str(entries[0])]
         elif self._with_plots and name in _PLOTS:

@@ -79,10 +79,8 @@ class TraceTable:
         return self.but(kind=np.where(rows & (self.kind == SEISMIC), KILLED, self.kind))
 
     def in_unit(self, unit: str) -> "TraceTable":
-        lengths, factor = (
-            ("offset", "source", "receiver", "elevation"),
-            units.factor(self.unit, unit),
-        )
+        lengths = ("offset", "source", "receiver", "elevation")
+        factor = units.factor(self.unit, unit)
         return self.but(unit=unit, **{name: getattr(self, name) * factor for name in lengths})
 
     @cached_property

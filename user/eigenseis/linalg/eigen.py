@@ -24,10 +24,8 @@ def decompose(matrices: Array) -> tuple[Array, Array]:
     NumPy solves in double precision whatever it is given, but loops over a batch more quickly.
     """
     if matrices.dtype == np.float32 and matrices.shape[-1] >= _LARGE:
-        values, vectors = (
-            np.empty(matrices.shape[:-1], "f"),
-            np.empty_like(matrices).swapaxes(-1, -2),
-        )
+        values = np.empty(matrices.shape[:-1], "f")
+        vectors = np.empty_like(matrices).swapaxes(-1, -2)
         for at in np.ndindex(matrices.shape[:-2]):
             values[at], vectors[at] = all_eigenpairs(matrices[at])
     else:

@@ -22,12 +22,10 @@ from eigenseis.survey.reading import Reading
 
 class _File(Input):
     def __init__(self, path: str, run: "FolderRun") -> None:
-        self.path, self.name, self._run, self._folders = (
-            path,
-            os.path.basename(path),
-            run,
-            run.folders,
-        )
+        self.path = path
+        self.name = os.path.basename(path)
+        self._run = run
+        self._folders = run.folders
         #: The fault as it arose, which need not name the file; and whether it has an output.
         self.cause, self._is_alone, self.is_written = "", False, False
 

@@ -199,10 +199,8 @@ def _first_samples(stream: Stream, layout: Layout) -> Array:
 
 def _is_followed(stream: Stream, trace_bytes: int) -> bool:
     """Return whether, this far on, the stream ends or has a header like its first."""
-    raw, count = (
-        stream.peek(trace_bytes + HEADER_BYTES),
-        slice(_TRACE_SAMPLES_AT, _TRACE_INTERVAL_AT),
-    )
+    raw = stream.peek(trace_bytes + HEADER_BYTES)
+    count = slice(_TRACE_SAMPLES_AT, _TRACE_INTERVAL_AT)
     return len(raw) == trace_bytes or raw[trace_bytes:][count] == raw[count]
 
 

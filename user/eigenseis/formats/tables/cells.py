@@ -89,7 +89,7 @@ class RowReader:
         ):
             return cells, (
                 f"has {len(words)} cells under {self._size} headings: with decimal commas or "
-                "lists, part the columns by semicolons"
+                "lists, separate the columns by semicolons"
             )
         if has_numbers and last and last.holds == LIST and not self._is_even:
             cells[last.name] = " ".join(filter(_CHANNELS.fullmatch, words[self._size - 1 :]))

@@ -159,10 +159,8 @@ class Table:
             fitting = [each for each in self._readings(line) if len(each.titles) == size]
             if counts[at] or not fitting:
                 continue
-            heading, place = (
-                max(fitting, key=lambda e: sum(map(bool, e.columns))),
-                self._place(number),
-            )
+            heading = max(fitting, key=lambda e: sum(map(bool, e.columns)))
+            place = self._place(number)
             if not any(heading.columns):
                 if all(map(unit_in, heading.titles[1:])):
                     continue

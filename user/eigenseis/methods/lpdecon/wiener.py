@@ -65,11 +65,9 @@ class WienerFilter(NamedTuple):
     def applied(self, traces: Array) -> Array:
         if len(self.taps) == 1:
             return apply_filters(traces, self.taps)
-        out, side, times = (
-            np.zeros_like(traces),
-            self.taps.shape[1] // 2,
-            np.arange(traces.shape[1]),
-        )
+        out = np.zeros_like(traces)
+        side = self.taps.shape[1] // 2
+        times = np.arange(traces.shape[1])
         places = times * (len(self.taps) - 1) / times[-1]
         for number, taps in enumerate(self.taps):
             weights = np.maximum(1 - np.abs(places - number), 0).astype("f")

@@ -84,10 +84,8 @@ class ModeSubtraction:
                 # Far windows show the curve best, where the modes have parted.
                 spectrum = power_of(mode).sum(axis=0) * distances[traces].mean() ** 2
                 if spectrum.sum() > self._strongest:
-                    self._strongest, self.curve = (
-                        spectrum.sum(),
-                        _sampled(omega, slowness, spectrum),
-                    )
+                    self._strongest = spectrum.sum()
+                    self.curve = _sampled(omega, slowness, spectrum)
         return gains * fourier.irfft(total / cover, size)[:, :length].astype("f")
 
 

@@ -21,6 +21,8 @@ _FITS = 0.8
 _LATE_SECONDS, _LATE_PERIODS = 0.06, 1.5
 #: The near first breaks have at least this share of the mean slope.
 _STEEP = 0.7
+#: Ahead of a late first break, the nearest trace stays under this share of its peak.
+_QUIET = 0.2
 #: The times are checked if the nearest receiver lies within this share of the farthest.
 _NEAR = 0.1
 
@@ -76,6 +78,8 @@ def misfit(traces: Array, places: Array, t0: float, dt: float, sound: float) -> 
     is_late = min(start, behind_sound) > max(_LATE_SECONDS, _LATE_PERIODS * period * dt)
     # First breaks are steepest at the source. A reflection is flat there, and may well be late.
     is_late &= slope * np.ptp(distances) > _STEEP * np.ptp(picks)
+    ahead = np.abs(traces[nearest, : max(int(picks[nearest] - period / 2), 1)]).max()
+    is_late &= ahead < _QUIET * np.abs(traces[nearest]).max()
     # A head wave only ever adds to this time, so far less is wrong on the early side.
     return Misfit(None, start if is_late or start < -period * dt else 0.0)
 

@@ -10,32 +10,29 @@ from eigenseis.methods.traces.apex import misfit
 _SOUND = 330
 
 
-def with_geometry_checked(block: Block, result: Result) -> Result:
-    """Return the result with such a warning. The cone rests on both, so it replaces all others."""
+def with_geometry_checked(block: Block, result: Result, picks: bool = True) -> Result:
+    """Return the result with such a warning. The cone rests on both, so it replaces all others.
+
+    Unless it `picks` the first breaks, which takes time, only the start time is checked.
+    """
     table, said = block.table, _delay_warnings(block)
-    if not said and table.places is not None and block.dt and not np.ptp(table.start):
+    if picks and not said and table.places is not None and block.dt and not np.ptp(table.start):
         sound = _SOUND / max(block.gather().metres, default=1)
         apex, late = misfit(block.samples, table.places, float(table.start[0]), block.dt, sound)
         channels = table.channel if table.channel.any() else 1 + np.arange(len(table.channel))
         if apex is not None:
+            stated = channels[np.abs(table.places).argmin()]
             said = (
-                f"the offsets do not fit the first breaks: the source seems to be at channel "
-                f"{channels[apex]}, and they put it at channel "
-                f"{channels[np.abs(table.places).argmin()]}; "
-                "give the true positions as geometry=",
+                "the offsets do not fit the first breaks: the source seems to be at channel "
+                f"{channels[apex]}, and not {stated}; give the true positions as geometry=",
             )
         elif late:
             said = (
-                "the first breaks do not start at the shot: they leave the source at about "
-                f"{late:.3f} s; "
-                f"if the trigger was off, give t0={table.start[0] - late:.3f}, or that delay "
-                "in the log",
+                f"the first breaks leave the source at about {late:.3f} s, and not at 0: if the "
+                f"trigger was off, give t0={table.start[0] - late:.3f}, or that delay in the log",
             )
-    return (
-        result._replace(warnings=said, findings={**result.findings, "misfit": said[0]})
-        if said
-        else result
-    )
+    findings = {**result.findings, "misfit": "".join(said)}
+    return result._replace(warnings=said, findings=findings) if said else result
 
 
 def _delay_warnings(block: Block) -> tuple[str, ...]:

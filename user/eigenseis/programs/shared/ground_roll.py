@@ -91,10 +91,8 @@ class GroundRollFilter(ShotFilter):
 
     def with_checks(self, block: Block, result: Result) -> Result:
         """Return the result with any warnings about the start time and the given velocity."""
-        checked, speeds = (
-            with_geometry_checked(block, result),
-            self.speed_warnings(block, vsignal=self.vsignal),
-        )
+        checked = with_geometry_checked(block, result, picks=self.separates())
+        speeds = self.speed_warnings(block, vsignal=self.vsignal)
         return checked._replace(warnings=(*speeds, *checked.warnings))
 
     def check_delays(self, source: Source) -> None:

@@ -27,10 +27,8 @@ class EditedLine(JoinedSource):
             return time
         dt, start = source.interval("tmin= or tmax="), source.time.o or 0.0
         end = start + dt * (time.n - 1)
-        first, last = (
-            max(start, start if first is None else first),
-            min(end, end if last is None else last),
-        )
+        first = max(start, start if first is None else first)
+        last = min(end, end if last is None else last)
         require(
             first < last,
             f"tmin= and tmax= leave nothing of the record, which runs from {start:g} to {end:g} s",
@@ -61,25 +59,17 @@ class EditedLine(JoinedSource):
             waiting[spread := _spread_of(piece[2])].append(piece)
             if len(waiting[spread]) == self._blows[spread]:
                 path, source, run = self._sum(waiting.pop(spread), is_first)
-                yield (
-                    path,
-                    source,
-                    run._replace(gather=gather).but(number=traces + np.arange(len(run.samples))),
-                )
+                numbers = traces + np.arange(len(run.samples))
+                yield path, source, run._replace(gather=gather).but(number=numbers)
                 gather, traces = gather + 1, traces + len(run.samples)
 
     def _sum(self, pieces: list[Piece], warns: bool) -> Piece:
         if len(pieces) == 1:
             return pieces[0]
         runs, dt = [run for _, _, run in pieces], self.axes[0].d or 1
-        gains = [
-            source.file.gain if hasattr(source, "file") and source.file else 1.0
-            for _, source, _ in pieces
-        ]
-        blows = [
-            e.samples * (e.table.kind == SEISMIC)[:, None] * (g / gains[0])
-            for e, g in zip(runs, gains, strict=True)
-        ]
+        gains = [getattr(getattr(each[1], "file", None), "gain", 1.0) for each in pieces]
+        blows = [e.samples * (e.table.kind == SEISMIC)[:, None] for e in runs]
+        blows = [each * (gain / gains[0]) for each, gain in zip(blows, gains, strict=True)]
         found, names = summed(np.array(blows)), [e.label or f"shot {e.shot}" for e in runs]
         for name, likeness, is_used, lag in zip(names, *found[1:], strict=True) if warns else ():
             cure = "; it may be reversed, which the log's column reverse mends" * bool(likeness < 0)
@@ -103,13 +93,8 @@ class EditedLine(JoinedSource):
         samples = np.where(
             (kinds == SEISMIC)[:, None], found.traces * (gains[0] / gains[first]), run.samples
         )
-        return (
-            path,
-            source,
-            run._replace(samples=samples.astype("f")).but(
-                kind=kinds, start=table.start, shot=runs[0].table.shot
-            ),
-        )
+        edits = {"kind": kinds, "start": table.start, "shot": runs[0].table.shot}
+        return path, source, run._replace(samples=samples.astype("f")).but(**edits)
 
 
 def _spread_of(run: Traces) -> int:

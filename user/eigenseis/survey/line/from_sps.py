@@ -52,10 +52,8 @@ class SpsGeometry(Geometry):
         )
         assert receivers and sources
         self._sources, self._receivers = sps.Points(sources, "S"), sps.Points(receivers, "R")
-        self.files, self.unit = (
-            [path, sources, receivers],
-            self._receivers.unit or self._sources.unit,
-        )
+        self.files = [path, sources, receivers]
+        self.unit = self._receivers.unit or self._sources.unit
         is_alike = self._sources.unit in ("", self.unit)
         require(is_alike, f"{sources} and {receivers} differ in their unit")
         self.origin = f"offsets from SPS: {', '.join(self.files)}"

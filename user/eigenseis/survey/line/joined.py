@@ -97,11 +97,8 @@ class JoinedSource(Source):
                     label = name if source.axis(3).n == 1 else f"{name}, {run.label}".strip(", ")
                     # A channel that the log reverses stays so in a joined line.
                     table = run.table.in_unit(self.unit).but(number=numbers, sign=run.table.sign**2)
-                    yield (
-                        path,
-                        source,
-                        run._replace(table=table, gather=gather, cube=0, label=label),
-                    )
+                    run = run._replace(table=table, gather=gather, cube=0, label=label)
+                    yield path, source, run
                     traces += len(numbers)
 
     def _time_of(self, source: Source) -> Axis:
@@ -109,10 +106,8 @@ class JoinedSource(Source):
 
     def _admit(self, source: Source) -> None:
         """Refuse a file that is unlike the first, which sets the stream's form."""
-        time, geometry = (
-            source.axis(1).in_seconds()._replace(d=source.time.d),
-            self._reading.geometry,
-        )
+        time = source.axis(1).in_seconds()._replace(d=source.time.d)
+        geometry = self._reading.geometry
         form = {"format": "RSF", "length": time.n, "interval": f"{time.d or 0:.9g} s"}
         if isinstance(source, SurveySource):
             form |= {"format": source.file.format_name, "byte order": source.byte_order}
