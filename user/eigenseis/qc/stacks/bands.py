@@ -54,7 +54,9 @@ class Verdict(NamedTuple):
     share_cut: float = 0.0
 
     def is_harmed(self) -> bool:
-        has_fallen = self.is_judged() and not self.snr_after >= self.snr_before - _LEAST_FALL
+        # Close to the score of noise alone, the SNR is too unsure to fall.
+        is_sure = self.is_judged() and self.snr_before > _NO_SIGNAL / 2
+        has_fallen = is_sure and not self.snr_after >= self.snr_before - _LEAST_FALL
         return self.share_removed >= _MUCH_REMOVED or has_fallen
 
     def is_judged(self) -> bool:
@@ -69,7 +71,7 @@ class Verdict(NamedTuple):
         if self.fold < _LEAST_FOLD:
             return f"the stack cannot judge the filter: a fold of {self.fold} is too low"
         before, after, share = self.figures()
-        change = f"SNR goes from {before.removesuffix(' dB')} to {after}"
+        change = f"SNR goes from {before.removesuffix(' dB' * ('dB' in after))} to {after}"
         if self.is_judged():
             return f"the stack's {change}, and {share} of the stack is in the removed part"
         known = f"; its {change}" * (before != after)
