@@ -91,7 +91,7 @@ def _kind(parameter: Parameter) -> str:
     return parameter.annotation.replace("str | os.PathLike[str]", "_Path")
 
 
-def _plain(program: type[Program]) -> dict[str, Parameter]:
+def _plain(program: type) -> dict[str, Parameter]:
     """Return the parameters that leave the type of the result alone."""
     return {
         name: each

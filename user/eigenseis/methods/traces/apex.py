@@ -86,4 +86,4 @@ def misfit(traces: Array, places: Array, t0: float, dt: float, sound: float) -> 
 
 def _rank_correlation(picks: Array, distances: Array) -> float:
     ranks = [np.searchsorted(np.sort(each), each) for each in (picks, distances)]
-    return float(np.corrcoef(np.array(ranks))[0, 1]) if all(map(np.ptp, ranks)) else 0.0
+    return float(np.min(np.corrcoef(np.array(ranks)))) if all(map(np.ptp, ranks)) else 0.0
