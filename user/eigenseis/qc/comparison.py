@@ -12,6 +12,7 @@ from eigenseis.errors import require
 from eigenseis.formats.traces import Axis
 from eigenseis.qc.pictures.display import clip_of
 from eigenseis.qc.pictures.thumbnails import Thumbnails, thumbnails_alone, thumbnails_at
+from eigenseis.qc.sampling import EvenSample
 from eigenseis.qc.stacks.matching import removed_part
 from eigenseis.qc.stacks.stacker import Stacked, Stacker
 
@@ -29,29 +30,25 @@ class Comparison:
         labels = [os.path.basename(os.path.normpath(name)) for name in names]
         self._labels = labels if len(set(labels)) == len(labels) else list(names)
         self._removed = [f"Removed by {label}" for label in self._labels[1:]]
-        self._shots: list[tuple[str, list[Thumbnails]]] = []
-        self._count, self._stride = 0, 1
+        self._shots = EvenSample[tuple[str, list[Thumbnails]]]()
         #: What was stacked and how, and any reason why there are no scores.
         self.notes: list[str] = []
         self._stacked: Stacked | None = None
 
     def add(self, title: str, raw: Block, others: Sequence[Array]) -> None:
         flows = self._stacker.add(raw, others) or others
-        if self._wants_page and not self._count % self._stride:
+        if self._shots.takes_next() and self._wants_page:
             time = Axis(raw.samples.shape[1], float(np.median(raw.table.start)), raw.dt)
             plain = dict(zip(self._labels, [raw.samples, *flows], strict=True))
             gained = {f"{label}, under AGC": each for label, each in plain.items()}
             removed = [removed_part(raw.samples, each) / clip_of(raw.samples, 90) for each in flows]
             rows = [thumbnails_alone(plain, time, False), thumbnails_alone(gained, time, True)]
             rows.append(thumbnails_at(dict(zip(self._removed, removed, strict=True)), time))
-            self._shots.append((title, rows))
-            if len(self._shots) > _MOST_SHOWN:
-                self._shots, self._stride = self._shots[::2], 2 * self._stride
-        self._count += 1
+            self._shots.add((title, rows), _MOST_SHOWN)
 
     def finish(self, tnmo: Sequence[float] | None, vnmo: Sequence[float] | None) -> None:
         fault = "the files have no shot in common: they are paired by `fldr` and `tracf`"
-        require(self._count, fault)
+        require(self._shots.seen, fault)
         self.notes += [
             f"{name} has another phase or delay, and is shown and judged in that of the raw line"
             for name in compress(self._names[1:], self._stacker.matching.are_turned)
@@ -94,7 +91,7 @@ class Comparison:
             stacks, note = page.stack_pictures(self._stacked, [*self._labels, *self._removed], band)
             body += [page.quiet(page.SNR_MEANS), "<h2>Brute stacks</h2>", page.quiet(note)]
             body += [row(stacks, names, "CMP") for names in (self._labels, self._removed)]
-        for title, rows in self._shots:
+        for title, rows in self._shots.items:
             body.append(f"<h2>{page.as_text(title)}</h2>")
             body += [row(each, list(each.panels), "Trace") for each in rows]
         return page.document("Comparison of flows", body)

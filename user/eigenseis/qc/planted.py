@@ -26,6 +26,7 @@ from eigenseis.formats.traces import Axis
 from eigenseis.methods.traces.first_breaks import first_breaks
 from eigenseis.methods.traces.health import TraceHealth
 from eigenseis.methods.traces.period import dominant_period
+from eigenseis.qc.sampling import EvenSample
 from eigenseis.qc.stacks.brute import USUAL_STRETCH
 from eigenseis.qc.stacks.line import agc_gain
 from eigenseis.survey.order import place_order
@@ -96,8 +97,7 @@ class Planter:
     """Holds a few whole shots from all along the line."""
 
     def __init__(self) -> None:
-        self._held: list[tuple[Job, Array]] = []
-        self._seen, self._stride = 0, 1
+        self._shots = EvenSample[tuple[Job, Array]]()
 
     def add(self, job: Job, out: Array) -> None:
         samples = job.block.samples
@@ -105,15 +105,13 @@ class Planter:
             return
         if samples.any(axis=1).sum() < _SMALLEST[0] or samples.shape[1] < _SMALLEST[1]:
             return
-        self._held += [(job, out)] * (not self._seen % self._stride)
-        self._seen += 1
-        if len(self._held) > np.clip(_ROOM // samples.size, 1, _HELD):
-            self._held, self._stride = self._held[::2], 2 * self._stride
+        if self._shots.takes_next():
+            self._shots.add((job, out), int(np.clip(_ROOM // samples.size, 1, _HELD)))
 
     def tested(self, refilter: Refilter, velocities: Array | None, signal: float) -> Planted | None:
         """Return the medians over the shots. A stack may give the `velocities`, by time."""
-        parts = np.array_split(np.arange(len(self._held)), _TESTED)
-        some = (self._held[part[len(part) // 2]] for part in parts if len(part))
+        parts = np.array_split(np.arange(len(self._shots.items)), _TESTED)
+        some = (self._shots.items[part[len(part) // 2]] for part in parts if len(part))
         shots = [_tested(job, out, refilter, velocities, signal) for job, out in some]
         if not (shots := [each for each in shots if np.isfinite(each.through).any()]):
             return None
