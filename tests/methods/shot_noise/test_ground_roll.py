@@ -105,7 +105,7 @@ def test_a_run_ends_with_what_suits_the_survey(sh, command):
     words = re.search(r"3 of 3 shots.*, give (\S+)\n", said)[1]
     page = Path("qc.html").read_text()
     assert words in page.rpartition("</article>")[2]
-    assert page.count("<article") == 3
+    assert page.count("<article") == 3 and page.count("Dispersion image of the input") == 1
     sh(f"< in.rsf {command} {words} > alike.rsf")
     out, alike = (eigenseis.read(name)[0] for name in ("out.rsf", "alike.rsf"))
     assert decibels(out, alike - out) > 25
