@@ -12,7 +12,7 @@ import field
 import noises
 import stacks
 from eigenseis.formats.segy.fields import HEADER_BYTES, Headers
-from eigenseis.formats.segy.layout import Layout, new_preamble
+from eigenseis.formats.segy.layout import Layout
 from layout import Row
 from timing import PYTHON, best_of, largest_process, shell
 
@@ -98,13 +98,13 @@ def large_cube(lines: int = 48, width: int = 1000, length: int = 1000) -> Iterat
     """A folded cube, mirrored along its lines, as SEG-Y."""
     tile = stacks.folded_cube(1, (lines, 125, length)).samples
     with open("in.sgy", "wb") as file:
-        file.write(Layout(">", ">", 5, 0, None, new_preamble("m")).with_time(length, 4000).preamble)
+        file.write(Layout.new("m").with_time(length, 4000).preamble)
         for number, part in enumerate(tile):
             line = np.pad(part, ((0, width - len(part)), (0, 0)), "symmetric")
             samples = noises.add_at(line, noises.white(line.shape, number), 3).astype(">f4")
             headers = Headers(np.zeros((width, HEADER_BYTES), np.uint8))
-            headers.put("iline", number + 1)
-            headers.put("xline", np.arange(1, width + 1))
+            headers.put(iline=number + 1)
+            headers.put(xline=np.arange(1, width + 1))
             file.write(np.hstack([headers.rows, samples.view(np.uint8)]).tobytes())
     size = Path("in.sgy").stat().st_size / 1e6
     for program in ("sfslssa dim=3", "sfeigmag"):

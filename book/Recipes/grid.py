@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from eigenseis.arrays import Array
+from eigenseis.formats.guard import guarding
 from eigenseis.formats.rsf.datapath import binary_name
 from eigenseis.formats.rsf.sink import RsfSink
 from eigenseis.formats.rsf.source import RsfSource
@@ -90,7 +91,9 @@ def serve(*recipes: Callable[..., Grid]) -> None:
             values[name] = parameter.annotation(given.pop(name))
     if given:
         sys.exit(f"{recipe.__name__} takes no {'=, '.join(given)}=")
-    grid, target = recipe(**values), StandardOutput()
-    binary = target.path and binary_name(target.path, None)
-    sink = RsfSink(target, binary, lambda: grid.axes, program=recipe.__name__, keys=grid.keys)
-    sink.write_whole(grid.samples.astype(np.float32))
+    grid = recipe(**values)
+    with guarding():
+        target = StandardOutput()
+        binary = target.path and binary_name(target.path, None)
+        sink = RsfSink(target, binary, lambda: grid.axes, program=recipe.__name__, keys=grid.keys)
+        sink.write_whole(grid.samples.astype(np.float32))

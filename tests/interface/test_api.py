@@ -75,7 +75,7 @@ def test_no_import_circles():
         ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): path for path in paths
     }
     graph = {name: set(_imported(path)) & set(modules) for name, path in modules.items()}
-    assert "eigenseis.run.loop" in graph["eigenseis.cli.command"]
+    assert "eigenseis.run.start" in graph["eigenseis.cli.command"]
     graphlib.TopologicalSorter(graph).prepare()
 
 

@@ -41,7 +41,13 @@ else:
     def __getattr__(name: str) -> object:
         if name not in __all__:
             raise AttributeError(f"module 'eigenseis' has no attribute {name!r}")
-        return getattr(import_module("eigenseis.api"), name)
+        from eigenseis.programs import NAMES, load
+
+        if name not in NAMES:
+            home = {"example": "examples", "plot": "plotting"}.get(name, "files")
+            return getattr(import_module(f"eigenseis.{home}"), name)
+        made = import_module("eigenseis.run.function").as_function(load(name))
+        return globals().setdefault(name, made)
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]

@@ -15,26 +15,23 @@ from eigenseis.errors import require, warn
 from eigenseis.formats.array_writer import write_traces
 from eigenseis.formats.arrays.labelled import holding, source_of
 from eigenseis.formats.arrays.plain import plain_array, plain_header
+from eigenseis.formats.guard import guarding
 from eigenseis.formats.rsf.datapath import binary_name
 from eigenseis.formats.rsf.header import TYPES, axis_keys
 from eigenseis.formats.rsf.sink import RsfSink
 from eigenseis.formats.rsf.source import RsfSource
 from eigenseis.formats.seg2 import Seg2File
-from eigenseis.formats.segy.fields import POSITION_FIELDS, Headers
-from eigenseis.formats.segy.joined_text import recounted
-from eigenseis.formats.segy.layout import Layout
-from eigenseis.formats.stored_headers import FIELDS, LENGTHS, Header, StoredHeaders
+from eigenseis.formats.segy.fields import POSITION_FIELDS
+from eigenseis.formats.stored_headers import FIELDS, LENGTHS, Header, StoredHeaders, part_of
 from eigenseis.formats.stream import Stream, file_name
 from eigenseis.formats.targets import NamedFile
 from eigenseis.formats.text import listed
-from eigenseis.formats.trace_table import TraceTable
-from eigenseis.formats.traces import Axis, Source, Traces
+from eigenseis.formats.traces import AT_ONCE, Axis, Source, Traces
 from eigenseis.survey.opening import open_source
 from eigenseis.survey.selection import Written
 from eigenseis.survey.source import SurveySource
 
 _FORMATS = {".sgy": "SEG-Y", ".segy": "SEG-Y", ".su": "SU", ".sg2": "SEG-2", ".seg2": "SEG-2"}
-_AT_ONCE = 4096
 _STORAGE_KEY = re.compile(r"in|esize|data_format|history|n[1-9]")
 
 
@@ -78,15 +75,14 @@ def read(
     name = file_name(path)
     is_list = isinstance(path, list | tuple)
     require(name or is_list, f"read takes a path or an m8r file, not {type(path).__name__}")
-    is_one = (
-        name and (os.path.exists(name) or not re.search(r"[*?[]", name)) and not os.path.isdir(name)
-    )
-    is_plain = is_one and not (geometry or receivers or sources)
+    is_one = not re.search(r"[*?[]", name or "*") or os.path.exists(name or "")
+    is_plain = is_one and not (os.path.isdir(str(name)) or geometry or receivers or sources)
     if is_plain and shots is None and channels is None:
         with contextlib.closing(open_source(Stream.open(str(name)))) as source:
-            if isinstance(source, RsfSource):
-                return _read_rsf(source)
-            return _read_traces(source, list(source.runs(_AT_ONCE)))
+            if not isinstance(source, RsfSource):
+                return _read_traces(source, Traces.joined(list(source.runs(AT_ONCE))))
+            keys = {**source.header.keys, **axis_keys(source.axes, {}), "history": source.history}
+            return np.array(source.mapped(), source.dtype.newbyteorder("=")), Header(keys)
 
     from eigenseis.programs.join import Join
     from eigenseis.run.reading import joined, marked_runs, reading_of
@@ -94,41 +90,30 @@ def read(
     given: dict[str, Any] = {"geometry": geometry, "receivers": receivers, "sources": sources}
     given |= {"files": name or path, "shots": shots, "channels": channels}
     reading, runs, written = reading_of(program := Join(**given)), [], Written()
-    source = (
-        reading.applied(open_source(Stream.open(str(name))))
-        if is_plain
-        else joined(program.files, reading)
-    )
+    if is_plain:
+        source = reading.applied(open_source(Stream.open(str(name))))
+    else:
+        source = joined(program.files, reading)
     with contextlib.closing(source):
         for run in (each for each, is_selected in marked_runs(reading, source) if is_selected):
             written.add(run)
             runs.append(run.part(run.table.is_selected))
-    if runs[0].headers is not None:
-        return _read_traces(source, runs)
+    if (traces := Traces.joined(runs)).headers is not None:
+        return _read_traces(source, traces)
     whole = (source.stored_axes or source.axes)[1:]
     axes = [source.axes[0], *written.axes(whole, source.stored_axes is not None)]
-    data = np.concatenate([run.samples for run in runs]).reshape([e.n for e in reversed(axes)])
+    data = traces.samples.reshape([axis.n for axis in reversed(axes)])
     return data, Header({**axis_keys(axes, {}), "history": source.history})
 
 
-def _read_rsf(source: RsfSource) -> tuple[Array, dict[str, Any]]:
-    data = np.array(source.mapped(), source.dtype.newbyteorder("="))
-    return data, Header(
-        {**source.header.keys, **axis_keys(source.axes, {}), "history": source.history}
-    )
-
-
-def _read_traces(source: Source, runs: list[Traces]) -> tuple[Array, Header]:
-    data, rows = (np.concatenate([getattr(e, n) for e in runs]) for n in ("samples", "headers"))
-    table = TraceTable.joined([run.table for run in runs])
-    starts, offsets = table.start, table.offset
+def _read_traces(source: Source, traces: Traces) -> tuple[Array, Header]:
+    assert traces.headers is not None
+    starts, offsets, count = traces.table.start, traces.table.offset, len(traces.samples)
     file: Any = source.file if isinstance(source, SurveySource) else source
     form = file.descriptors if isinstance(file, Seg2File) else file.layout
-    headers = form.headers(rows) if isinstance(form, Layout) else Headers(rows)
-    if len(rows) != source.trace_count() and isinstance(form, Layout):
-        form = recounted(form, len(rows))
-    elif len(rows) != source.trace_count():
-        form = form.part(headers.word("tracl") - 1)
+    headers = form.headers(traces.headers)
+    if count != source.trace_count():
+        form = part_of(form, headers.word("tracl") - 1)
     fields = {name: headers.word(name) for name in FIELDS}
     if not fields["offset"].any() and offsets.any():
         fields["offset"] = offsets
@@ -136,16 +121,14 @@ def _read_traces(source: Source, runs: list[Traces]) -> tuple[Array, Header]:
     if isinstance(file, Seg2File):
         origin = {"x": file.origin.real, "y": file.origin.imag}
         fields |= {name: fields[name] + origin[name[1]] for name in POSITION_FIELDS}
-    fields |= {"delrt": np.round(1000 * starts, 9), "trace": np.arange(len(rows))}
-    time = source.axes[0]._replace(o=float(starts[0]))
-    facts = {
-        "d1": time.d or 0.0,
-        "o1": starts[0],
-        "has_source": bool(getattr(file, "has_source", 0)),
-    }
-    as_read = fields | {"t0": starts} | {name: np.array(each) for name, each in facts.items()}
+    fields |= {"delrt": np.round(1000 * starts, 9), "trace": np.arange(count)}
+    time, has_source = source.axes[0]._replace(o=float(starts[0])), getattr(file, "has_source", 0)
+    facts = {"t0": starts, "d1": time.d or 0.0, "o1": starts[0], "has_source": bool(has_source)}
+    as_read = fields | {name: np.array(each) for name, each in facts.items()}
     stored = StoredHeaders(headers, form, as_read).packed()
-    return data, Header({**axis_keys([time], {}), "n2": len(data), **fields, "stored": stored})
+    return traces.samples, Header(
+        {**axis_keys([time], {}), "n2": count, **fields, "stored": stored}
+    )
 
 
 def write(
@@ -177,8 +160,7 @@ def write(
     >>> eigenseis.write("clean.sgy", clean, header)
     """
     name, source = os.fspath(path), source_of(data)
-    axes = source.axes
-    array = source.mapped()
+    axes, array = source.axes, source.mapped()
     labels = {key: value for key, value in axis_keys(axes, {}).items() if key[0] != "n"}
     given = plain_header({**labels, **(header or {}), **keys})
     if form := _FORMATS.get(os.path.splitext(name)[1].lower()):
@@ -187,14 +169,18 @@ def write(
             unit = units.length_unit(given.get("unit2"), "the offsets' unit")
             given["unit2"] = stored = units.stored_unit(unit)
             given["offset"] = source.offsets * units.factor(unit, stored)
-        write_traces(name, form, array, given)
-        return
+    with guarding():
+        if form:
+            write_traces(name, form, array, given)
+        else:
+            _write_rsf(name, _storable(array), axes, given)
+
+
+def _write_rsf(name: str, samples: Array, axes: list[Axis], given: Mapping[str, Any]) -> None:
     for key in given:
         require(re.fullmatch(r'[^\s="\x00-\x1f]+', key), f"{key!r} cannot be a header key")
     kept = {
-        key: value
-        for key, value in given.items()
-        if not _STORAGE_KEY.fullmatch(key) and np.isscalar(value)
+        key: e for key, e in given.items() if np.isscalar(e) and not _STORAGE_KEY.fullmatch(key)
     }
     arrays = {key: each for key, each in given.items() if np.ndim(each) and np.any(each)}
     idle = {"stored", "trace", "trid", *["delrt"] * (not np.ptp(given.get("delrt", 0)))}
@@ -203,12 +189,8 @@ def write(
     for number, axis in enumerate(axes, 1):
         described: Any = (kept.pop(f"{field}{number}", None) for field in axis._fields[1:])
         axes[number - 1] = Axis(axis.n, *described)
-    binary = binary_name(os.path.abspath(name), None)
-    samples, history = _storable(array), str(given.get("history", ""))
-    sink = RsfSink(
-        NamedFile(name), binary, lambda: axes, program="write", history=history, keys=kept
-    )
-    sink.write_whole(samples)
+    binary, history = binary_name(os.path.abspath(name), None), str(given.get("history", ""))
+    RsfSink(NamedFile(name), binary, lambda: axes, "write", history, kept).write_whole(samples)
 
 
 def like(original: Any, result: Any) -> Any:

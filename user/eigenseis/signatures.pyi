@@ -339,12 +339,6 @@ def lpdecon(
 ) -> Any: ...
 
 class _Ftx(_Filter, total=False):
-    mode: Literal["filter", "forward", "inverse"] | None
-    """what to do (default: filter)"""
-    fhi: float | None
-    """drop the sections above this frequency, in Hz"""
-    freqs: npt.ArrayLike | None
-    """the sections that mode=forward writes, in Hz"""
     vmin: float | None
     """slowest velocity of the cone (default: 0)"""
     vmax: float | None
@@ -358,6 +352,12 @@ class _Ftx(_Filter, total=False):
     width: str | float | None
     """a section's window in periods: 1 is the S-transform, and gini picks the sparsest for each
     frequency (default: gini); with no mute a factor on the usual window"""
+    mode: Literal["filter", "forward", "inverse"] | None
+    """what to do (default: filter)"""
+    fhi: float | None
+    """drop the sections above this frequency, in Hz"""
+    freqs: npt.ArrayLike | None
+    """the sections that mode=forward writes, in Hz"""
     vroll: float | None
     """fastest speed of the ground roll: seek it inside that cone, on less evidence than usual
     (default: found on each shot); with no offsets, in traces/s"""

@@ -4,7 +4,10 @@ import contextlib
 import itertools
 import queue
 import threading
+import weakref
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future
+from functools import partial
 from typing import Any, TypeVar
 
 Item = TypeVar("Item")
@@ -13,43 +16,15 @@ Value = TypeVar("Value")
 _worker = threading.local()
 
 
-class Call:
-    def __init__(self, function: Callable[[], Any]) -> None:
-        self._function: Callable[[], Any] | None = function
-        self._claim, self._done = threading.Lock(), threading.Event()
-        self._value: Any = None
-        self._error: BaseException | None = None
-
-    def cancel(self) -> bool:
-        """Return whether the call had not started. It then never will."""
-        is_first = self._claim.acquire(blocking=False)
-        if is_first:
-            self._function = None
-        return is_first
-
-    def run(self) -> None:
-        function = self._function
-        if function and self.cancel():
-            try:
-                self._value = function()
-            except BaseException as error:
-                self._error = error
-            self._done.set()
-
-    def result(self) -> Any:
-        self._done.wait()
-        if self._error:
-            raise self._error
-        return self._value
-
-
 class Pool:
-    """Not concurrent.futures, whose import costs start-up time and whose exit waits for work."""
+    """Not ThreadPoolExecutor, which takes no work once a script's main thread has ended."""
 
     def __init__(self, size: int) -> None:
         self.size = size
         self.is_closed = False
-        self._calls: queue.SimpleQueue[Call | None] = queue.SimpleQueue()
+        self._calls: queue.SimpleQueue[tuple[Future[Any], Callable[[], Any]] | None] = (
+            queue.SimpleQueue()
+        )
         self._threads = [threading.Thread(target=self._serve) for _ in range(size)]
 
     def __enter__(self) -> "Pool":
@@ -68,13 +43,16 @@ class Pool:
             # OpenMP's limit holds for one thread, and an OpenMP build of OpenBLAS heeds no other.
             _BlasLimit.controller.limit(limits=1, user_api="openmp")
         while (call := self._calls.get()) and not self.is_closed:
-            call.run()
+            if call[0].set_running_or_notify_cancel():
+                try:
+                    call[0].set_result(call[1]())
+                except BaseException as error:
+                    call[0].set_exception(error)
             del call
 
-    def submit(self, function: Callable[..., Any], *arguments: Any) -> Call:
-        call = Call(lambda: function(*arguments))
-        self._calls.put(call)
-        return call
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        self._calls.put((future := Future[Any](), partial(function, *arguments)))
+        return future
 
 
 def parallel_map(function: Callable[[Item], Value], items: Iterable[Item]) -> list[Value]:
@@ -92,7 +70,8 @@ def parallel_map(function: Callable[[Item], Value], items: Iterable[Item]) -> li
                 raise RuntimeError("the run has ended")
             values[place] = function(todo[place])
 
-    helpers = [pool.submit(drain) for _ in range(min(pool.size, len(todo)) - 1)]
+    # A helper that never starts must not hold the work's arrays while it waits in the queue.
+    helpers = [pool.submit(weakref.proxy(drain)) for _ in range(min(pool.size, len(todo)) - 1)]
     drain()
     for helper in helpers:
         if not helper.cancel():

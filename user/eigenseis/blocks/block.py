@@ -48,25 +48,21 @@ class Block(NamedTuple):
         mask, raw = (None if each is None else each[rows] for each in (self.mask, self.raw))
         return Block(self.samples[rows], self.table[rows], core, self.dt, mask, raw, *self[6:])
 
-    def component_rows(self) -> list[Array]:
-        """Return the rows of each component, with the vertical one first if it is there."""
+    def components(self) -> list[tuple[Array, "Block"]]:
+        """Return the rows and the block of each component, with any vertical one first."""
         codes = self.table.component
-        if codes.ndim > 1 or len(found := np.unique(codes[codes > 0])) < 2:
-            return [np.arange(len(self.samples))]
+        if codes.ndim > 1 or len(found := sorted(set(codes.tolist()) - {0})) < 2:
+            return [(np.arange(len(self.samples)), self)]
         # A killed trace has lost its component. It takes that of the trace one station before.
         codes = np.where(codes > 0, codes, np.roll(codes, len(found)))
         codes[codes == 0] = found[0]
-        return [np.flatnonzero(codes == e) for e in sorted(found, key=lambda e: e != VERTICAL)]
-
-    def components(self) -> list["Block"]:
-        """Return the blocks that are filtered apart."""
-        groups = self.component_rows()
-        parts = [self.of_rows(rows) for rows in groups] if len(groups) > 1 else [self]
-        return [e._replace(decisions=self.decisions[at : at + 1]) for at, e in enumerate(parts)]
+        groups = [np.flatnonzero(codes == e) for e in sorted(found, key=lambda e: e != VERTICAL)]
+        return [
+            (rows, self.of_rows(rows)._replace(decisions=self.decisions[at : at + 1]))
+            for at, rows in enumerate(groups)
+        ]
 
     def first_component(self, out: Array) -> tuple["Block", Array]:
         """Return the first component of the block and of its core's result, to measure and show."""
-        part, rows = self.components()[0], self.component_rows()[0]
-        return part, out if len(rows) == len(self.samples) else out[
-            rows[part.core] - self.core.start
-        ]
+        rows, part = self.components()[0]
+        return part, out if part is self else out[rows[part.core] - self.core.start]

@@ -74,13 +74,11 @@ class Strip:
                 part = line if present.all() else line[present]
                 results.setdefault(name, []).append(self._store.put(part))
 
-    def finished(self) -> Iterator[tuple[Sequence[Traces], Arrays]]:
+    def finished(self) -> Iterator[tuple[Traces, Arrays]]:
         for line in self.lines[self.core]:
-            results, runs = self._results.pop(0), [line.whole()]
-            arrays = {
-                n: np.concatenate([part[:] for part in parts]) for n, parts in results.items()
-            }
-            yield runs, self.recipe.restored(arrays, runs, line.table.number)
+            results, run = self._results.pop(0), line.whole()
+            arrays = {name: np.concatenate([e[:] for e in each]) for name, each in results.items()}
+            yield run, self.recipe.restored(arrays, run, line.table.number)
 
 
 class Tile(Job):
@@ -92,9 +90,10 @@ class Tile(Job):
             rows = slice(*np.searchsorted(columns, (span.start, span.stop)))
             at = place, columns[rows] - span.start
             table.number[at], table.start[at] = line.table.number[rows], line.table.start[rows]
-            for number, values in (
-                (n, e[rows]) for n, e in enumerate(line.inputs) if e is not None
-            ):
+            own = {
+                number: each[rows] for number, each in enumerate(line.inputs) if each is not None
+            }
+            for number, values in own.items():
                 if number not in inputs:
                     inputs[number] = np.zeros((*shape, *values.shape[1:]), values.dtype)
                 inputs[number][at] = values
@@ -105,7 +104,7 @@ class Tile(Job):
         self.gather, self.done = first, int(self._is_present.sum())
         self.place = f"lines {first + 1} to {last + 1}, traces {core.start + 1} to {core.stop}"
 
-    def deliver(self, arrays: Arrays) -> Iterator[tuple[Sequence[Traces], Arrays]]:
+    def deliver(self, arrays: Arrays) -> Iterator[tuple[Traces, Arrays]]:
         self._strip.collect(arrays, self._is_present)
         if self._is_last:
             yield from self._strip.finished()
@@ -114,9 +113,8 @@ class Tile(Job):
 def _columns_of(lines: Sequence[CubeLine]) -> list[Array]:
     """Return each trace's column on the smallest grid around these lines."""
     numbers = [line.table.crossline for line in lines]
-    if not any(each.any() for each in numbers) or all(
-        np.array_equal(each, numbers[0]) for each in numbers
-    ):
+    is_regular = all(np.array_equal(each, numbers[0]) for each in numbers)
+    if is_regular or not any(each.any() for each in numbers):
         require(
             len(set(map(len, numbers))) == 1,
             "dim=3 needs lines of one length, or their numbers: give iline= and xline=",

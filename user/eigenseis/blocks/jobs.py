@@ -7,7 +7,7 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.blocks.block import Block
-from eigenseis.formats.trace_table import AUXILIARY, SEISMIC, TraceTable
+from eigenseis.formats.trace_table import AUXILIARY, SEISMIC
 from eigenseis.formats.traces import Traces
 
 Arrays = Mapping[str, Array]
@@ -23,28 +23,24 @@ class Recipe(NamedTuple):
     #: False for an attribute, which is zero on such a trace.
     gives_traces: bool = True
 
-    def block(self, run: Traces, keeps_all: bool = False) -> Block:
+    def block(self, run: Traces, keeps_all: bool = False, core: slice | None = None) -> Block:
         """Return what a method sees: zeros for killed traces, and as a rule no auxiliary ones."""
-        kinds, mask = run.table.kind, self.mask(run) if self.mask else None
-        samples = (
-            np.where(kinds[:, None] == SEISMIC, run.samples, 0) if kinds.any() else run.samples
-        )
-        whole = Block(
-            samples, run.table, slice(0, len(kinds)), run.interval or self.dt, mask, run.raw
-        )
+        samples, kinds, mask = run.samples, run.table.kind, self.mask(run) if self.mask else None
+        samples = np.where(kinds[:, None] == SEISMIC, samples, 0) if kinds.any() else samples
+        core, dt = core or slice(0, len(kinds)), run.interval or self.dt
+        whole = Block(samples, run.table, core, dt, mask, run.raw)
         is_used = (kinds != AUXILIARY) | keeps_all
         return whole if is_used.all() else whole.of_rows(np.flatnonzero(is_used))
 
-    def restored(self, arrays: Arrays, runs: Sequence[Traces], numbers: Array) -> Arrays:
-        """Return the results for all traces of the runs, from those for these `numbers`.
+    def restored(self, arrays: Arrays, run: Traces, numbers: Array) -> Arrays:
+        """Return the results for all traces of the run, from those for these `numbers`.
 
         A trace that is not seismic is copied to the main output, and is zero in the others and in
         an attribute. A killed one that the method has rebuilt, as a mask asks, stays rebuilt.
         """
-        is_copied, whole = np.concatenate([run.table.kind for run in runs]) != SEISMIC, {}
+        is_copied, rows, whole = run.table.kind != SEISMIC, numbers - run.start, {}
         if not (is_copied.any() and self.copies_traces):
             return arrays
-        rows = numbers - runs[0].start
         if self.gives_traces:
             is_copied[rows] &= ~arrays["out"].any(axis=1)
         for name, values in arrays.items():
@@ -53,7 +49,7 @@ class Recipe(NamedTuple):
             whole[name][is_copied] = 0
         if self.gives_traces:
             with np.errstate(over="ignore"):
-                whole["out"][is_copied] = np.concatenate([run.samples for run in runs])[is_copied]
+                whole["out"][is_copied] = run.samples[is_copied]
         return whole
 
 
@@ -74,7 +70,7 @@ class Job:
     program: Any = None
     plan: Any = None
 
-    def deliver(self, arrays: Arrays) -> Iterator[tuple[Sequence[Traces], Arrays]]:
+    def deliver(self, arrays: Arrays) -> Iterator[tuple[Traces, Arrays]]:
         """Yield the traces that are ready to write once these results are in, with theirs."""
         raise NotImplementedError
 
@@ -83,27 +79,16 @@ class TraceJob(Job):
     """Consecutive runs of one gather or stack."""
 
     def __init__(self, runs: Sequence[Traces], core: slice, recipe: Recipe) -> None:
-        self._runs, self._recipe = runs[core], recipe
-        self.done, first = sum(len(run.samples) for run in self._runs), self._runs[0]
-        self.gather, self.shot = first.gather, first.shot
+        ends, first = np.cumsum([0, *(len(e.samples) for e in runs)]).tolist(), runs[core.start]
+        whole, rows = Traces.joined(runs), slice(ends[core.start], ends[core.stop])
+        self._run, self._recipe = whole.part(rows)._replace(first=first.first), recipe
+        self.done, self.gather, self.shot = len(self._run.samples), first.gather, first.shot
         self.place = f"gather {first.gather + 1}" + f" ({first.label})" * bool(first.label)
         self.place += f", trace {first.first + 1}" * bool(first.first)
-        self.is_selected = any(run.table.is_selected.any() for run in self._runs)
-        has_used = any((run.table.kind != AUXILIARY).any() for run in self._runs)
-        parts = [recipe.block(run, not (has_used and recipe.copies_traces)) for run in runs]
-        self.block = parts[0]
-        if len(parts) > 1:
-            ends = np.cumsum([0, *(len(part.samples) for part in parts)]).tolist()
-            samples, mask, raw = (
-                None if each[0] is None else np.concatenate(each)
-                for each in zip(
-                    *((part.samples, part.mask, part.raw) for part in parts), strict=True
-                )
-            )
-            table = TraceTable.joined([e.table for e in parts])
-            kept = slice(ends[core.start], ends[core.stop])
-            self.block = Block(np.asarray(samples), table, kept, parts[0].dt, mask, raw)
+        self.is_selected = bool(self._run.table.is_selected.any())
+        has_used = (self._run.table.kind != AUXILIARY).any()
+        self.block = recipe.block(whole, not (has_used and recipe.copies_traces), rows)
 
-    def deliver(self, arrays: Arrays) -> Iterator[tuple[Sequence[Traces], Arrays]]:
+    def deliver(self, arrays: Arrays) -> Iterator[tuple[Traces, Arrays]]:
         numbers = self.block.table.number[self.block.core]
-        yield self._runs, self._recipe.restored(arrays, self._runs, numbers)
+        yield self._run, self._recipe.restored(arrays, self._run, numbers)

@@ -1,10 +1,11 @@
 """A Madagascar command line: `key=value` words and `par=` files, of which the last wins."""
 
+import difflib
 import os
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
-from eigenseis.errors import require
+from eigenseis.errors import require, warn
 from eigenseis.formats.text import pairs, read_text, words
 
 #: Keys that any Madagascar program takes, or that its drivers add.
@@ -22,7 +23,8 @@ class Arguments(NamedTuple):
     files: list[str]
 
 
-def parse(command_line: Iterable[str]) -> Arguments:
+def parse(command_line: Iterable[str], known: Collection[str] = ()) -> Arguments:
+    """Return the values. If any keys are `known`, each other one that is typed gets a warning."""
     arguments = Arguments({}, [], [])
     for word in command_line:
         key, equals, value = word.partition("=")
@@ -30,6 +32,12 @@ def parse(command_line: Iterable[str]) -> Arguments:
         arguments.typed.append(key)
         is_quoted = len(value) > 1 and value[0] == value[-1] == '"'
         _enter(arguments, key, value[1:-1] if is_quoted else value, ())
+    for key in dict.fromkeys(arguments.typed if known else ()):
+        if key in _HEADER_KEYS:
+            warn(f"{key}= is ignored: give the trace headers of sfsegyread as tfile=")
+        elif key not in known and key not in FRAMEWORK_KEYS:
+            nearest = difflib.get_close_matches(key.lower(), known, 1, 0)[0]
+            warn(f"unknown parameter {key}= is ignored; the nearest is {nearest}=")
     return arguments
 
 
@@ -56,16 +64,3 @@ def _tidied(line: str) -> str:
         text += word if joins else f" {word}"
         is_open = word.endswith("=")
     return text
-
-
-def unknown_key_warnings(arguments: Arguments, known: Collection[str]) -> list[str]:
-    warnings = []
-    for key in dict.fromkeys(arguments.typed):
-        if key in _HEADER_KEYS:
-            warnings.append(f"{key}= is ignored: give the trace headers of sfsegyread as tfile=")
-        elif key not in known and key not in FRAMEWORK_KEYS:
-            import difflib
-
-            nearest = difflib.get_close_matches(key.lower(), known, 1, 0)[0]
-            warnings.append(f"unknown parameter {key}= is ignored; the nearest is {nearest}=")
-    return warnings

@@ -8,12 +8,12 @@ import signal
 import stat
 import sys
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from eigenseis.cli import arguments
 from eigenseis.cli.arguments import OF_THE_LINE
-from eigenseis.errors import STOP_SIGNALS, InputError, described, require, warn
+from eigenseis.errors import STOP_SIGNALS, InputError, described, require
 from eigenseis.formats.guard import STANDARD_OUTPUT, guard, guarding
 from eigenseis.formats.text import one_line
 from eigenseis.run.executors.processors import WANTED_THREADS
@@ -22,13 +22,8 @@ from eigenseis.version import VERSION
 if TYPE_CHECKING:
     from eigenseis.declare.program import Program
 
-PROGRESS_DELAY_SECONDS = 1.0
-_BLAS_SETTINGS = (
-    "OMP_NUM_THREADS",
-    "OPENBLAS_NUM_THREADS",
-    "MKL_NUM_THREADS",
-    "VECLIB_MAXIMUM_THREADS",
-)
+_BLAS_SETTINGS = [f"{e}_NUM_THREADS" for e in ("OMP", "OPENBLAS", "MKL")]
+_BLAS_SETTINGS += ["VECLIB_MAXIMUM_THREADS"]
 
 
 class _Signalled(BaseException):
@@ -109,9 +104,8 @@ def _run(kind: "type[Program]", words: list[str]) -> None:
     from eigenseis.declare.parameters import parameters_of
     from eigenseis.formats.stream import Stream, path_of
     from eigenseis.formats.targets import StandardOutput
-    from eigenseis.run.loop import run
-    from eigenseis.run.outputs import Destination, announce
-    from eigenseis.run.reading import joined, reading_of
+    from eigenseis.run.outputs import Destination
+    from eigenseis.run.start import run
     from eigenseis.survey.opening import open_source
 
     require(sys.stdin and sys.stdout, "stdin or stdout is closed")
@@ -123,9 +117,7 @@ def _run(kind: "type[Program]", words: list[str]) -> None:
 
         print(terminal_page(kind), end="", flush=True)
         return
-    given, known = arguments.parse(words), parameters_of(kind)
-    for warning in arguments.unknown_key_warnings(given, known):
-        warn(warning)
+    given = arguments.parse(words, known := parameters_of(kind))
     values: dict[str, Any] = given.values
     # A par file often serves several programs, so a key in it that is idle here is no fault.
     idle = set(kind.idle_parameters(values)) - set(given.typed)
@@ -142,43 +134,11 @@ def _run(kind: "type[Program]", words: list[str]) -> None:
             guard().will_write(name, path)
     if kind.joins_input:
         program.files = program.files or stream.path
-    announce(program)
-    reading = reading_of(program)
-    if program.into is not None:
-        from eigenseis.run.folder import FolderRun
-
-        folder = FolderRun(program, reading, is_command=True)
-        with _progress(program, None) as advance:
-            folder.run(advance)
-        return
-    require(program.files or not sys.stdin.isatty(), "there is no input: give it on stdin, with <")
-    require(
-        not sys.stdout.isatty(),
-        "the output would go to the terminal: redirect it, with >, or give into=",
-    )
+    if program.into is None:
+        has_input, is_shown = program.files or not sys.stdin.isatty(), sys.stdout.isatty()
+        require(has_input, "there is no input: give it on stdin, with <")
+        fault = "the output would go to the terminal: redirect it, with >, or give into="
+        require(not is_shown, fault)
     is_dry = values.get("--dryrun", "n")[:1] in ("y", "Y", "1")
     destination = Destination(StandardOutput(), out, values.get("datapath"), is_dry)
-    if program.files is None:
-        source = reading.applied(open_source(stream, reading.hints))
-    else:
-        source = joined(program.files, reading)
-    with _progress(program, source.trace_count()) as advance:
-        run(program, reading, source, destination, advance)
-
-
-@contextlib.contextmanager
-def _progress(program: "Program", total: int | None) -> Iterator[Callable[[int], object]]:
-    is_wanted = sys.stderr.isatty() and not program.verb
-    if is_wanted:
-        try:
-            from tqdm import tqdm
-        except ImportError:
-            is_wanted = False
-            warn("the Python package tqdm is missing, so there is no progress bar")
-    if not is_wanted:
-        yield lambda traces: None
-        return
-    tqdm.monitor_interval = 0  # or it starts a thread, and workers are yet to be forked
-    delay = PROGRESS_DELAY_SECONDS
-    with tqdm(desc=program.name(), total=total, unit=" traces", delay=delay, leave=False) as bar:
-        yield bar.update
+    run(program, functools.partial(open_source, stream), destination)

@@ -6,7 +6,6 @@ import textwrap
 from typing import Any
 
 from eigenseis.cli import arguments
-from eigenseis.errors import warn
 
 
 def run(words: list[str]) -> None:
@@ -19,8 +18,6 @@ def run(words: list[str]) -> None:
         print(inspect.cleandoc(Compare.__doc__ or ""), "", *entries, sep="\n")
         return
     names = [word for word in words if "=" not in word or os.path.exists(word)]
-    given = arguments.parse(word for word in words if word not in names)
-    for warning in arguments.unknown_key_warnings(given, known):
-        warn(warning)
+    given = arguments.parse((word for word in words if word not in names), known)
     values: dict[str, Any] = {name: each for name, each in given.values.items() if name in known}
     print(*Compare(**values).run(names), sep="\n")

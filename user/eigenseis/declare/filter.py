@@ -50,8 +50,7 @@ class Filter(Program):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require(self.receivers or not self.sources, "sources= needs receivers=")
-        require(self.geometry or not self.receivers, "receivers= needs geometry=, the log")
+        check_stations(self.geometry, self.receivers, self.sources)
         require(self.is_checked or not self.raw, "raw= needs qc=")
 
 
@@ -73,11 +72,15 @@ class ShotFilter(Filter):
             warn(source.offsets_doubt)
 
 
+def check_stations(geometry: str | None, receivers: str | None, sources: str | None) -> None:
+    require(receivers or not sources, "sources= needs receivers=")
+    require(geometry or not receivers, "receivers= needs geometry=, the log")
+
+
 def check_stacking(*given: tuple[float, ...] | None) -> None:
     tnmo, vnmo, band = given
-    require(
-        not band or (len(band) == 2 and band[0] < band[1]), "band= needs a low and a high frequency"
-    )
+    is_band = not band or (len(band) == 2 and band[0] < band[1])
+    require(is_band, "band= needs a low and a high frequency")
     times, velocities = tnmo or ((0,) if vnmo else ()), vnmo or ()
     require(len(times) == len(velocities), "tnmo= and vnmo= need as many values as each other")
     require(all(np.diff(times) > 0), "the times of tnmo= must increase")

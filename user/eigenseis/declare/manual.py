@@ -98,7 +98,7 @@ def selfdoc_source(program: type[Program], folder: str) -> str:
         facts = (parameter.kind, shown_default(parameter), parameter.range, parameter.help)
         if parameter.kind == "file":
             # sfdoc learns a file's direction from these words.
-            facts = ("file", "", "", f"auxiliary {parameter.range[1:-1]} file: {parameter.help}")
+            facts = ("file", "", "", f"auxiliary {parameter.role} file: {parameter.help}")
         lines.append(f"{name}.par({key!r}, rsf.doc.rsfpar(*{facts!r}))")
     lines.append(f"{name}.version({VERSION!r})")
     lines.append(f"{name}.synopsis({_synopsis(program)!r}, {details!r})")

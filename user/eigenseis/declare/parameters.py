@@ -6,6 +6,7 @@ import numbers
 import os
 import re
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any, NamedTuple
 
 from eigenseis.errors import InputError, require
@@ -13,22 +14,31 @@ from eigenseis.formats.segy.samples import FORMATS, IBM, IEEE
 
 _TRUTHS = {"y": True, "yes": True, "true": True, "1": True}
 _TRUTHS |= {"n": False, "no": False, "false": False, "0": False}
-READS, WRITES = "reads", "writes"
+READS, WRITES = "input", "output"
 _PATH, _ARRAY = "str | os.PathLike[str]", "npt.ArrayLike"
+#: On a line, the ground is much the same over so many shots to each side.
+NEIGHBOURS = 10
 
 
 class Parameter(NamedTuple):
+    """A kind of parameter. Called with its help, it declares one."""
+
     kind: str  # as Madagascar's manuals name it
-    default: Any
-    help: str
     expects: str
     #: From text or a Python value; raises ValueError or TypeError for anything out of range.
     convert: Callable[[Any], Any]
-    range: str = ""
     #: The type that a function takes, less None, which always stands for the default.
     takes: str = ""
     #: `READS` or `WRITES`, if it names a file.
     role: str = ""
+    range: str = ""
+    help: str = ""
+    default: Any = None
+
+    def __call__(self, help: str, default: Any = None) -> Any:
+        shown = f"[{self.role}]" if self.kind == "file" else self.range
+        own = self._replace(help=help, default=default, range=shown)
+        return dataclasses.field(default=default, metadata={"parameter": own})
 
     @property
     def annotation(self) -> str:
@@ -54,25 +64,22 @@ def parameters_of(program: Any) -> dict[str, Parameter]:
     return {name: declared[name] for name in order if name in declared}
 
 
-def _field(*facts: Any, **more: Any) -> Any:
-    parameter = Parameter(*facts, **more)
-    return dataclasses.field(default=parameter.default, metadata={"parameter": parameter})
+def check_all(declared: Any) -> None:
+    """Turn each parameter of an object into its checked value."""
+    for name, parameter in parameters_of(type(declared)).items():
+        setattr(declared, name, parameter.checked(name, getattr(declared, name)))
 
 
-def _accept(value: Any, condition: bool) -> Any:
+def _accept(value: Any, condition: object) -> Any:
     if not condition:
         raise ValueError(value)
     return value
 
 
-def _path(value: Any) -> Any:
-    return _accept(os.fspath(value), bool(os.fspath(value)))
-
-
-def number(value: Any) -> float:
+def number(value: Any, low: float = -math.inf, high: float = math.inf) -> float:
     is_text = isinstance(value, str) and value.isascii() and "_" not in value
     _accept(value, is_text or (isinstance(value, numbers.Real) and not isinstance(value, bool)))
-    return float(_accept(value, math.isfinite(float(value))))
+    return _accept(exact := float(value), math.isfinite(exact) and low <= exact <= high)
 
 
 def _bounds(low: float, high: float) -> str:
@@ -83,82 +90,65 @@ def _bounds(low: float, high: float) -> str:
 
 def integer(default: int | None, help: str, low: int, high: float = math.inf) -> Any:
     def convert(value: Any) -> int:
-        exact = number(value)
-        return int(_accept(exact, exact.is_integer() and low <= exact <= high))
+        return int(_accept(exact := number(value, low, high), exact.is_integer()))
 
-    return _field("int", default, help, "a whole number" + _bounds(low, high), convert)
-
-
-#: On a line, the ground is much the same over so many shots to each side.
-NEIGHBOURS = 10
-
-
-def neighbours(purpose: str) -> Any:
-    help = (
-        f"gathers on each side whose evidence helps to {purpose}; 0 treats each alone (default: "
-        f"{NEIGHBOURS}, or fewer for very large gathers)"
-    )
-    return integer(None, help, 0, 1000)
+    return Parameter("int", "a whole number" + _bounds(low, high), convert)(help, default)
 
 
 def real(default: float | None, help: str, low: float = -math.inf, high: float = math.inf) -> Any:
-    def convert(value: Any) -> float:
-        return float(_accept(number(value), low <= number(value) <= high))
-
-    return _field("float", default, help, "a number" + _bounds(low, high), convert)
+    convert = partial(number, low=low, high=high)
+    return Parameter("float", "a number" + _bounds(low, high), convert)(help, default)
 
 
 def positive(default: float | None, help: str) -> Any:
-    def convert(value: Any) -> float:
-        return float(_accept(number(value), number(value) > 0))
-
-    return _field("float", default, help, "a number above 0", convert)
+    return Parameter("float", "a number above 0", partial(number, low=math.ulp(0)))(help, default)
 
 
 def real_or_word(word: str, help: str, low: float, high: float) -> Any:
     def convert(value: Any) -> float | str:
-        return (
-            word if value == word else float(_accept(number(value), low <= number(value) <= high))
-        )
+        return word if value == word else number(value, low, high)
 
-    return _field(
-        "string",
-        None,
-        help,
-        f"{word} or a number{_bounds(low, high)}",
-        convert,
-        takes="str | float",
-    )
+    expects = f"{word} or a number{_bounds(low, high)}"
+    return Parameter("string", expects, convert, "str | float")(help)
+
+
+def neighbours(purpose: str) -> Any:
+    help = f"gathers on each side whose evidence helps to {purpose}; 0 treats each alone "
+    return integer(None, f"{help}(default: {NEIGHBOURS}, or fewer for very large gathers)", 0, 1000)
+
+
+def switch(default: bool | None, help: str) -> Any:
+    def convert(value: Any) -> bool:
+        return _TRUTHS[_accept(text := str(value).lower(), text in _TRUTHS)]
+
+    return Parameter("bool", "y or n", convert, range="[y/n]")(help, default)
+
+
+def choice(options: tuple[str, ...], help: str) -> Any:
+    """The first option is the default."""
+    listed, takes = f"[{','.join(options)}]", f"Literal{list(options)}".replace("'", '"')
+    expects, convert = f"one of {', '.join(options)}", lambda e: str(_accept(e, e in options))
+    return Parameter("string", expects, convert, takes, range=listed)(help, options[0])
 
 
 def _numbers(value: Any) -> tuple[float, ...]:
     items = value.split(",") if isinstance(value, str) else value
     values = tuple(map(number, [items] if isinstance(items, numbers.Real) else items))
-    return tuple(_accept(values, min(values) >= 0))
+    return _accept(values, min(values) >= 0)
 
 
-REALS = Parameter(
-    "floats", None, "", "numbers from 0 up, with commas between", _numbers, "", _ARRAY
-)
+def _switch_or_numbers(value: Any) -> bool | tuple[float, ...]:
+    values = _TRUTHS[text] if (text := str(value).lower()) in _TRUTHS else _numbers(value)
+    return _accept(values, isinstance(values, bool) or min(values) > 0)
 
 
-def reals(help: str) -> Any:
-    return _field(*REALS._replace(help=help))
-
-
-def ranges(help: str) -> Any:
+def _ranges(value: Any) -> str:
     """Whole numbers and runs of them, such as 4,10-12. In Python, also a number or a sequence."""
-
-    def convert(value: Any) -> str:
-        is_listed = isinstance(value, Iterable) and not isinstance(value, str)
-        text = ",".join(str(each) for each in value) if is_listed else str(value)
-        text = ",".join(re.sub(r"\s*-\s*", "-", text).replace(",", " ").split())
-        _accept(text, re.fullmatch(r"\d+(-\d+)?(,\d+(-\d+)?)*", text, re.ASCII) is not None)
-        return str(_accept(text, all(first <= last for first, last in pairs_of(text))))
-
-    return _field(
-        "string", None, help, "numbers such as 4,10-12", convert, takes="str | int | Iterable[int]"
-    )
+    is_listed = isinstance(value, Iterable) and not isinstance(value, str)
+    text = ",".join(str(each) for each in value) if is_listed else str(value)
+    text = ",".join(re.sub(r"\s*-\s*", "-", text).replace(",", " ").split())
+    _accept(text, re.fullmatch(r"\d+(-\d+)?(,\d+(-\d+)?)*", text, re.ASCII))
+    return _accept(text, all(first <= last for first, last in pairs_of(text)))
 
 
 def pairs_of(text: str) -> tuple[tuple[int, int], ...]:
@@ -167,126 +157,51 @@ def pairs_of(text: str) -> tuple[tuple[int, int], ...]:
     return tuple((int(each[0]), int(each[-1])) for each in ends)
 
 
-def switch(default: bool | None, help: str) -> Any:
-    def convert(value: Any) -> bool:
-        word = str(value).lower()
-        return _TRUTHS[_accept(word, word in _TRUTHS)]
-
-    return _field("bool", default, help, "y or n", convert, "[y/n]")
+def _format(value: Any) -> int:
+    code = {"ibm": IBM, "ieee": IEEE}.get(str(value).lower()) or number(value)
+    return int(_accept(code, code in FORMATS))
 
 
-def switch_or_reals(help: str) -> Any:
-    def convert(value: Any) -> bool | tuple[float, ...]:
-        word = str(value).lower()
-        values = _TRUTHS[word] if word in _TRUTHS else _numbers(value)
-        return _accept(values, isinstance(values, bool) or min(values) > 0)
-
-    return _field(
-        "string",
-        None,
-        help,
-        "y, n, or numbers above 0 with commas between",
-        convert,
-        takes=f"bool | str | {_ARRAY}",
-    )
+def _word(value: Any) -> str:
+    return _accept(str(value), re.fullmatch(r"\S+", str(value)))
 
 
-def choice(options: tuple[str, ...], help: str) -> Any:
-    """The first option is the default."""
-
-    def convert(value: Any) -> str:
-        return str(_accept(value, value in options))
-
-    listed, takes = f"[{','.join(options)}]", f"Literal{list(options)}".replace("'", '"')
-    return _field(
-        "string", options[0], help, f"one of {', '.join(options)}", convert, listed, takes
-    )
+def _path(value: Any) -> Any:
+    return _accept(os.fspath(value), os.fspath(value))
 
 
-def sample_format(help: str) -> Any:
-    def convert(value: Any) -> int:
-        code = {"ibm": IBM, "ieee": IEEE}.get(str(value).lower()) or number(value)
-        return int(_accept(code, code in FORMATS))
-
-    return _field(
-        "string", None, help, "ibm, ieee or a SEG-Y format code", convert, takes="str | int"
-    )
+def _paths(value: Any) -> Any:
+    names = list(map(_path, [value] if isinstance(value, str | os.PathLike) else value))
+    return names[0] if len(names) == 1 else names
 
 
-def word(help: str) -> Any:
-    def convert(value: Any) -> str:
-        return str(_accept(value, bool(re.fullmatch(r"\S+", str(value)))))
-
-    return _field("string", None, help, "one word", convert, takes="str | int")
+def _path_or_array(value: Any) -> Any:
+    return _path(value) if isinstance(value, str) else value
 
 
-def input_file(help: str) -> Any:
-    """A path or, in Python, an array."""
-
-    def convert(value: Any) -> Any:
-        return _accept(value, not (isinstance(value, str) and not value))
-
-    return _field(
-        "file", None, help, "a file to read", convert, "[input]", f"{_PATH} | {_ARRAY}", READS
-    )
+def _name(value: Any) -> Any:
+    return None if value is False else _path(value)
 
 
-def input_table(help: str) -> Any:
-    """A text file, for which no array can stand."""
-    return _field("string", None, help, "a file to read", _path, "", _PATH, READS)
+def _path_or_truth(value: Any) -> Any:
+    return (value or None) if isinstance(value, bool) else _path(value)
 
 
-def output_name(help: str, kind: str = "string") -> Any:
-    """A file for which no array can be returned."""
-
-    def convert(value: Any) -> Any:
-        return None if value is False else _path(value)
-
-    return _field(
-        kind,
-        None,
-        help,
-        "a file to write",
-        convert,
-        "[output]" * (kind == "file"),
-        f"{_PATH} | Literal[False]",
-        WRITES,
-    )
-
-
-def output_file(help: str) -> Any:
-    """A path or, in Python, True to have the array returned."""
-
-    def convert(value: Any) -> Any:
-        return (value or None) if isinstance(value, bool) else _path(value)
-
-    return _field(
-        "file",
-        None,
-        help,
-        "a file to write, or True in Python",
-        convert,
-        "[output]",
-        f"{_PATH} | bool",
-        WRITES,
-    )
-
-
-def paths(help: str) -> Any:
-    """A pattern or a folder; in Python, also a list of those."""
-
-    def convert(value: Any) -> Any:
-        each = [value] if isinstance(value, str | os.PathLike) else list(value)
-        names = [os.fspath(name) for name in each]
-        return _accept(names[0] if len(names) == 1 else names, all(names))
-
-    return _field(
-        "string", None, help, "a pattern or a folder", convert, takes=f"{_PATH} | Iterable[{_PATH}]"
-    )
-
-
-def folder(help: str) -> Any:
-    return _field("string", None, help, "a folder", _path, takes=_PATH)
+reals = Parameter("floats", "numbers from 0 up, with commas between", _numbers, _ARRAY)
+_EITHER = "y, n, or numbers above 0 with commas between"
+switch_or_reals = Parameter("string", _EITHER, _switch_or_numbers, f"bool | str | {_ARRAY}")
+ranges = Parameter("string", "numbers such as 4,10-12", _ranges, "str | int | Iterable[int]")
+sample_format = Parameter("string", "ibm, ieee or a SEG-Y format code", _format, "str | int")
+word = Parameter("string", "one word", _word, "str | int")
+paths = Parameter("string", "a pattern or a folder", _paths, f"{_PATH} | Iterable[{_PATH}]")
+folder = Parameter("string", "a folder", _path, _PATH)
+#: In Python, an array may stand for a file, and True has an output returned as one.
+input_file = Parameter("file", "a file to read", _path_or_array, f"{_PATH} | {_ARRAY}", READS)
+_RETURNED = "a file to write, or True in Python"
+output_file = Parameter("file", _RETURNED, _path_or_truth, f"{_PATH} | bool", WRITES)
+#: No array can stand for these.
+input_table = Parameter("string", "a file to read", _path, _PATH, READS)
+output_name = Parameter("string", "a file to write", _name, f"{_PATH} | Literal[False]", WRITES)
 
 
 def within(name: str, value: float | None, low: float, high: float, reason: str) -> None:

@@ -23,9 +23,8 @@ class Program(ABC):
     #: Whether a file on the standard input is joined like those of files=.
     joins_input: ClassVar[bool] = False
 
-    qc: Any = par.output_name(
-        "a report on every gather (.html), or a picture of the first (.png, .pdf, .svg or .jpg)",
-        "file",
+    qc: Any = par.output_name._replace(kind="file")(
+        "a report on every gather (.html), or a picture of the first (.png, .pdf, .svg or .jpg)"
     )
     files: Any = par.paths(
         "run on these files as one survey, in natural order: a pattern such as 'raw/*.dat', or a "
@@ -64,8 +63,7 @@ class Program(ABC):
     scheduler: str | None = par.word("address of a Dask scheduler to send the gathers to")
 
     def __post_init__(self) -> None:
-        for name, parameter in par.parameters_of(type(self)).items():
-            setattr(self, name, parameter.checked(name, getattr(self, name)))
+        par.check_all(self)
         #: It holds for each file of a folder too, which has no report of its own.
         self.is_checked = self.qc is not None or bool(getattr(self, "stack", None))
         #: The parameters that `settings=` gives.
@@ -73,9 +71,7 @@ class Program(ABC):
 
     def __getstate__(self) -> dict[str, Any]:
         # A worker gets its share of an input array with each block, so the whole stays here.
-        files = [
-            name for name, each in par.parameters_of(type(self)).items() if each.kind == "file"
-        ]
+        files = (name for name, e in par.parameters_of(type(self)).items() if e.kind == "file")
         return vars(self) | {name: True for name in files if vars(self)[name] is not None}
 
     def __copy__(self) -> "Program":
@@ -92,6 +88,9 @@ class Program(ABC):
         """Return the parameters that a par file does not set in a run with these values."""
         is_checked = {"qc", "stack"} & values.keys()
         return () if is_checked else ("tnmo", "vnmo", "raw", "band", "bin", "stretch", "agc")
+
+    def given(self, *names: str) -> list[str]:
+        return [name for name in names if getattr(self, name) is not None]
 
     @abstractmethod
     def plan(self, source: Source) -> Plan:

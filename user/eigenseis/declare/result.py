@@ -43,6 +43,9 @@ class Result(NamedTuple):
     #: The loop adds these, if a report wants them.
     measures: Measures | None = None
 
+    def warning(self, *more: str) -> "Result":
+        return self._replace(warnings=(*self.warnings, *more))
+
     def sentence(self) -> str:
         """Return what was found and chosen. The parameters come last, to be copied."""
         chosen = " ".join(format_keys(self.chosen))

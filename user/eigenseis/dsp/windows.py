@@ -132,15 +132,19 @@ def interpolated(values: Array, places: Array, length: int, axis: int = -1) -> A
     return regridded(values, places, np.arange(length), axis)
 
 
+def median(values: Array, is_lower: bool = False) -> float:
+    """Return the median, or the lower of two middle values. NumPy's takes ten times as long."""
+    lower, upper = np.sort(values)[[(len(values) - 1) // 2, len(values) // 2]].tolist()
+    return lower if is_lower else (lower + upper) / 2
+
+
 def rounded(value: float) -> float:
     """Return three digits. A choice is used as it is reported, so giving it repeats the run."""
     return float(f"{value:.3g}")
 
 
 def quantile_where(values: Array, is_counted: Array, fraction: float, axis: int = 0) -> Array:
-    """Return a quantile of the counted values along an axis, which is kept; 0 where none is
-    counted.
-    """
+    """Return a quantile of the counted values, or 0 if there are none. The axis is kept."""
     is_counted = np.broadcast_to(is_counted, values.shape)
     ordered = np.sort(np.where(is_counted, values, np.inf), axis)
     rank = (fraction * is_counted.sum(axis, keepdims=True)).astype(int)

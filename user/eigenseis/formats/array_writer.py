@@ -7,24 +7,30 @@ warning, and only a value that has no near one is refused.
 import numbers
 import re
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.errors import require, warn
+from eigenseis.errors import InputError, require, warn
 from eigenseis.formats.seg2 import Descriptors, Seg2Sink
 from eigenseis.formats.segy.fields import Headers
 from eigenseis.formats.segy.file import SegySink
 from eigenseis.formats.segy.layout import Layout
 from eigenseis.formats.segy.new_headers import segy_headers
 from eigenseis.formats.segy.samples import DOUBLE, IBM, INTEGER
-from eigenseis.formats.stored_headers import FIELDS, LENGTHS, PER_TRACE, StoredHeaders
+from eigenseis.formats.stored_headers import (
+    FIELDS,
+    LENGTHS,
+    PER_TRACE,
+    Keys,
+    StoredHeaders,
+    given_starts,
+)
 from eigenseis.formats.targets import NamedFile
 from eigenseis.formats.text import listed
 from eigenseis.formats.traces import Axis
 
-Header = Mapping[str, Any]
 #: The keys that say how the samples lie, and are not lost with the format that they belong to.
 _AXES = re.compile(r"(n|o|d|label|unit)[1-9]|in|esize|data_format|history|stored")
 
@@ -42,12 +48,10 @@ class Stored(NamedTuple):
         else:
             t0, d1 = np.full(len(self.headers.rows), time.o), time.d
         as_read = {**self.fields, "t0": t0, "o1": t0[0], "d1": np.array(d1 or 0.0)}
-        return StoredHeaders(
-            self.headers._replace(rows=self.headers.rows.copy()), self.form, as_read
-        )
+        return StoredHeaders(self.headers.part(np.arange(len(t0))), self.form, as_read)
 
 
-def write_traces(name: str, form: str, data: Array, header: Header) -> None:
+def write_traces(name: str, form: str, data: Array, header: Keys) -> None:
     """`form` is "SEG-Y", "SU" or "SEG-2"."""
     require(data.dtype.kind != "c", f"{name}: {form} cannot hold complex samples")
     if lost := [key for key in header if not (key in PER_TRACE or _AXES.fullmatch(key))]:
@@ -65,26 +69,18 @@ def write_traces(name: str, form: str, data: Array, header: Header) -> None:
     if is_wide and (form == "SU" or not np.array_equal(traces.astype("i4"), traces)):
         warn(f"{name}: {form} cannot hold these integers exactly, and gets the nearest floats")
         is_wide = False
-    rows = None
+    kind = "i4" if is_wide else "f4"
     if form == "SEG-2":
         descriptors = _descriptors(name, header, time, stored)
-    else:
-        layout, rows = segy_headers(name, form == "SU", data.shape, header, time, stored)
-        require(
-            layout.code != IBM or np.isfinite(traces).all(),
-            f"{name}: the data has NaN or Inf, which the header's IBM format cannot hold",
-        )
-    is_double = rows is not None and layout.code == DOUBLE
-    traces = traces.astype("i4" if is_wide else "f8" if is_double else "f4", copy=False)
-    if rows is None:
-        Seg2Sink(NamedFile(name), descriptors).write_whole(traces)
-    else:
-        SegySink(NamedFile(name), layout, INTEGER if is_wide else None).write_whole(traces, rows)
+        return Seg2Sink(NamedFile(name), descriptors).write_whole(traces.astype(kind, copy=False))
+    layout, rows = segy_headers(name, form == "SU", data.shape, header, time, stored)
+    fault = f"{name}: the data has NaN or Inf, which the header's IBM format cannot hold"
+    require(layout.code != IBM or np.isfinite(traces).all(), fault)
+    traces = traces.astype("f8" if layout.code == DOUBLE and not is_wide else kind, copy=False)
+    return SegySink(NamedFile(name), layout, INTEGER * is_wide).write_whole(traces, rows)
 
 
-def stored_in(
-    name: str, header: Header, time: Axis, count: int
-) -> tuple[StoredHeaders | None, Header]:
+def stored_in(name: str, header: Keys, time: Axis, count: int) -> tuple[StoredHeaders | None, Keys]:
     """Return the headers that were read, for the `count` traces that the header now describes.
 
     The header comes back with them, less any field that was not cut or sorted with the others.
@@ -105,7 +101,7 @@ def stored_in(
     return part, {**header, **{key: part.as_read[key] for key in stale if key in part.as_read}}
 
 
-def time_axis(name: str, length: int, header: Header) -> Axis:
+def time_axis(name: str, length: int, header: Keys) -> Axis:
     start, step = (header.get(key) or 0.0 for key in ("o1", "d1"))
     for key, value in (("o1", start), ("d1", step)):
         is_number = isinstance(value, numbers.Real) and np.isfinite(float(value))
@@ -113,17 +109,14 @@ def time_axis(name: str, length: int, header: Header) -> Axis:
     return Axis(length, float(start), float(step), None, header.get("unit1")).in_seconds()
 
 
-def _descriptors(
-    name: str, header: Header, time: Axis, stored: StoredHeaders | None
-) -> Descriptors:
-    descriptors = stored and stored.form
-    require(isinstance(descriptors, Descriptors), f"{name}: SEG-2 needs the header of a SEG-2 file")
-    assert stored and isinstance(descriptors, Descriptors)
+def _descriptors(name: str, header: Keys, time: Axis, stored: StoredHeaders | None) -> Descriptors:
+    if not (stored and isinstance(descriptors := stored.form, Descriptors)):
+        raise InputError(f"{name}: SEG-2 needs the header of a SEG-2 file")
     if changed := stored.changed(header, (*FIELDS, *LENGTHS)):
         warn(f"{name}: SEG-2 keeps the {', '.join(changed)} that was read; SEG-Y holds a new one")
-    starts = stored.as_read["t0"]
+    starts = given_starts(header, time, len(stored.headers.rows), stored)
     if time.d and time.d != stored.as_read["d1"]:
         descriptors = descriptors.with_key("SAMPLE_INTERVAL", np.full(len(starts), time.d))
-    if not np.array_equal(stored.starts(header, time), starts):
-        descriptors = descriptors.with_key("DELAY", stored.starts(header, time))
+    if not np.array_equal(starts, stored.as_read["t0"]):
+        descriptors = descriptors.with_key("DELAY", starts)
     return descriptors

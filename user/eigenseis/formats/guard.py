@@ -1,6 +1,7 @@
 """The one guard of a run's files: no output replaces an input, or another output.
 
 Each file that is opened for reading or for writing reports here, so no output can get round it.
+An output that is not committed when the run ends is taken back.
 """
 
 import contextlib
@@ -30,6 +31,7 @@ class Guard:
         self._inputs: dict[object, str] = {}
         self._outputs: dict[object, str] = {}
         self._opened: set[object] = set()
+        self.drafts = contextlib.ExitStack()
 
     def reads(self, *paths: str) -> None:
         for path in paths:
@@ -66,9 +68,10 @@ def guard() -> Guard:
 
 
 @contextlib.contextmanager
-def guarding() -> Iterator[Guard]:
+def guarding() -> Iterator[None]:
     token = _CURRENT.set(Guard())
     try:
-        yield guard()
+        with guard().drafts:
+            yield
     finally:
         _CURRENT.reset(token)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from eigenseis.errors import InputError, require
+from eigenseis.errors import require
 from eigenseis.formats.arrays.plain import ArraySource
 from eigenseis.formats.rsf.header import END_OF_HEADER
 from eigenseis.formats.rsf.source import RsfSource
@@ -39,8 +39,7 @@ def open_grid(name: str, given: Any) -> RsfSource | ArraySource:
         return ArraySource(time_last(given, f"{name}="))
     stream = Stream.open(path)
     try:
-        if not is_text(stream):
-            raise InputError(f"{name}={path} must be an RSF file")
+        require(is_text(stream), f"{name}={path} must be an RSF file")
         return RsfSource(stream)
     except BaseException:
         stream.close()
@@ -63,9 +62,7 @@ _FORMAT_CODES = ("8015", "8022", "8024", "8036", "8038", "8042", "8044", "8048",
 
 
 def is_segd(head: bytes) -> bool:
-    """Return whether a storage unit label, or the format, date and time of a general header, show
-    SEG-D.
-    """
+    """Return whether a storage unit label, or a general header's format and date, show SEG-D."""
     if head[4:6] == b"SD" and head[6:9:2].isdigit() and head[9:14] in (b"RECOR", b"FIXRE"):
         return True
     # From byte 11: the year, a digit for the header's length, the day, and the time of day.

@@ -23,11 +23,10 @@ _TYPES = {1: "i2", _INTEGER: "i4", _FLOAT: "f4", 5: "f8"}
 
 def order_of(head: bytes) -> str | None:
     """Return the byte order, if these bytes open a SEG-2 file."""
-    for order in "<>":
-        if len(head) >= _FIXED_BYTES:
-            mark, _, room, count, terminator = struct.unpack_from(f"{order}4HB", head)
-            if mark == _FILE_ID and 0 < 4 * count <= room and terminator <= 2:
-                return order
+    for order in "<>" if len(head) >= _FIXED_BYTES else ():
+        mark, _, room, count, terminator = struct.unpack_from(f"{order}4HB", head)
+        if mark == _FILE_ID and 0 < 4 * count <= room and terminator <= 2:
+            return order
     return None
 
 
@@ -39,6 +38,9 @@ class Descriptors(NamedTuple):
     of_traces: list[bytes]
     #: (trace, 1): what each trace was multiplied by on reading.
     descaling: Array = np.ones((1, 1))
+
+    def headers(self, rows: Array) -> Headers:
+        return Headers(rows)
 
     def unit(self) -> str:
         named = re.search(rb"UNITS\s+([A-Z]+)", self.of_file.upper())
@@ -86,14 +88,10 @@ class Seg2File(Seg2Record):
         pointers = np.frombuffer(self._piece(raw, _FIXED_BYTES, 4 * count), f"{order}u4").tolist()
         traces = [self._trace(raw, at, number) for number, at in enumerate(pointers, 1)]
         blocks, samples, ends = (list(each) for each in zip(*traces, strict=True))
-        require(
-            not order_of(raw[max(ends) : max(ends) + _FIXED_BYTES]),
-            f"{self._name} holds several SEG-2 files end to end: give them one at a time",
-        )
-        require(
-            len(set(map(len, samples))) == 1 and len(samples[0]),
-            f"{self._name}: traces of varying length, or of none, are not supported",
-        )
+        fault = f"{self._name} holds several SEG-2 files end to end: give them one at a time"
+        require(not order_of(raw[max(ends) :]), fault)
+        is_even = len(set(map(len, samples))) == 1 and len(samples[0])
+        require(is_even, f"{self._name}: traces of varying length, or of none, are not supported")
         require(min(pointers) >= _FIXED_BYTES + room, f"{self._name} has a damaged trace pointer")
         self._terminator = raw[9 : 9 + raw[8]] or b"\0"
         # A key that is given once for the file holds for each trace that lacks it.
@@ -110,13 +108,9 @@ class Seg2File(Seg2Record):
         """Return a trace's descriptor, its samples, and where it ends."""
         fixed = self._piece(raw, start, _FIXED_BYTES)
         mark, size, _, count, code = struct.unpack_from(f"{self._order}HHIIB", fixed)
-        require(
-            mark == _TRACE_ID and size >= _FIXED_BYTES,
-            f"{self._name} is SEG-2, and the descriptor of its trace {number} is damaged",
-        )
-        require(
-            code in _TYPES or code == _PACKED, f"{self._name}: {code} is no SEG-2 sample format"
-        )
+        fault = f"{self._name} is SEG-2, and the descriptor of its trace {number} is damaged"
+        require(mark == _TRACE_ID and size >= _FIXED_BYTES, fault)
+        require(code in (*_TYPES, _PACKED), f"{self._name}: {code} is no SEG-2 sample format")
         check_held(number, count)
         if code == _PACKED:
             data = self._piece(raw, start + size, 10 * -(-count // 4))
@@ -139,9 +133,7 @@ class Seg2File(Seg2Record):
 
 
 def _unpacked(data: bytes, order: str) -> Array:
-    """Return the samples of SEG-D's 20-bit form: a word of four exponents, then four fractions in
-    ones' complement.
-    """
+    """Return SEG-D's 20-bit samples: four exponents, then four fractions in ones' complement."""
     words = np.frombuffer(data, f"{order}i2").reshape(-1, 5).astype(np.int32)
     exponents = words[:, :1] >> np.array([0, 4, 8, 12], np.int32) & 0xF
     return ((words[:, 1:] + (words[:, 1:] < 0)) << exponents).ravel()
@@ -151,7 +143,7 @@ class Seg2Sink(Sink):
     """The input's descriptors around new samples: floats, unless they are given as integers."""
 
     def __init__(self, target: Target, descriptors: Descriptors) -> None:
-        self._target, self._descriptors = target, descriptors
+        self.targets, self._descriptors = [target], descriptors
         self._traces: list[Array] = []
         self._rows: list[Array] = []
 
@@ -172,10 +164,4 @@ class Seg2Sink(Sink):
             struct.pack_into(f"{order}I", head, _FIXED_BYTES + 4 * number, at)
             blocks.append(block)
             at += len(block)
-        self._target.write(b"".join([head, *blocks]))
-
-    def commit(self) -> None:
-        self._target.commit()
-
-    def discard(self) -> None:
-        self._target.discard()
+        self.targets[0].write(b"".join([head, *blocks]))

@@ -12,7 +12,8 @@ import numpy as np
 from eigenseis.arrays import Array
 from eigenseis.errors import require, warn
 from eigenseis.formats.positions import on_the_map
-from eigenseis.formats.segy.fields import HEADER_BYTES, RECEIVER_STATION, Headers
+from eigenseis.formats.segy.fields import RECEIVER_STATION, Headers
+from eigenseis.formats.segy.samples import LONG, SHORT
 from eigenseis.formats.trace_file import Chunk, TraceFile
 from eigenseis.formats.trace_table import CROSSLINE, INLINE, VERTICAL
 from eigenseis.formats.traces import Axis
@@ -22,7 +23,6 @@ from eigenseis.units import length_unit
 _TRACE_KINDS = {"DEAD": 2, "UPHOLE": 5, "TEST_DATA": 7}
 #: Positions are held as millimetres.
 _SCALE = 1000
-_SHORT, _LONG = 2**15 - 1, 2**31 - 1
 #: The standard puts the day first.
 _DATES = ["%d/%b/%Y", "%d/%m/%Y", "%d-%b-%Y", "%Y/%m/%d", "%Y-%m-%d", "%d.%m.%Y", "%m/%d/%Y"]
 _DATES += [each.replace("%Y", "%y") for each in _DATES if each.endswith("%Y")]
@@ -38,36 +38,25 @@ class Seg2Record(TraceFile):
         self._name, self._keys, self.trace_count = name, keys, len(samples)
         self.unit = length_unit("".join(keys[0].get("UNITS", "").split()[:1]), f"UNITS of {name}")
         #: (trace, 1): what each trace is multiplied by, so that all have one scale.
-        self.descaling, self._gain = self._scales()
+        self.descaling, self.gain = self._scales()
         self._samples = samples * self.descaling if np.ptp(self.descaling) else samples
-        intervals = self._numbers("SAMPLE_INTERVAL")[:, 0]
+        intervals = self._first("SAMPLE_INTERVAL")
         intervals = np.unique(intervals[intervals > 0])
         require(len(intervals) < 2, f"the traces of {self._name} differ in SAMPLE_INTERVAL")
         self.time = Axis(samples.shape[1], 0.0, float(intervals.sum()) or None, "Time", "s")
         self.delay_fault = self._fault("DELAY")
         self.position_fault = self._fault("SOURCE_LOCATION") or self._fault("RECEIVER_LOCATION")
-        places = (self._numbers(f"{end}_LOCATION") for end in ("SOURCE", "RECEIVER"))
-        self.has_source = all(np.isfinite(each).any() for each in places)
-        locations = self._locations()
-        self._places, doubt = on_the_map(locations)
-        self._elevations = locations[..., 2] + np.nan_to_num(self._numbers("DATUM")[:, 0])
+        locations = np.stack([self._numbers(f"{end}_LOCATION") for end in ("SOURCE", "RECEIVER")])
+        self.has_source = all(np.isfinite(each).any() for each in locations)
+        self._places, doubt = on_the_map(_filled(locations))
+        self._elevations = locations[..., 2] + self._first("DATUM")
         # Map coordinates in millimetres would not fit in the headers, which count from here.
         is_far = np.abs(self._places).max() * _SCALE >= 2**31
         self.origin = complex(*self._places[0, 0]) if is_far else 0j
         self.position_fault = self.position_fault or doubt
-        skews, gains = (
-            np.ptp(np.nan_to_num(self._numbers(k)[:, 0])) for k in ("SKEW", "FIXED_GAIN")
-        )
-        is_descaled = np.ptp(np.nan_to_num(self._numbers("DESCALING_FACTOR")[:, 0])) > 0
-        matter = {
-            "SKEW": skews > (self.time.d or np.inf) / 2,
-            "FIXED_GAIN": gains and not is_descaled,
-        }
-        self.unapplied = [key for key, matters in matter.items() if matters]
-
-    @property
-    def gain(self) -> float:
-        return self._gain
+        skews, gains, factors = map(self._first, ("SKEW", "FIXED_GAIN", "DESCALING_FACTOR"))
+        self.unapplied = ["SKEW"] * bool(np.ptp(skews) > (self.time.d or np.inf) / 2)
+        self.unapplied += ["FIXED_GAIN"] * bool(np.ptp(gains) and not np.ptp(factors))
 
     def _scales(self) -> tuple[Array, float]:
         """Return the factors to volts that differ between the traces, and the one that they share.
@@ -100,19 +89,9 @@ class Seg2Record(TraceFile):
                 return f"{self._name}: the {key} of trace {number + 1} is not a number"
         return ""
 
-    def _locations(self) -> Array:
-        """Return (source or receiver, trace, 3) positions. A missing one is interpolated."""
-        places = np.stack([self._numbers(f"{end}_LOCATION") for end in ("SOURCE", "RECEIVER")])
-        numbers = np.arange(len(self._samples))
-        for values in (places[end, :, axis] for end in range(2) for axis in range(3)):
-            is_known = np.isfinite(values)
-            values[:] = (
-                np.interp(numbers, numbers[is_known], values[is_known]) if is_known.any() else 0
-            )
-        return places
-
-    def _whole(self, key: str) -> Array:
-        return np.nan_to_num(self._numbers(key)[:, 0]).clip(-_LONG, _LONG)
+    def _first(self, key: str) -> Array:
+        """Return a key's first number on each trace, or 0."""
+        return np.nan_to_num(self._numbers(key)[:, 0]).clip(-LONG, LONG)
 
     def _date_fields(self) -> dict[str, int]:
         date, clock = (self._keys[0].get(f"ACQUISITION_{each}", "") for each in ("DATE", "TIME"))
@@ -131,40 +110,38 @@ class Seg2Record(TraceFile):
         """Return each trace's `trid` as a component if several are named, and else 1."""
         for key in ("COMPONENT", "REGISTRATION_DIRECTION", "RECEIVER"):
             words = ["".join(keys.get(key, "").upper().split()[:1]) for keys in self._keys]
-            codes = [
-                next((c for e, c in _COMPONENTS.items() if re.fullmatch(e, word)), 1)
-                for word in words
-            ]
+            named = {w: c for w in set(words) for e, c in _COMPONENTS.items() if re.fullmatch(e, w)}
+            codes = [named.get(word, 1) for word in words]
             if len(set(codes) - {1}) > 1:
                 return np.array(codes)
         return np.ones(len(self._keys), int)
 
     def chunks(self) -> Iterator[Chunk]:
-        headers = Headers(np.zeros((len(self._samples), HEADER_BYTES), np.uint8))
+        headers = Headers.blank(len(self._samples))
         places = self._places - (self.origin.real, self.origin.imag)
         lengths = [*places.transpose(0, 2, 1).reshape(4, -1), *self._elevations]
         for name, values in zip(("sx", "sy", "gx", "gy", "selev", "gelev"), lengths, strict=True):
-            headers.put(name, np.clip(np.round(_SCALE * values), -_LONG, _LONG))
-        shots, channels = self._whole("SHOT_SEQUENCE_NUMBER"), self._whole("CHANNEL_NUMBER")
+            headers.put(**{name: np.clip(_SCALE * values, -LONG, LONG)})
+        shots, channels = self._first("SHOT_SEQUENCE_NUMBER"), self._first("CHANNEL_NUMBER")
         numbers = 1 + np.arange(len(channels))
         is_numbered = channels.min() > 0 and len(np.unique(channels)) == len(channels)
         kinds = [_TRACE_KINDS.get(keys.get("TRACE_TYPE", "").upper(), 1) for keys in self._keys]
-        statics = 1000 * np.nan_to_num(self._numbers("STATIC_CORRECTIONS"))
-        fields: dict[str, Array | int] = {
-            "tracl": numbers,
-            "fldr": np.maximum(shots if shots.all() else shots.max(), 1),
-            "tracf": channels if is_numbered else numbers,
-            "ep": self._whole("SOURCE_STATION_NUMBER"),
-            RECEIVER_STATION: self._whole("RECEIVER_STATION_NUMBER"),
-            "trid": np.where(np.equal(kinds, 1), self._components(), kinds),
-            **dict(zip(("sstat", "gstat", "tstat"), statics.T.clip(-_SHORT, _SHORT), strict=True)),
-            "scalco": -_SCALE,
-            "scalel": -_SCALE,
-            **self._date_fields(),
-        }
-        for name, field in fields.items():
-            headers.put(name, field)
-        yield Chunk(self._samples, headers, np.nan_to_num(self._numbers("DELAY")[:, 0]))
+        statics = (1000 * np.nan_to_num(self._numbers("STATIC_CORRECTIONS").T)).clip(-SHORT, SHORT)
+        headers.put(tracl=numbers, tracf=channels if is_numbered else numbers)
+        headers.put(fldr=np.maximum(shots if shots.all() else shots.max(), 1))
+        headers.put(ep=self._first("SOURCE_STATION_NUMBER"), scalco=-_SCALE, scalel=-_SCALE)
+        headers.put(**{RECEIVER_STATION: self._first("RECEIVER_STATION_NUMBER")})
+        headers.put(trid=np.where(np.equal(kinds, 1), self._components(), kinds))
+        headers.put(sstat=statics[0], gstat=statics[1], tstat=statics[2], **self._date_fields())
+        yield Chunk(self._samples, headers, self._first("DELAY"))
+
+
+def _filled(places: Array) -> Array:
+    """Return (source or receiver, trace, 3) positions, with the missing ones interpolated."""
+    for values in (places[end, :, axis] for end in range(2) for axis in range(3)):
+        known = np.flatnonzero(np.isfinite(values))
+        values[:] = np.interp(np.arange(len(values)), known, values[known]) if len(known) else 0
+    return places
 
 
 @functools.lru_cache(1024)

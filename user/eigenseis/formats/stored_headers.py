@@ -26,6 +26,7 @@ FIELDS = ("fldr", "tracf", "ep", "cdp", "offset", "iline", "xline", "trid")
 LENGTHS = ("sx", "sy", "gx", "gy", "selev", "gelev")
 #: All arrays with a value for each trace. `trace` is its place in the file that was read, from 0.
 PER_TRACE = (*FIELDS, *LENGTHS, "delrt", "trace")
+Keys = Mapping[str, Any]
 
 
 class Header(dict[str, Any]):
@@ -40,13 +41,8 @@ class Header(dict[str, Any]):
         cut = Header({**self, **fields, "n2": len(fields["trace"])})
         if later := len(fields.get("delrt", ())) and (cut["delrt"][0] - self["delrt"][0]) / 1000:
             stored = StoredHeaders.unpacked(self["stored"])
-            as_read = {
-                **stored.as_read,
-                "o1": stored.as_read.get("o1", stored.as_read["t0"][0]) + later,
-            }
-            cut.update(
-                o1=float(self["o1"] + later), stored=stored._replace(as_read=as_read).packed()
-            )
+            stored = stored._replace(as_read={**stored.as_read, "o1": stored.origin + later})
+            cut.update(o1=float(self["o1"] + later), stored=stored.packed())
         return cut
 
     def _of_axis(self, key: Any) -> "Header":
@@ -55,10 +51,10 @@ class Header(dict[str, Any]):
         fault = "the axes of RSF are regular, so its header takes only a slice, such as [4:20:2]"
         require(isinstance(key, slice), fault)
         rows, (n, o, d) = range(self[f"n{last}"])[key], (f"{name}{last}" for name in "nod")
-        axis = (
-            {o: self.get(o, 0) + self[d] * rows.start, d: self[d] * rows.step} if d in self else {}
-        )
-        return Header({**self, n: len(rows), **axis})
+        cut = Header({**self, n: len(rows)})
+        if d in self:
+            cut.update({o: self.get(o, 0) + self[d] * rows.start, d: self[d] * rows.step})
+        return cut
 
     def copy(self) -> "Header":
         return Header(self)
@@ -69,21 +65,24 @@ class Header(dict[str, Any]):
                 return f"<{np.size(value)} from {np.min(value):.8g} to {np.max(value):.8g}>"
             return textwrap.shorten(repr(value), 40)
 
-        parts = (
-            f"{key}={shown(value)}".replace(" ", "\xa0")
-            for key, value in self.items()
-            if key != "stored"
-        )
+        parts = (f"{e}={shown(self[e])}".replace(" ", "\xa0") for e in self if e != "stored")
         return textwrap.fill(f"Header({', '.join(parts)})", 100).replace("\xa0", " ")
 
 
-def given_starts(header: Mapping[str, Any], time: Axis, count: int) -> Array:
-    """Return each trace's start time in s: from `delrt`, which is in ms, or else from o1."""
+def given_starts(header: Keys, time: Axis, count: int, stored: "StoredHeaders | None") -> Array:
+    """Return each trace's start time in s. A change of o1 moves them all, unless `delrt` is new."""
+    if stored and not stored.changed(header, ("delrt",)):
+        starts = stored.as_read["t0"]
+        return starts if time.o == stored.origin else starts - stored.origin + time.o
     if "delrt" not in header:
         return np.full(count, time.o or 0.0)
     delays = np.asarray(header["delrt"], float).ravel()
     require(len(delays) in (1, count), "delrt needs one number, or one for each trace")
     return np.broadcast_to(delays / 1000, count)
+
+
+def part_of(form: Layout | Descriptors, rows: Array) -> Layout | Descriptors:
+    return recounted(form, len(rows)) if isinstance(form, Layout) else form.part(rows)
 
 
 class StoredHeaders(NamedTuple):
@@ -92,22 +91,17 @@ class StoredHeaders(NamedTuple):
     #: What `read` gave, to tell what was changed: the field arrays, n1, d1, and all start times.
     as_read: Mapping[str, Array]
 
-    def changed(
-        self, header: Mapping[str, Any], fields: tuple[str, ...] = FIELDS
-    ) -> tuple[str, ...]:
+    @property
+    def origin(self) -> Array:
+        """The o1 that was read. Earlier releases did not store it."""
+        return self.as_read.get("o1", self.as_read["t0"][0])
+
+    def changed(self, header: Keys, fields: tuple[str, ...] = FIELDS) -> tuple[str, ...]:
         """Return the fields of this header that are not as they were read."""
         given = (field for field in fields if field in header)
         return tuple(e for e in given if not np.array_equal(header[e], self.as_read.get(e, ())))
 
-    def starts(self, header: Mapping[str, Any], time: Axis) -> Array:
-        """Return each trace's start time. A change of o1 moves them all, unless `delrt` is new."""
-        starts = self.as_read["t0"]
-        if self.changed(header, ("delrt",)):
-            return given_starts(header, time, len(starts))
-        origin = self.as_read.get("o1", starts[0])
-        return starts if time.o == origin else starts - origin + time.o
-
-    def rows_of(self, header: Mapping[str, Any]) -> Array:
+    def rows_of(self, header: Keys) -> Array:
         """Return which of the traces that were read the header describes, in its own order."""
         every = np.arange(len(self.headers.rows))
         if not np.array_equal(rows := np.asarray(header.get("trace", every)), every):
@@ -115,18 +109,13 @@ class StoredHeaders(NamedTuple):
             require(is_valid, "the header's `trace` is not a part of what `read` gave")
             return rows
         # The other fields may have been cut without it, and then tell the rows themselves.
-        changed = [
-            e
-            for e in self.changed(header, PER_TRACE)
-            if e in self.as_read and np.ndim(header[e]) == 1
-        ]
+        arrays = tuple(e for e in PER_TRACE if e in self.as_read and np.ndim(header.get(e, 0)) == 1)
+        changed = self.changed(header, arrays)
         if len(changed) < 2 or len(sizes := {len(header[name]) for name in changed}) > 1:
             return every
         names = [e for e in {*changed, *FIELDS[:-1]} if np.size(header.get(e, ())) in sizes]
-        known, given = (
-            list(zip(*(np.asarray(e[n]).tolist() for n in names), strict=True))
-            for e in (self.as_read, header)
-        )
+        tables = (np.column_stack([each[n] for n in names]) for each in (self.as_read, header))
+        known, given = (list(map(tuple, each.tolist())) for each in tables)
         places = {values: at for at, values in enumerate(known)}
         if len(places) < len(known) or not all(values in places for values in given):
             return every
@@ -140,15 +129,11 @@ class StoredHeaders(NamedTuple):
 
     def part(self, rows: Array) -> "StoredHeaders":
         as_read = {name: e[rows] if e.ndim else e for name, e in self.as_read.items()}
-        as_read.setdefault("o1", self.as_read["t0"][0])
-        form = self.form
-        form = recounted(form, len(rows)) if isinstance(form, Layout) else form.part(rows)
-        return StoredHeaders(self.headers.part(rows), form, as_read)
+        as_read["o1"] = self.origin
+        return StoredHeaders(self.headers.part(rows), part_of(self.form, rows), as_read)
 
     def packed(self) -> Array:
-        facts: dict[str, Any] = self.form._asdict()
-        if isinstance(self.form, Descriptors):
-            facts["descaling"] = self.form.descaling.tolist()
+        facts = {n: e.tolist() if n == "descaling" else e for n, e in self.form._asdict().items()}
         text = json.dumps(facts, default=lambda raw: {"hex": raw.hex()})
         arrays: dict[str, Any] = {"form": np.array(text.encode()), "rows": self.headers.rows}
         np.savez(file := io.BytesIO(), **(arrays | dict(self.as_read)))  # type: ignore[arg-type]
@@ -158,16 +143,14 @@ class StoredHeaders(NamedTuple):
     def unpacked(cls, packed: Any) -> "StoredHeaders":
         try:
             arrays = dict(np.load(io.BytesIO(np.asarray(packed, np.uint8).tobytes())))
-            facts = json.loads(arrays.pop("form").item(), object_hook=_bytes_or_mapping)
+            facts = json.loads(arrays.pop("form").item(), object_hook=_from_json)
         except (ValueError, TypeError, KeyError, OSError, EOFError, zipfile.BadZipFile):
             raise InputError("the header's `stored` is not what `read` gave") from None
-        rows = arrays.pop("rows")
-        if "descaling" in facts:
-            facts["descaling"] = np.array(facts["descaling"])
-            return cls(Headers(rows), Descriptors(**facts), arrays)
-        layout = Layout(**facts)
-        return cls(layout.headers(rows), layout, arrays)
+        form = Descriptors(**facts) if "descaling" in facts else Layout(**facts)
+        return cls(form.headers(arrays.pop("rows")), form, arrays)
 
 
-def _bytes_or_mapping(value: dict[str, Any]) -> Any:
+def _from_json(value: dict[str, Any]) -> Any:
+    if "descaling" in value:
+        value["descaling"] = np.array(value["descaling"])
     return bytes.fromhex(value["hex"]) if "hex" in value else value

@@ -11,9 +11,7 @@ from eigenseis.formats.guard import guard
 class Stream:
     def __init__(self, file: IO[bytes], name: str, path: str | None = None) -> None:
         self.file: Any = file
-        self.name = name
-        self.path = path
-        self._ahead = b""
+        self.name, self.path, self._ahead = name, path, b""
 
     @classmethod
     def open(cls, path: str) -> "Stream":
@@ -66,9 +64,7 @@ class Stream:
 
 
 def file_name(value: object) -> str | None:
-    """Return the path that a string, a path object or an m8r file stands for; None for anything
-    else.
-    """
+    """Return the path that a string, a path object or an m8r file stands for, or else None."""
     if isinstance(value, str | os.PathLike):
         return str(os.fspath(value))
     if any(kind.__module__ in ("m8r", "rsf.api") for kind in type(value).__mro__):

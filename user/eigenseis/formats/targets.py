@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import IO
 
 from eigenseis.errors import require
-from eigenseis.formats.guard import guard
+from eigenseis.formats.guard import STANDARD_OUTPUT, guard
 from eigenseis.formats.stream import path_of
 
 
@@ -17,6 +17,7 @@ class Target:
     #: Where the bytes end up, if that is a regular file with a name.
     path: str | None
     is_regular: bool
+    is_committed = False
 
     def write(self, data: bytes | memoryview) -> None:
         with self.naming_errors():
@@ -33,9 +34,10 @@ class Target:
 
     def commit(self) -> None:
         """Put the bytes in place."""
+        self.is_committed = True
 
     def discard(self) -> None:
-        """Take the bytes back, where that is possible."""
+        """Take the bytes back, if that is possible and they are not in place."""
 
 
 class NamedFile(Target):
@@ -51,6 +53,7 @@ class NamedFile(Target):
         self._draft = f"{self._final}.{os.urandom(4).hex()}.part" if self.is_regular else name
         with self.naming_errors():
             self.file = open(self._draft, "wb", buffering=0)  # noqa: SIM115
+        guard().drafts.callback(self.discard)
 
     def commit(self) -> None:
         with self.naming_errors():
@@ -71,9 +74,10 @@ class StandardOutput(Target):
         self._before = os.fstat(1)
         self.is_regular = stat.S_ISREG(self._before.st_mode)
         self.path = path_of(1)
-        self.name = self.path or "standard output"
+        self.name = self.path or STANDARD_OUTPUT
+        guard().drafts.callback(self.discard)
 
     def discard(self) -> None:
-        if self.is_regular:
+        if self.is_regular and not self.is_committed:
             with contextlib.suppress(OSError):
                 os.ftruncate(1, self._before.st_size)

@@ -20,17 +20,13 @@ def decode(raw: bytes) -> str:
     """Return UTF-8, UTF-16 or Western European text, with a plain newline between its lines."""
     from charset_normalizer import from_bytes
 
-    text = str(
-        from_bytes(raw, threshold=1e9, cp_isolation=_ENCODINGS, preemptive_behaviour=False).best()
-    )
-    return re.sub("\r\n?", "\n", re.sub("[\ufeff\x1a]", "", text))
+    found = from_bytes(raw, threshold=1e9, cp_isolation=_ENCODINGS, preemptive_behaviour=False)
+    return re.sub("\r\n?", "\n", re.sub("[\ufeff\x1a]", "", str(found.best())))
 
 
-def read_text(
-    path: str | os.PathLike[str], most: int = MAX_TEXT_BYTES, may_cut: bool = False
-) -> str:
+def read_text(path: str, most: int = MAX_TEXT_BYTES, may_cut: bool = False) -> str:
     """Return a file of up to `most` bytes, or that much of it if it `may_cut`."""
-    guard().reads(os.fspath(path))
+    guard().reads(path)
     with open(path, "rb") as file:
         raw = file.read(most + (not may_cut))
     require(len(raw) <= most, f"{path} is over the limit of {most >> 20} MiB for a text file")

@@ -8,6 +8,8 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.formats.segy.fields import Headers
+from eigenseis.formats.segy.joined_text import is_joined
+from eigenseis.formats.segy.layout import Layout
 from eigenseis.formats.targets import Target
 from eigenseis.formats.traces import Axis, Sink, check_held
 
@@ -43,14 +45,15 @@ class TraceFile(ABC):
     #: Of RSF alone: the header to carry through, and the axes as stored.
     history = ""
     stored_axes: list[Axis] | None = None
-
     #: Where the coordinates in the headers count from.
     origin = 0j
+    #: The factor to true amplitudes that all traces share, and that the samples lack.
+    gain = 1.0
 
-    @property
-    def gain(self) -> float:
-        """The factor to true amplitudes that all traces share, and that the samples lack."""
-        return 1.0
+    def take_layout(self, layout: Layout) -> None:
+        """Take what SEG-Y's text and binary headers say of the traces."""
+        self.sorting_code, self.unit = layout.field("sorting"), layout.unit()
+        self.rounds_offsets = is_joined(layout)
 
     @abstractmethod
     def chunks(self) -> Iterator[Chunk]:

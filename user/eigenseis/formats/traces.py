@@ -1,5 +1,6 @@
 """What every format turns into: axes, and runs of traces."""
 
+import contextlib
 import math
 import re
 from abc import ABC, abstractmethod
@@ -18,6 +19,8 @@ MAX_TRACE_SAMPLES = 1 << 24
 MAX_GATHER_TRACES = 1 << 27
 MAX_HELD_SAMPLES = 1 << 29
 MAX_FILE_SAMPLES = 1 << 44
+#: Traces that a reading holds at once, if it needs no whole gathers.
+AT_ONCE = 4096
 
 #: What a file may hold.
 GATHERS, STACK, CUBE = "gathers", "stack", "cube"
@@ -70,6 +73,19 @@ class Traces(NamedTuple):
     def shot(self) -> int:
         return int(self.table.shot[0])
 
+    @classmethod
+    def joined(cls, runs: Sequence["Traces"]) -> "Traces":
+        """Return consecutive runs as one, less the `fields`, which are in their headers by now."""
+        if len(runs) == 1:
+            return runs[0]
+        held = [
+            name for name in ("samples", "headers", "raw") if getattr(runs[0], name) is not None
+        ]
+        arrays: Any = {name: np.concatenate([getattr(e, name) for e in runs]) for name in held}
+        return runs[0]._replace(
+            table=TraceTable.joined([e.table for e in runs]), fields={}, **arrays
+        )
+
     def but(self, **columns: Any) -> "Traces":
         """Return the run with these changes to its table."""
         return self._replace(table=self.table.but(**columns))
@@ -105,8 +121,8 @@ class Source(ABC):
     #: Of distance, if it is known.
     unit = ""
 
-    #: Whether its gathers are shots, or may be.
-    is_by_shot = True
+    #: Whether its gathers are shots or may be, and whether any trace at its start is seismic.
+    is_by_shot = has_seismic = True
     #: What each run goes through as it is read. None stands for a void shot.
     edits: tuple[Callable[[Traces], Traces | None], ...] = ()
     #: Whether the outputs may lack some traces, and how many they get if that is known.
@@ -130,8 +146,8 @@ class Source(ABC):
 
     def hold(self) -> None:
         """Read all of it with the edits so far, so that `runs` is quick, and can be repeated."""
-        self.held, self.edits = list(self.runs(None)), ()
-        self.close()
+        with contextlib.closing(self):
+            self.held, self.edits = list(self.runs(None)), ()
 
     def sink(self, target: Target) -> "Sink | None":
         """Return an output in the input's own format; None if that is RSF or an array."""
@@ -203,36 +219,32 @@ class GridSource(Source):
                 yield Traces(samples, table, gather, first, gather // lines)
 
 
-class Sink(ABC):
+class Sink:
     """An output. Nothing looks whole before `commit`."""
 
-    @abstractmethod
+    targets: Sequence[Target] = ()
+
     def write(self, values: Array, headers: Array | None = None) -> None:
         """Append the values computed for the traces that have these headers."""
+        raise NotImplementedError
 
-    def note(self, line: str) -> None:  # noqa: B027 (only RSF has a history)
+    def note(self, line: str) -> None:
         """Add a line to the history, while that is still possible."""
 
-    def record(self, command: str, count: int | None) -> None:  # noqa: B027
+    def record(self, command: str, count: int | None) -> None:
         """Name the command in a joined line's header, with any new count of traces, or 0."""
 
-    def finish(self) -> None:  # noqa: B027
+    def finish(self) -> None:
         """Do all that may still fail, so that a run's outputs appear together or not at all."""
 
-    def commit(self) -> None:  # noqa: B027
-        """Put the output in place."""
-
-    def discard(self) -> None:  # noqa: B027
-        """Remove what was written."""
+    def commit(self) -> None:
+        for target in self.targets:
+            target.commit()
 
     def write_whole(self, values: Array, headers: Array | None = None) -> None:
-        try:
-            self.write(values, headers)
-            self.finish()
-            self.commit()
-        except BaseException:
-            self.discard()
-            raise
+        self.write(values, headers)
+        self.finish()
+        self.commit()
 
 
 def check_axes(axes: Sequence[Axis]) -> None:

@@ -11,8 +11,7 @@ NAMES = ("ssatx", "slssa", "svdfd", "lpdecon", "ftx", "eigmag", "eigfilt")
 
 
 def load(name: str) -> "type[Program]":
-    program: type[Program] = getattr(import_module(f"{__name__}.{name}"), name.capitalize())
-    return program
+    return getattr(import_module(f"{__name__}.{name}"), name.capitalize())
 
 
 def main(name: str) -> int:

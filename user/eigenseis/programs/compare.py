@@ -1,6 +1,6 @@
 """`python -m eigenseis compare`."""
 
-import contextlib
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,7 +9,7 @@ import numpy as np
 
 from eigenseis.blocks.jobs import Recipe
 from eigenseis.declare import parameters as par
-from eigenseis.declare.filter import check_stacking
+from eigenseis.declare.filter import check_stacking, check_stations
 from eigenseis.errors import require, warn
 from eigenseis.formats.guard import guard
 from eigenseis.formats.targets import NamedFile
@@ -44,12 +44,9 @@ class Compare:
     )
 
     def __post_init__(self) -> None:
-        for name, parameter in par.parameters_of(type(self)).items():
-            setattr(self, name, parameter.checked(name, getattr(self, name)))
+        par.check_all(self)
         require(not self.qc or self.qc.lower().endswith(".html"), f"qc={self.qc} must end in .html")
-        require(
-            self.geometry or not (self.receivers or self.sources), "the stations need geometry="
-        )
+        check_stations(self.geometry, self.receivers, self.sources)
         check_stacking(self.tnmo, self.vnmo, self.band)
 
     def run(self, names: Sequence[str]) -> list[str]:
@@ -58,17 +55,13 @@ class Compare:
         require(len(set(names)) == len(names), "a file is named twice")
         if self.qc:
             guard().will_write("qc=", self.qc)
-        comparison = Comparison(names, bool(self.qc))
-        with contextlib.ExitStack() as stack:
-            target = NamedFile(self.qc) if self.qc else None
-            if target:
-                stack.callback(target.discard)
-            self._read(names, comparison)
-            comparison.finish(self.tnmo, self.vnmo)
-            require(target or comparison.table(), comparison.notes[-1])
-            if target:
-                target.write(comparison.page(self.band))
-                target.commit()
+        comparison, target = Comparison(names, bool(self.qc)), self.qc and NamedFile(self.qc)
+        self._read(names, comparison)
+        comparison.finish(self.tnmo, self.vnmo)
+        require(target or comparison.table(), comparison.notes[-1])
+        if target:
+            target.write(comparison.page(self.band))
+            target.commit()
         width = max(map(len, names))
         rows = [f"{name:{width}}  {snr:>9}  {share:>13}" for name, snr, share in comparison.table()]
         return [*rows, *comparison.notes]
@@ -77,12 +70,12 @@ class Compare:
         raw = joined(names[0], reading := reading_of(self), "the raw line")
         require(raw.time.d, f"{names[0]} has no sample interval")
         partners = [Partner(joined(each, Reading(), "the file"), each, raw) for each in names[1:]]
-        recipe, lacking = Recipe(raw.time.d or 0), dict.fromkeys(names[1:], 0)
+        recipe, lacking = Recipe(raw.time.d or 0), Counter[str]()
         for run, is_selected in marked_runs(reading, raw):
             versions, are_there = zip(*(each.beside(run) for each in partners), strict=True)
             if not is_selected:
                 continue
-            block = recipe.block(run).components()[0]
+            block = recipe.block(run).components()[0][1]
             rows = block.table.number - run.start
             for name, is_there in zip(names[1:], are_there, strict=True):
                 lacking[name] += int(np.count_nonzero(~is_there[rows]))
@@ -91,9 +84,6 @@ class Compare:
             if len(block.samples):
                 others = [each[block.table.number - run.start] for each in versions]
                 comparison.add(f"Shot {run.shot}", block, others)
-        for name, count in lacking.items():
-            if count:
-                warn(
-                    f"{name} lacks {counted(count, 'trace')} of the raw line, which no file is "
-                    "judged on"
-                )
+        for name, count in (+lacking).items():
+            lost = counted(count, "trace")
+            warn(f"{name} lacks {lost} of the raw line, which no file is judged on")

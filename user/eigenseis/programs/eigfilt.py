@@ -101,14 +101,13 @@ class Eigfilt(EigenimageProgram, Filter):
         return self._filtered(block, data, block.core)
 
     def _filtered(self, block: Block, data: Array, core: slice) -> Result:
-        windows, chosen = self.windows(block, data, _PERIODS)
+        windows, chosen = self.windows(block.dt, data, _PERIODS)
         out, whole = data, slice(0, len(data))
         weighting = shrinkage if windows.samples else None
         filtered = partial(filter_traces, windows=windows, rank=self.rank, weighting=weighting)
         for _ in range(self._passes() - 1):
             out = filtered(out, whole)
-        is_restrained = self.twin != 0 if self.restrain is None else self.restrain
-        if not is_restrained:
+        if not (self.twin != 0 if self.restrain is None else self.restrain):
             return Result(filtered(out, core), chosen)
 
         from eigenseis.methods.eigenimages.restraint import restrained

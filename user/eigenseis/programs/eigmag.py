@@ -109,14 +109,14 @@ class Eigmag(EigenimageProgram):
             scale = TraceHealth(data).time_scale
             data = denoise(data, np.zeros(1, bool), Choices(), scale, is_quick=True)[0]
             is_dead = ~block.samples.any(axis=-1, keepdims=True)
-            restore_mutes(data, block.samples + is_dead if is_dead.any() else block.samples)
-        windows, chosen = self.windows(block, data, _PERIODS)
+            restore_mutes(data, block.samples + is_dead)
+        windows, chosen = self.windows(block.dt, data, _PERIODS)
         images = slice(self.first - 1, self.last)
         if self._follows_planes():
             out = faults.fault_attribute(data, windows, images)[block.core]
         else:
             out = magnitude(data, block.core, windows, images)
-        if self.norm and not self._follows_planes():
+        if self.norm and self.twin == 0:
             out = centred(normalised(out, data[block.core]), len(data), block.core, windows.traces)
         sides = {}
         if self.sigma:

@@ -1,25 +1,18 @@
 """sfftx."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from eigenseis.blocks.block import Block
-from eigenseis.blocks.jobs import Job
 from eigenseis.declare import parameters as par
 from eigenseis.declare.plan import Plan
 from eigenseis.declare.result import Result
 from eigenseis.errors import require
 from eigenseis.formats.traces import Source
 from eigenseis.methods.ftx.sections import drop_above
-from eigenseis.programs.shared import sections as transform
-from eigenseis.programs.shared.ground_roll import (
-    separated,
-)
+from eigenseis.methods.shot_noise.chain import Overrides
+from eigenseis.programs.shared.ground_roll import separated
 from eigenseis.programs.shared.mutes import PaperMute
-
-if TYPE_CHECKING:
-    from eigenseis.methods.shot_noise.chain import Overrides
 
 
 @dataclass(kw_only=True, repr=False, eq=False)
@@ -129,10 +122,6 @@ class Ftx(PaperMute):
     True
     """
 
-    mode: str = par.choice(("filter", "forward", "inverse"), "what to do")
-    fhi: float | None = par.positive(None, "drop the sections above this frequency, in Hz")
-    freqs: tuple[float, ...] | None = par.reals("the sections that mode=forward writes, in Hz")
-
     @classmethod
     def idle_parameters(cls, values: Mapping[str, str]) -> tuple[str, ...]:
         is_paper = bool({"vmax", "picks", "mask"} & values.keys())
@@ -140,47 +129,33 @@ class Ftx(PaperMute):
         return super().idle_parameters(values) + (("vroll", "vsignal") if is_paper else ())
 
     def plan(self, source: Source) -> Plan:
-        mutes = [
-            name for name in ("vroll", "vmax", "picks", "mask") if getattr(self, name) is not None
-        ]
+        mutes = self.given("vroll", "vmax", "picks", "mask")
         require(self.vmin is None or self.vmax, "vmin= needs vmax=")
         require(len(mutes) < 2, f"{'= and '.join(mutes)}= each give a mute: choose one")
         require(
             self.vsignal is None or self.separates(),
             "vsignal= is for the default separation, and does not go with vmax=, picks= or mask=",
         )
-        if self.mode != "filter":
-            for name in ("vroll", "vsignal", "vmax", "fmax", "picks", "mask", "noise"):
-                require(getattr(self, name) is None, f"{name}= needs mode=filter")
+        for name in self.given("vroll", "vsignal", "vmax", "fmax", "picks", "mask", "noise"):
+            require(self.mode == "filter", f"{name}= needs mode=filter")
         if self.mode == "inverse":
-            return transform.inverse_plan(self._sections(), source, source.time)
+            return self.inverse_plan(source)
         dt = source.interval("a section in Hz")
         par.within("fmax", self.fmax, 0, 0.5 / dt, "Nyquist")
         if self.mode == "forward":
-            return transform.forward_plan(self._sections(), source, dt)
+            return self.forward_plan(source.axis(1).n, dt)
         require(self.freqs is None, "freqs= needs mode=forward; to filter, give fmax= or fhi=")
         return self.separation_plan(source) if self.separates() else self.mute_plan(source, dt)
-
-    def jobs(self, source: Source, plan: Plan) -> Iterator[Job]:
-        if self.mode == "inverse":
-            return transform.inverse_jobs(self._sections(), source, source.time)
-        whole = super().jobs(source, plan)
-        return transform.forward_jobs(self._sections(), whole) if self.mode == "forward" else whole
-
-    def _sections(self) -> transform.SectionChoice:
-        return transform.SectionChoice(
-            self.freqs, self.fhi, self.fixed_width(), self.mode == "inverse"
-        )
 
     def separates(self) -> bool:
         return self.vmax is None and self.picks is None and self.mask is None
 
-    def overrides(self) -> "Overrides":
+    def overrides(self) -> Overrides:
         return super().overrides()._replace(top=self.fmax, width=self.fixed_width() or 1.0)
 
     def compute(self, block: Block) -> Result:
         if self.mode != "filter":
-            return Result(transform.compute(self._sections(), block))
+            return Result(self.transformed(block))
         if self.separates():
             result = self.with_checks(block, separated(block, self.separated(block)))
         else:

@@ -16,13 +16,8 @@ from eigenseis.declare.result import Result
 from eigenseis.dsp.windows import rounded
 from eigenseis.errors import require
 from eigenseis.formats.traces import Axis, Source
-from eigenseis.methods.lpdecon.paper import (
-    ANTICAUSAL,
-    CAUSAL,
-    Design,
-    apply_filters,
-    design_filters,
-)
+from eigenseis.methods.lpdecon import paper
+from eigenseis.methods.lpdecon.paper import ANTICAUSAL, CAUSAL, Design
 from eigenseis.methods.lpdecon.wiener import WienerFilter, design_wiener, shared_dispersion, side_of
 from eigenseis.methods.traces.period import dominant_period
 
@@ -154,16 +149,15 @@ class Lpdecon(Filter):
         require(not (self.guard and self.shared is False), "guard=y needs shared=y")
         require(length >= 3, f"deconvolution needs 3 samples or more, and the traces have {length}")
         par.within("nf", self.nf, 1, (length - 1) // 2, "half the trace")
-        if self.tmin is not None or self.tmax is not None:
+        self._is_gated = bool(self.given("tmin", "tmax"))
+        if self._is_gated:
             dt, start = source.interval("a design gate"), time.o or 0
             end, shortest = start + (length - 1) * dt, 2 * self._plain_nf(length) * dt
-            par.within(
-                "tmin", self.tmin, min(start, 0), end - shortest, "the gate needs 2 nf samples"
-            )
-            first = max(start, start if self.tmin is None else self.tmin)
-            par.within("tmax", self.tmax, first + shortest, np.inf, "the gate needs 2 nf samples")
+            first, reason = max(self._gate()[0], start), "the gate needs 2 nf samples"
+            par.within("tmin", self.tmin, min(start, 0), end - shortest, reason)
+            par.within("tmax", self.tmax, first + shortest, np.inf, reason)
         self._side = side = side_of(length) if self._is_guarded() else self._plain_nf(length)
-        step = time.d or 1.0
+        step, pools = time.d or 1.0, self._is_guarded() and not self._is_gated
         lags = Axis(2 * side + 1, -side * step, step, "Lag", "s" if time.d else "")
         return Plan(
             Cutting() if self.shared or self._is_guarded() else Cutting(halo=0, samples=1 << 18),
@@ -171,8 +165,7 @@ class Lpdecon(Filter):
             removes_noise=False,
             needs_alignment=False,
             is_default=self._is_guarded(),
-            rounds=(Round(Lpdecon._tried, _with_dispersion),)
-            * (self._is_guarded() and self.tmin is None and self.tmax is None),
+            rounds=(Round(Lpdecon._tried, _with_dispersion),) * pools,
         )
 
     def _plain_nf(self, length: int) -> int:
@@ -183,7 +176,7 @@ class Lpdecon(Filter):
         return Design(self.p, self._plain_nf(length), self.niter, pnoise, _SIDES[self.side])
 
     def _designed(self, block: Block, dispersion: float = 0) -> tuple[WienerFilter, Design]:
-        gated, is_whole = self._gated(block), self.tmin is None and self.tmax is None
+        gated, is_whole = self._gated(block), not self._is_gated
         design = self._design(gated.shape[1])
         return design_wiener(gated, design, self.nf is None, self.slack, is_whole, dispersion)
 
@@ -193,9 +186,8 @@ class Lpdecon(Filter):
 
     def compute(self, block: Block) -> Result:
         if self._is_guarded():
-            (made, design, *_), dispersion = block.decided(tuple) or _with_dispersion(
-                self._tried(block), ()
-            )
+            decided = block.decided(tuple) or _with_dispersion(self._tried(block), ())
+            (made, design, *_), dispersion = decided
             if made.undoing and dispersion == made.inverse_q:
                 made = made.undoing
             elif dispersion:
@@ -204,32 +196,31 @@ class Lpdecon(Filter):
             result = _described(made, block.dt)._replace(out=made.applied(block.samples))
         else:
             design = self._design(block.samples.shape[1])
-            filters = design_filters(self._gated(block), design, bool(self.shared))
+            filters = paper.design_filters(self._gated(block), design, bool(self.shared))
             # The gaps between the wavelets of a sparse synthetic are no mutes.
             tops = np.logical_or.accumulate(block.samples != 0, axis=1)
-            result = Result(apply_filters(block.samples, filters), muted_like=tops)
+            result = Result(paper.apply_filters(block.samples, filters), muted_like=tops)
         if self.flip:
             result, filters = result._replace(out=-result.out), -filters
         sides = {}
         if self.filt:
             # The filter of a record that ends in zeros is shorter.
             margin = self._side - filters.shape[1] // 2
-            filters = np.pad(filters, ((0, 0), (margin, margin)))
-            sides["filt"] = np.broadcast_to(filters, (len(block.samples), filters.shape[1])).astype(
-                "f4"
-            )
+            filters = np.pad(filters, ((0, 0), (margin, margin))).astype("f4")
+            sides["filt"] = np.broadcast_to(filters, (len(block.samples), filters.shape[1]))
         chosen = {"nf": design.nf, "pnoise": design.pnoise, "guard": self._is_guarded()}
         return result._replace(chosen=chosen, sides=sides)
 
+    def _gate(self) -> tuple[float, float]:
+        first = -np.inf if self.tmin is None else self.tmin
+        return first, np.inf if self.tmax is None else self.tmax
+
     def _gated(self, block: Block) -> Array:
-        if self.tmin is None and self.tmax is None:
+        if not self._is_gated:
             return block.samples
         places = np.arange(block.samples.shape[1])
-        first = (-np.inf if self.tmin is None else self.tmin) - block.table.start[:, None]
-        last = (np.inf if self.tmax is None else self.tmax) - block.table.start[:, None]
-        return block.samples * (
-            (places >= first / block.dt - 1e-3) & (places <= last / block.dt + 1e-3)
-        )
+        first, last = ((each - block.table.start[:, None]) / block.dt for each in self._gate())
+        return block.samples * ((places >= first - 1e-3) & (places <= last + 1e-3))
 
 
 def _described(made: WienerFilter, dt: float) -> Result:
@@ -242,9 +233,8 @@ def _described(made: WienerFilter, dt: float) -> Result:
         findings["q"] = rounded(1 / made.inverse_q)
         remarks.insert(0, f"Q about {findings['q']:.0f}")
     if len(made.bands) and dt:
-        first, middle, last = (
-            [rounded(edge / dt) for edge in made.bands[at]] for at in (0, len(made.bands) // 2, -1)
-        )
+        bands = (made.bands[at] for at in (0, len(made.bands) // 2, -1))
+        first, middle, last = ([rounded(edge / dt) for edge in band] for band in bands)
         findings["band_bottom"], findings["band_top"] = middle
         band = "signal from {:g} to {:g} Hz".format(*first)
         if made.inverse_q:

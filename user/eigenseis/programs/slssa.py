@@ -130,22 +130,20 @@ class Slssa(Filter):
 
     def plan(self, source: Source) -> Plan:
         length, traces = source.axis(1).n, source.axis(2).n
-        if self.rank:
-            require(not (self.fhi or self.level), "fhi= and level= do not go with rank=")
+        require(
+            not (self.rank and (self.fhi or self.level)), "fhi= and level= do not go with rank="
+        )
         if self.fhi:
             source.interval("fhi=")
-        if self.dim == 3:
-            require(source.axis(3).n > 1, "dim=3 needs a cube, and the input has one line")
+        has_lines = source.axis(3).n > 1
+        require(self.dim == 2 or has_lines, "dim=3 needs a cube, and the input has one line")
         par.within("window", self.window, 2, traces, "the traces of a gather")
         par.within("tlag", self.tlag, 1, (length + 1) // 2, "half the trace")
         window = self.window or min(_PAPER_WINDOW[self.dim], (traces + 1) // 2)
         patch = window ** (self.dim - 1) * (self.tlag or (1 if self.rank else 12))
         par.within("rank", self.rank, 1, patch, "the size of a patch")
-        require(
-            patch <= _LARGEST_PATCH,
-            f"window= and tlag= give patches of {patch} samples, over the limit of "
-            f"{_LARGEST_PATCH}",
-        )
+        fault = f"window= and tlag= give patches of {patch} samples, over the limit of"
+        require(patch <= _LARGEST_PATCH, f"{fault} {_LARGEST_PATCH}")
         mask = None if self.mask is None else per_trace("mask", self.mask, source, or_sample=True)
         if self.dim == 3:
             samples = _BLOCK_WITH_RANK if self.rank else _CUBE_BLOCK
@@ -166,9 +164,8 @@ class Slssa(Filter):
         from eigenseis.methods.slssa.gaps import lend_mutes
 
         data, mask = block.samples, np.ones(1) if block.mask is None else block.mask
-        missing = (
-            np.broadcast_to(mask if mask.ndim == data.ndim else mask[..., None], data.shape) == 0
-        )
+        mask = mask if mask.ndim == data.ndim else mask[..., None]
+        missing = np.broadcast_to(mask, data.shape) == 0
         if self.rank:
             cleaned = with_filter(data, missing, self._of_rank, bool(self.robust))
         else:

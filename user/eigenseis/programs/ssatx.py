@@ -11,8 +11,9 @@ from eigenseis.declare import parameters as par
 from eigenseis.declare.filter import Filter
 from eigenseis.declare.plan import Plan
 from eigenseis.declare.result import Result
-from eigenseis.errors import require
+from eigenseis.errors import InputError, require
 from eigenseis.formats.traces import Axis, Source
+from eigenseis.methods.ssatx.hum import find_hum
 from eigenseis.methods.ssatx.paper import TripletChoice, filter_traces
 from eigenseis.methods.ssatx.weights import wiener_weights
 
@@ -106,19 +107,17 @@ class Ssatx(Filter):
     def plan(self, source: Source) -> Plan:
         length = source.axis(1).n
         if self.hum:
-            for name in ("flo", "fhi", "first", "last", "window", "eig"):
-                require(getattr(self, name) is None, f"hum= does not go with {name}=: use two runs")
+            for name in self.given("flo", "fhi", "first", "last", "window", "eig"):
+                raise InputError(f"hum= does not go with {name}=: use two runs")
             source.interval("hum=")
             # The traces share the lines, so a block is large.
             return Plan(Cutting(halo=0, samples=1 << 20), is_default=True)
         require(length >= 3, f"SSA needs traces of 3 samples or more, and these have {length}")
-        require(
-            not (self._by_band() and (self.first or self.last)),
-            "give flo= and fhi=, or first= and last=, and not both",
-        )
-        dt = 0.0
-        if self._by_band() or self.eig:
-            dt = source.interval("a band in Hz" if self._by_band() else "eig=")
+        by_band, dt = self.given("flo", "fhi"), 0.0
+        is_both = by_band and self.given("first", "last")
+        require(not is_both, "give flo= and fhi=, or first= and last=, and not both")
+        if by_band or self.eig:
+            dt = source.interval("a band in Hz" if by_band else "eig=")
             par.check_band(self.flo, self.fhi, dt)
         par.within("window", self.window, 2, (length + 1) // 2, "half the trace")
         window = self._window(length, dt)
@@ -128,11 +127,8 @@ class Ssatx(Filter):
         return Plan(
             Cutting(halo=0, samples=min(max(1, (1 << 21) // window**2) * length, 1 << 20)),
             shapes={"eig": lambda axes: [*spectrum, *axes[1:]]},
-            is_default=not (self._by_band() or self.first or self.last or self.window or self.eig),
+            is_default=not self.given("flo", "fhi", "first", "last", "window", "eig"),
         )
-
-    def _by_band(self) -> bool:
-        return self.flo is not None or self.fhi is not None
 
     def _window(self, length: int, dt: float) -> int:
         lowest = self.flo or (self.fhi or 0) / 2
@@ -140,8 +136,6 @@ class Ssatx(Filter):
         return self.window or max(2, min(round(wanted), length // 2, _LONGEST_WINDOW))
 
     def _dehummed(self, block: Block) -> Result:
-        from eigenseis.methods.ssatx.hum import find_hum
-
         hum = find_hum(block.samples, block.dt, None if self.hum is True else self.hum)
         lines = [round(line / block.dt, 2) for line in hum.frequencies]
         findings = {"hum": sorted(lines), "hum_lines": len(lines)}
@@ -155,7 +149,7 @@ class Ssatx(Filter):
             return self._dehummed(block)
         window = self._window(block.samples.shape[1], block.dt)
         grouping = TripletChoice(weighting=wiener_weights)
-        if self._by_band():
+        if self.given("flo", "fhi"):
             high = self.fhi * block.dt if self.fhi else 0.5
             grouping = TripletChoice(band=((self.flo or 0) * block.dt, high))
         elif self.first or self.last:

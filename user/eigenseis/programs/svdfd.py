@@ -2,26 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-from eigenseis.arrays import Array
 from eigenseis.blocks.block import Block
 from eigenseis.declare import parameters as par
 from eigenseis.declare.plan import Plan
 from eigenseis.declare.result import Result
 from eigenseis.errors import require
 from eigenseis.formats.traces import Source
+from eigenseis.methods.shot_noise.chain import Overrides
 from eigenseis.methods.svdfd.paper import TaperedBand, band_passed, subtract_eigenimages
-from eigenseis.programs.shared.ground_roll import (
-    GroundRollFilter,
-    reported,
-    separated,
-)
+from eigenseis.methods.svdfd.steered import ModeSubtraction
+from eigenseis.programs.shared.ground_roll import GroundRollFilter, reported, separated
 
 _PAPER_WINDOW = 25
-
-if TYPE_CHECKING:
-    from eigenseis.methods.shot_noise.chain import Overrides
 
 
 @dataclass(kw_only=True, repr=False, eq=False)
@@ -91,20 +84,16 @@ class Svdfd(GroundRollFilter):
     @classmethod
     def idle_parameters(cls, values: Mapping[str, str]) -> tuple[str, ...]:
         is_steered = par.parameters_of(cls)["steer"].checked("steer", values.get("steer"))
-        return super().idle_parameters(values) + (
-            () if is_steered else ("fmax", "vroll", "vsignal")
-        )
+        return super().idle_parameters(values) + ("fmax", "vroll", "vsignal") * (not is_steered)
 
     def plan(self, source: Source) -> Plan:
-        for name in ("vroll", "vsignal"):
-            require(self.steer or not getattr(self, name), f"{name}= needs steer=y")
+        for name in self.given("vroll", "vsignal"):
+            require(self.steer, f"{name}= needs steer=y")
         par.check_band(self.flo, self.fhi or self.fmax, source.interval("a band in Hz"))
         par.within("window", self.window, 2, source.axis(2).n, "the traces of a gather")
-        require(
-            not (self.steer and self.spectrum == "amplitude"),
-            "steer=y aligns phases, so it needs spectrum=complex",
-        )
         if self.steer:
+            has_phases = self.spectrum == "complex"
+            require(has_phases, "steer=y aligns phases, so it needs spectrum=complex")
             return self.separation_plan(source)
         if not (self.fhi or self.fmax):
             self.check_delays(source)
@@ -114,43 +103,36 @@ class Svdfd(GroundRollFilter):
     def separates(self) -> bool:
         return self.steer
 
-    def overrides(self) -> "Overrides":
+    def overrides(self) -> Overrides:
         return super().overrides()._replace(top=self.fhi or self.fmax)
 
     def compute(self, block: Block) -> Result:
+        window, top = min(self.window or _PAPER_WINDOW, len(block.samples)), self.fhi or self.fmax
         if self.steer:
-            return self.with_checks(block, self._steered(block))
-        gather, window = block.samples, min(self.window or _PAPER_WINDOW, len(block.samples))
-        if top := self.fhi or self.fmax:
-            return Result(self._paper(block, window, top), {"window": window, "fhi": top})
-
+            return self.with_checks(block, self._steered(block, window, top))
+        if top:
+            return self._paper(block, window, top)
         found = self.separated(block)
         top = found.noise.roll.dominant_top if found and found.noise.roll else 0
-        if top <= self.flo:
-            return reported(Result(gather.copy()), block, found)
-        result = Result(self._paper(block, window, top), {"window": window, "fhi": top})
+        result = self._paper(block, window, top) if top > self.flo else Result(block.samples.copy())
         return reported(result, block, found)
 
     def _band(self, top: float, dt: float) -> TaperedBand:
         # Nyquist is no edge to ease.
         return TaperedBand(self.flo, top if top * dt < 0.5 - 1e-9 else top + self.taper, self.taper)
 
-    def _paper(self, block: Block, window: int, top: float) -> Array:
-        if top <= self.flo:
-            return block.samples.copy()
-        band, of_amplitude = self._band(top, block.dt), self.spectrum == "amplitude"
-        return subtract_eigenimages(block.samples, block.dt, band, window, self.niter, of_amplitude)
+    def _paper(self, block: Block, window: int, top: float) -> Result:
+        out, band = block.samples.copy(), self._band(top, block.dt)
+        if top > self.flo:
+            of_amplitude = self.spectrum == "amplitude"
+            out = subtract_eigenimages(out, block.dt, band, window, self.niter, of_amplitude)
+        return Result(out, {"window": window, "fhi": top})
 
-    def _steered(self, block: Block) -> Result:
-        from eigenseis.methods.svdfd.steered import ModeSubtraction
-
-        window, top = min(self.window or _PAPER_WINDOW, len(block.samples)), self.fhi or self.fmax
-        modes = ModeSubtraction(window, self.niter)
-        found = self.separated(block, modes)
+    def _steered(self, block: Block, window: int, top: float | None) -> Result:
+        found = self.separated(block, modes := ModeSubtraction(window, self.niter))
         if found and (self.flo or top):
-            waves = band_passed(
-                found.noise.waves, block.dt, self._band(top or 0.5 / block.dt, block.dt)
-            )
+            band = self._band(top or 0.5 / block.dt, block.dt)
+            waves = band_passed(found.noise.waves, block.dt, band)
             found = found._replace(noise=found.noise._replace(waves=waves))
         result = separated(block, found, modes.curve / block.dt)
         if found and found.noise.roll:

@@ -126,7 +126,7 @@ class _Report(QcOutput):
 
     def _take(self, job: Job, result: Result) -> None:
         def exhibit(number: int) -> Exhibit:
-            view, table = self._view(job, result), job.block.components()[0].table
+            view, table = self._view(job, result), job.block.components()[0][1].table
             if "ground_roll" in result.findings and table.places is not None and not self._images:
                 self._images = dispersion_images(view, table.places, table.unit, job.place)
             return Exhibit(number, job.place, result.sentence(), thumbnails_of(view))

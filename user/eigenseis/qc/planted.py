@@ -125,7 +125,7 @@ class Planter:
 def _tested(
     job: Job, whole: Array, refilter: Refilter, velocities: Array | None, signal: float
 ) -> Planted:
-    block, rows = job.block, job.block.component_rows()[0]
+    block, rows = job.block, job.block.components()[0][0]
     scale = float(np.abs(block.samples).max())
     is_live = TraceHealth((block.samples[rows] / scale).astype("f")).is_live
     rows = rows[is_live & ~block.table.is_in_well[rows]]

@@ -33,12 +33,7 @@ class Review:
         self._flow = [*source.commands(), command_of(program)]
         self._qc = None if program.qc is None else qc_output_for(program, source, plan, name)
         self.wants_measures = bool(self._qc and self._qc.wants_measures)
-        try:
-            self._section = Section(given) if given and given.stack else None
-        except BaseException:
-            self._section = None
-            self.discard()
-            raise
+        self._section = Section(given) if given and given.stack else None
         self._stacker = Stacker(1, plan.removes_noise) if given and program.is_checked else None
         self._triggers = Triggers() if given else None
         may_be_shots = isinstance(program, ShotFilter) and source.kind not in (STACK, CUBE)
@@ -74,7 +69,7 @@ class Review:
     def finish(self, advice: str, faults: Sequence[Exception], refilter: Refilter) -> None:
         """Do all that may still fail."""
         if self._gather < 0:
-            return self.discard()
+            return
         doubts = self._triggers.warnings() if self._triggers else []
         for doubt in doubts:
             warn(doubt)
@@ -95,7 +90,6 @@ class Review:
             if not found.is_founded or self._stacker.skipped:
                 warn(f"{name}: {found.note}" + "; give vnmo= and tnmo=" * (not found.is_founded))
             self._section.write(line, found, self._source.unit, self._flow, self._source.history)
-        return None
 
     def _judged(self, refilter: Refilter) -> Judgement:
         given, stacker = self._filter, self._stacker
@@ -123,13 +117,7 @@ class Review:
 
     def commit(self, choices: list[dict[str, Any]]) -> None:
         """Also give each gather's entry the figures of the stack and of the planted reflection."""
-        if self._qc:
+        if self._qc and self._gather >= 0:
             self._qc.target.commit()
         for entry in choices:
             entry.update(copy.deepcopy(self._figures))
-
-    def discard(self) -> None:
-        for output in (self._qc, self._section):
-            if output:
-                output.target.discard()
-        self._qc = self._section = None

@@ -19,33 +19,27 @@ _SHORTEST = 64
 
 
 def by_component(compute: Compute, block: Block) -> Result:
-    """Return the result with each component computed alone.
+    """Return the result with each component computed alone."""
+    parts = block.components()
+    return compute(block) if len(parts) == 1 else _in_parts(compute, block, parts)
 
-    What was chosen and found is that of the first.
+
+def _in_parts(compute: Compute, block: Block, parts: list[tuple[Array, Block]]) -> Result:
+    """Return the result with each part computed alone, and any other trace as it is.
+
+    What was chosen and found is that of the first part.
     """
-    groups, parts = block.component_rows(), block.components()
-    if len(parts) == 1:
-        return compute(parts[0])
-    results = [compute(part) for part in parts]
-
-    def joined(arrays: list[Array], of_core: bool) -> Array:
-        rows = [
-            each[part.core] if of_core else each for each, part in zip(groups, parts, strict=True)
-        ]
-        return np.concatenate(arrays)[np.argsort(np.concatenate(rows))]
-
-    likes = [
-        p.samples if r.muted_like is None else r.muted_like
-        for p, r in zip(parts, results, strict=True)
-    ]
-    return results[0]._replace(
-        out=joined([result.out for result in results], True),
-        sides={
-            name: joined([each.sides[name] for each in results], True) for name in results[0].sides
-        },
-        muted_like=joined(likes, False),
-        warnings=tuple(warning for result in results for warning in result.warnings),
-    )
+    out, like, sides = block.samples.copy(), block.samples.copy(), dict[str, Array]()
+    results = [compute(part) for _, part in parts]
+    for (rows, part), result in zip(parts, results, strict=True):
+        out[rows[part.core]] = result.out
+        like[rows] = part.samples if result.muted_like is None else result.muted_like
+        for name, values in result.sides.items():
+            blank = np.zeros((len(out), *values.shape[1:]), values.dtype)
+            sides.setdefault(name, blank)[rows[part.core]] = values
+    sides = {name: each[block.core] for name, each in sides.items()}
+    warnings = tuple(warning for result in results for warning in result.warnings)
+    return results[0]._replace(out=out[block.core], sides=sides, muted_like=like, warnings=warnings)
 
 
 def in_place_order(compute: Compute, is_default: bool, block: Block) -> Result:
@@ -58,33 +52,19 @@ def in_place_order(compute: Compute, is_default: bool, block: Block) -> Result:
     if is_in_well.any():
         numbers = np.where(block.table.channel, block.table.channel, block.table.number + 1)
         fate = "are left as they are" if is_default else "are filtered with the spread"
-        warnings.append(
-            f"channels that hang in a well {fate}: {listed([*map(str, numbers[is_in_well])])}"
-        )
+        channels = listed([*map(str, numbers[is_in_well])])
+        warnings.append(f"channels that hang in a well {fate}: {channels}")
     if order is not None and not is_default:
-        warnings.append(
-            "the traces are not in their order along the line, as this form needs: sort them"
-        )
+        fault = "the traces are not in their order along the line, as this form needs: sort them"
+        warnings.append(fault)
     if not is_default or (order is None and not is_in_well.any()):
-        result = compute(block)
-        return result._replace(warnings=(*result.warnings, *warnings))
+        return compute(block).warning(*warnings)
     rows = rows if order is None else rows[order]
-    result = compute(block.of_rows(rows))
-
-    def back(values: Array, others: Array) -> Array:
-        whole = np.array(
-            np.broadcast_to(others, (len(block.samples), *values.shape[1:])), values.dtype
-        )
-        whole[rows] = values
-        return whole
-
-    return result._replace(
-        out=back(result.out, block.samples),
-        sides={name: back(each, np.zeros(())) for name, each in result.sides.items()},
-        muted_like=None if result.muted_like is None else back(result.muted_like, block.samples),
-        mark=None if result.mark is None else back(result.mark, np.full((), np.nan)),
-        warnings=(*result.warnings, *warnings),
-    )
+    result, mark = _in_parts(compute, block, [(rows, block.of_rows(rows))]), None
+    if result.mark is not None:
+        mark = np.full(len(block.samples), np.nan)
+        mark[rows] = result.mark
+    return result._replace(mark=mark).warning(*warnings)
 
 
 def trimmed(compute: Compute, block: Block) -> Result:
@@ -114,12 +94,10 @@ def aligned(compute: Compute, block: Block) -> Result:
     first = usual + block.dt * shifts.min()
     places = (shifts - shifts.min())[..., None] + np.arange(length)
 
-    size = places.max() + 1
-
     def moved(values: Array, before: Array, after: Array) -> Array:
         """Return the traces with these values next to each, and the outermost further on."""
         joined = np.concatenate([before, values, after], axis=-1)
-        at = np.arange(size) - places[..., :1] + before.shape[-1]
+        at = np.arange(places.max() + 1) - places[..., :1] + before.shape[-1]
         return np.take_along_axis(joined, at.clip(0, joined.shape[-1] - 1), -1)
 
     # A step to zero would ring, so the traces are continued by prediction, and fade.
@@ -133,9 +111,8 @@ def aligned(compute: Compute, block: Block) -> Result:
     mask = moved(mask, one, one) if mask is not None and mask.shape == places.shape else mask
     result = compute(block._replace(samples=samples, table=table, mask=mask))
     like = None if result.muted_like is None else np.take_along_axis(result.muted_like, places, -1)
-    warning = (
+    out = np.take_along_axis(result.out, places[block.core], -1)
+    return result._replace(out=out, muted_like=like).warning(
         "the traces start at different times (`delrt` or DELAY), and are aligned for the filter: "
         "t0= gives them all one start"
     )
-    out = np.take_along_axis(result.out, places[block.core], -1)
-    return result._replace(out=out, muted_like=like, warnings=(*result.warnings, warning))

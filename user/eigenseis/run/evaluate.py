@@ -19,7 +19,7 @@ from eigenseis.run.screening import screened
 
 
 def evaluate(
-    program: Program, plan: Plan, given: Block, *, wants_noise: bool, wants_measures: bool
+    program: Program, plan: Plan, given: Block, wants_noise: bool, wants_measures: bool
 ) -> Result:
     """Return the program's result for the block's core, as it is to be written."""
     block, exponent, wild = _prepared(plan, given)
@@ -50,16 +50,14 @@ def evaluate(
 def evidence(program: Program, plan: Plan, step: Round, given: Block) -> list[Any]:
     """Return the evidence of each component, from the block as `compute` will get it."""
     block = _prepared(plan, given)[0]
-    measure = _arranged(
-        plan, lambda part: Result(part.samples, evidence=step.measure(program, part))
-    )
-    return [measure(part).evidence for part in block.components()]
+    measure = _arranged(plan, lambda e: Result(e.samples, evidence=step.measure(program, e)))
+    return [measure(part).evidence for _, part in block.components()]
 
 
 def _arranged(plan: Plan, compute: Compute) -> Compute:
-    compute = partial(aligned, compute) if plan.looks_across and plan.needs_alignment else compute
-    compute = partial(trimmed, compute) if plan.is_default else compute
     is_across = plan.looks_across and plan.needs_alignment
+    compute = partial(aligned, compute) if is_across else compute
+    compute = partial(trimmed, compute) if plan.is_default else compute
     return partial(in_place_order, compute, plan.is_default) if is_across else compute
 
 

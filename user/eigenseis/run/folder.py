@@ -3,56 +3,52 @@
 import contextlib
 import copy
 import os
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
 
 from eigenseis.declare.plan import Plan
 from eigenseis.declare.program import Program
-from eigenseis.errors import FAULTS, InputError, described, require, warn
+from eigenseis.errors import InputError, described, require, warn
 from eigenseis.formats.guard import guard
 from eigenseis.formats.targets import NamedFile
 from eigenseis.formats.text import listed
+from eigenseis.formats.traces import Source
 from eigenseis.run.inputs import Input
-from eigenseis.run.loop import Advance, Loop
-from eigenseis.run.outputs import Destination
+from eigenseis.run.log import Choices
+from eigenseis.run.loop import Loop
+from eigenseis.run.outputs import Destination, Outputs
 from eigenseis.run.reading import line_inputs
-from eigenseis.survey.line.members import Members, telling
+from eigenseis.survey.line.members import Members
+from eigenseis.survey.line.naming import naming
 from eigenseis.survey.reading import Reading
 
 
 class _File(Input):
     def __init__(self, path: str, run: "FolderRun") -> None:
-        self.path = path
-        self.name = os.path.basename(path)
-        self._run = run
-        self._folders = run.folders
-        #: The fault as it arose, which need not name the file; and whether it has an output.
-        self.cause, self._is_alone, self.is_written = "", False, False
+        self.path, self.name, self._run = path, os.path.basename(path), run
+        self._is_alone = self.is_written = False
 
-    def open(self) -> None:
+    def plan(self, planned: Callable[[Program, Source], Plan]) -> Plan:
         self.program = copy.copy(self._run.program)
         vars(self.program).update(files=None, into=None, qc=None, stack=None)
-        self.source = self._run.members.open(self.path)
-        self._run.reading.selected(self.source)
+        self.source = self._run.reading.selected(self._run.members.open(self.path))
         self._is_alone = self.source.axis(3).n == 1
+        return super().plan(planned)
 
-    def destination(self, plan: Plan) -> Destination:
-        for name, folder in self._folders.items():
-            path = os.path.join(folder, self.name)
+    def open_outputs(self, plan: Plan) -> Outputs:
+        paths = {name: os.path.join(each, self.name) for name, each in self._run.folders.items()}
+        self._to = Destination(NamedFile(paths.pop("into")), keeps_binaries_beside=True)
+        for name, path in paths.items():
             is_rsf = name in plan.shapes and not path.endswith(".rsf")
-            if name != "into":
-                setattr(self.program, name, f"{path}.rsf" if is_rsf else path)
-        target = NamedFile(os.path.join(self._folders["into"], self.name))
-        return Destination(target, keeps_binaries_beside=True)
-
-    def release(self) -> None:
-        if source := vars(self).get("source"):
-            source.close()
+            setattr(self.program, name, f"{path}.rsf" if is_rsf else path)
+        return super().open_outputs(plan)
 
     def close(self) -> None:
         super().close()
-        self.is_written |= bool(self.outputs and self.outputs.has_traces and not self.fault)
-        for held in ("outputs", "source", "program", "plan"):
+        self.is_written = bool(self.outputs and self.outputs.has_traces and not self.fault)
+        for sink in self.outputs.sinks.values() if self.outputs else ():
+            for target in sink.targets:
+                target.discard()
+        for held in ("outputs", "source", "program"):
             vars(self).pop(held, None)
 
     def placed(self, place: str) -> str:
@@ -61,31 +57,26 @@ class _File(Input):
     @contextlib.contextmanager
     def blaming(self) -> Iterator[None]:
         """A fault ends this file alone, and a warning names it."""
-        with telling(lambda text: warn(text if self.name in text else f"{self.path}: {text}")):
-            try:
+        try:
+            with naming(self.path):
                 yield
-            except FAULTS as fault:
-                self.cause = text = described(fault)
-                self.fault = InputError(text if self.path in text else f"{self.path}: {text}")
+        except InputError as fault:
+            #: The fault as it arose, which need not name the file.
+            self.cause, self.fault = described(fault.__cause__), InputError(str(fault))
 
 
 class FolderRun:
-    """A run with `into=`."""
-
-    def __init__(self, program: Program, reading: Reading, is_command: bool) -> None:
+    def __init__(self, program: Program, reading: Reading) -> None:
         require(program.files is not None, "into= needs files=, such as files='raw/*.dat'")
         require(not getattr(program, "raw", None), "raw= is for one stream, and not for into=")
-        self.program, self.reading, self._is_command = program, reading, is_command
-        paths = line_inputs(program.files, reading)
+        self.program, self.reading, paths = program, reading, line_inputs(program.files, reading)
+        given = {name: getattr(program, name) for name in ("into", *program.side_outputs)}
         #: By output, its folder.
-        self.folders = {"into": program.into}
-        self.folders |= {name: getattr(program, name) for name in program.side_outputs}
-        self.folders = {name: each for name, each in self.folders.items() if each is not None}
+        self.folders = {name: each for name, each in given.items() if each is not None}
         self._files, self.members = [_File(path, self) for path in paths], Members(paths, reading)
         self._check_names()
         if self.members.warning and (program.shots or program.settings):
             warn(self.members.warning)
-        self.choices: list[dict[str, Any]] = []
 
     def _check_names(self) -> None:
         names: dict[str, str] = {}
@@ -106,15 +97,15 @@ class FolderRun:
 
             check_qc_name(self.program.qc)
 
-    def run(self, advance: Advance = lambda traces: None) -> list[str]:
+    def run(self, is_command: bool) -> tuple[list[list[str]], Choices]:
         """Return the outputs' paths. If any file fails, the rest are done, and then this raises."""
         for folder in self.folders.values():
             os.makedirs(folder, exist_ok=True)
-        files, loop = self._files, Loop(self.program, self.reading, self._files, self._is_command)
-        loop.name = f"{len(files)} files, {files[0].path} to {files[-1].path}"
-        self.choices = loop.run(advance)
+        files, into = self._files, self.folders["into"]
+        name = f"{len(files)} files, {files[0].path} to {files[-1].path}"
+        choices = Loop(self.program, self.reading, files, is_command).run(None, name)
         self._raise_faults()
-        return [os.path.join(self.folders["into"], file.name) for file in files if file.is_written]
+        return [[os.path.join(into, file.name) for file in files if file.is_written]], choices
 
     def _raise_faults(self) -> None:
         """Say each cause once, with the files that it ended. A bad parameter ends them all."""

@@ -1,6 +1,5 @@
 """A program as a Python function on arrays."""
 
-import contextlib
 import inspect
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -11,48 +10,35 @@ from eigenseis.declare.parameters import parameters_of
 from eigenseis.declare.program import Program
 from eigenseis.errors import require
 from eigenseis.formats.arrays.labelled import source_of
-from eigenseis.formats.arrays.plain import ArraySink, plain_header
+from eigenseis.formats.arrays.plain import plain_header
 from eigenseis.formats.guard import guarding
 from eigenseis.formats.stream import Stream, file_name
 from eigenseis.formats.traces import Source
-from eigenseis.run.loop import run
-from eigenseis.run.outputs import Destination, announce
-from eigenseis.run.reading import joined, reading_of
+from eigenseis.run.log import Choices
+from eigenseis.run.outputs import Destination
+from eigenseis.run.start import run
+from eigenseis.survey.grouping import Hints
 from eigenseis.survey.opening import open_source, understood
 from eigenseis.threads import single_threaded_blas
 
 
-def _called(program: Program, data: Any, header: Any) -> tuple[list[Any], list[dict[str, Any]]]:
+def _called(program: Program, data: Any, header: Any) -> tuple[list[Any], Choices]:
     """Return a function's results, and what was chosen and found."""
     path, is_folder = file_name(data), program.files is not None or program.into is not None
     require(data is None or not is_folder, "give the data or files=, and not both")
-    require(
-        header is None or not (path or is_folder), "header= is for an array: a file has its own"
-    )
+    is_array = not (path or is_folder)
+    require(header is None or is_array, "header= is for an array: a file has its own")
     require(header is None or isinstance(header, Mapping), "header= must be as `read` gives it")
-    announce(program)
-    reading, array = reading_of(program), None
-    source: Source
-    if program.into is not None:
-        from eigenseis.run.folder import FolderRun
-
-        folder = FolderRun(program, reading, is_command=False)
-        return [folder.run()], folder.choices
-    if program.files is not None:
-        source = joined(program.files, reading)
-    elif data is None:
+    if data is None and is_array:
         raise TypeError("the data is missing: give an array or a path, or files=")
-    elif path is None:
-        array = source_of(data)
-        if header is not None:
-            array.take_header(plain_header(header))
-        source = understood(array, reading.hints)
-    else:
-        source = open_source(Stream.open(path), reading.hints)
-    with contextlib.closing(source):
-        read = source if program.files is not None else reading.applied(source)
-        sinks, choices = run(program, reading, read, Destination())
-    results = [sink.array() for sink in sinks.values() if isinstance(sink, ArraySink)]
+    array = source_of(data) if is_array else None
+    if array and header is not None:
+        array.take_header(plain_header(header))
+
+    def opened(hints: Hints) -> Source:
+        return understood(array, hints) if array else open_source(Stream.open(str(path)), hints)
+
+    results, choices = run(program, opened, Destination())
     return [array.as_given(each) if array else each for each in results], choices
 
 

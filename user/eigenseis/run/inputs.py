@@ -12,24 +12,17 @@ from eigenseis.run.outputs import Destination, Outputs
 
 
 class Input:
-    program: Program
-    source: Source
-    plan: Plan
     outputs: Outputs | None = None
     #: What ended this input, if the run goes on without it.
     fault: Exception | None = None
 
-    def open(self) -> None:
-        """Set the `program` and the `source`, if they are not set."""
+    def __init__(self, program: Program, source: Source, to: Destination) -> None:
+        self.program, self.source, self._to = program, source, to
 
-    def destination(self, plan: Plan) -> Destination:
-        raise NotImplementedError
-
-    def prepare(self, planned: Callable[[Program, Source], Plan]) -> Outputs:
-        """Open the input, plan its run, and return its outputs, which are yet to be opened."""
-        self.open()
+    def plan(self, planned: Callable[[Program, Source], Plan]) -> Plan:
+        """Return the plan, once the input and the parameters are seen to suit it."""
         program, source = self.program, self.source
-        self.plan = plan = planned(program, source)
+        plan = planned(program, source)
         is_gathers = plan.cutting.dim == 2 and not plan.takes_complex
         require(
             is_gathers or not (program.shots or program.channels),
@@ -43,22 +36,13 @@ class Input:
 
             source.edits += (beside_raw(raw, source),)
         require(
-            self.source.is_complex == plan.takes_complex,
-            "the input is complex, and must be real"
-            if self.source.is_complex
-            else "the input is real, and must be complex",
+            plan.takes_complex or not source.is_complex, "the input is complex, and must be real"
         )
-        destination = self.destination(plan)
-        try:
-            self.outputs = Outputs(self.program, self.source, plan, destination)
-        except BaseException:
-            if destination.target:
-                destination.target.discard()
-            raise
-        return self.outputs
+        return plan
 
-    def release(self) -> None:
-        """Follows the last of its reading."""
+    def open_outputs(self, plan: Plan) -> Outputs:
+        self.outputs = Outputs(self.program, self.source, plan, self._to)
+        return self.outputs
 
     def blaming(self) -> contextlib.AbstractContextManager[None]:
         """Return a context for all work on this input."""
@@ -71,13 +55,3 @@ class Input:
         if self.outputs and not self.fault and self.outputs.has_traces:
             with self.blaming():
                 self.outputs.commit()
-        if self.outputs and (self.fault or not self.outputs.has_traces):
-            self.outputs.discard()
-
-
-class OnlyInput(Input):
-    def __init__(self, program: Program, source: Source, destination: Destination) -> None:
-        self.program, self.source, self._destination = program, source, destination
-
-    def destination(self, plan: Plan) -> Destination:
-        return self._destination

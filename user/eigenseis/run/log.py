@@ -1,6 +1,10 @@
 """Saying how the input was understood, and what a method chose, found and doubted."""
 
+import contextlib
+import importlib.util
+import sys
 from array import array
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from eigenseis.blocks.jobs import Job
@@ -13,16 +17,36 @@ from eigenseis.formats.traces import Sink, Source
 
 #: A history lists the choices of this many gathers; verb=y gives all.
 NOTED_CHOICES = 20
+#: For each block, where it lies and what was chosen and found.
+Choices = list[dict[str, Any]]
+Advance = Callable[[int], object]
+#: In seconds. A shorter run shows no bar.
+_PROGRESS_DELAY = 1.0
 
 
 class Log:
-    def __init__(self, program: Program, keeps_choices: bool) -> None:
-        self._program, self._keeps_choices = program, keeps_choices
+    def __init__(self, program: Program, is_command: bool) -> None:
+        self._program, self._is_command = program, is_command
         self._last, self._count, self._description = "", 0, ""
         self._sinks: dict[str, Sink] = {}
         self._warned: set[str] = set()
         self._findings: dict[str, array[float]] = {}
-        self.choices: list[dict[str, Any]] = []
+        self.choices: Choices = []
+
+    @contextlib.contextmanager
+    def progress(self, traces: int | None) -> Iterator[Advance]:
+        """Yield what counts the traces that are done. A command at a terminal shows a bar."""
+        if self._is_command and sys.stderr.isatty() and not self._program.verb:
+            if importlib.util.find_spec("tqdm"):
+                from tqdm import tqdm
+
+                tqdm.monitor_interval = 0  # or it starts a thread, and workers are yet to be forked
+                style = {"unit": " traces", "delay": _PROGRESS_DELAY, "leave": False}
+                with tqdm(desc=self._program.name(), total=traces, **style) as bar:
+                    yield bar.update
+                return
+            warn("the Python package tqdm is missing, so there is no progress bar")
+        yield lambda done: None
 
     def introduce(self, source: Source, plan: Plan) -> None:
         if source.understanding() != self._description:
@@ -41,7 +65,7 @@ class Log:
             if (kind := warning.partition(":")[0]) not in self._warned:
                 self._warned.add(kind)
                 warn(f"at {job.place}, and perhaps later: {warning}")
-        if self._keeps_choices:
+        if not self._is_command:
             self.choices.append({"place": job.place, **result.chosen, **result.findings})
         for name, value in {**result.chosen, **result.findings}.items():
             if isinstance(value, int | float):

@@ -8,11 +8,12 @@ A `Job` is a `Block` with its place in the input, and a `Result` is what the pro
 block. The executor may serve several links of the chain at once.
 """
 
+import contextlib
 import itertools
 import os
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -21,44 +22,20 @@ from eigenseis.blocks.block import Block
 from eigenseis.blocks.jobs import Job
 from eigenseis.declare.plan import Round
 from eigenseis.declare.program import Program
-from eigenseis.declare.result import Result
 from eigenseis.errors import FAULTS
-from eigenseis.formats.traces import Sink, Source
 from eigenseis.run.evaluate import evaluate, evidence
 from eigenseis.run.executors.executor import Executor, Task
 from eigenseis.run.executors.local import ThisMachine
 from eigenseis.run.executors.processors import default_threads
-from eigenseis.run.inputs import Input, OnlyInput
-from eigenseis.run.log import Log
-from eigenseis.run.outputs import Destination
+from eigenseis.run.inputs import Input
+from eigenseis.run.log import Advance, Choices, Log
 from eigenseis.run.pooling import matters, near_selected, with_neighbours
+from eigenseis.survey.line.naming import each_within
 from eigenseis.survey.reading import Reading
 from eigenseis.survey.selection import ShotsSeen
 
 if TYPE_CHECKING:
     from eigenseis.qc.review import Review
-
-Advance = Callable[[int], object]
-
-
-class Finished(NamedTuple):
-    sinks: dict[str, Sink]
-    #: For each block, where it lies and what was chosen and found; only for arrays.
-    choices: list[dict[str, Any]]
-
-
-def run(
-    program: Program,
-    reading: Reading,
-    source: Source,
-    to: Destination,
-    advance: Advance = lambda traces: None,
-) -> Finished:
-    """Stream the source through the program. Either all outputs appear, or none."""
-    only = OnlyInput(program, source, to)
-    choices = Loop(program, reading, [only], is_command=to.target is not None).run(advance)
-    assert only.outputs
-    return Finished(only.outputs.sinks, choices)
 
 
 class Loop:
@@ -66,37 +43,27 @@ class Loop:
         self, program: Program, reading: Reading, inputs: Sequence[Input], is_command: bool
     ) -> None:
         self._program, self._inputs, self._is_command = program, inputs, is_command
-        self._geometry, self._schedule = reading.geometry, None
+        self._geometry, self._seen = reading.geometry, ShotsSeen(reading.shots)
+        self._log, self._schedule = Log(program, is_command), None
+        self._review: Review | None = None
         if program.settings:
             from eigenseis.run.schedule import Schedule
 
             self._schedule = Schedule(program)
-        self._log = Log(program, keeps_choices=not is_command)
-        #: What a report calls the input, if not by its own name.
-        self.name = ""
-        self._review: Review | None = None
-        self._seen = ShotsSeen(reading.shots)
 
-    def run(self, advance: Advance) -> list[dict[str, Any]]:
-        """Write all outputs, and return what was chosen and found in each block."""
-        try:
-            with self._executor() as executor:
-                jobs = (job for job in self._pooled(executor, self._jobs()) if job.is_selected)
-                still_open = self._write(executor.map(self._evaluation, jobs), advance)
-            self._check_inputs()
-            advice, faults = self._log.conclude(), [e.fault for e in self._inputs if e.fault]
-            if self._review:
-                self._review.finish(advice, faults, self._refiltered)
-            for each in still_open:
-                each.close()
-            if self._review:
-                self._review.commit(self._log.choices)
-        except BaseException:
-            if self._review:
-                self._review.discard()
-            for outputs in filter(None, (each.outputs for each in self._inputs)):
-                outputs.discard()
-            raise
+    def run(self, traces: int | None, name: str = "") -> Choices:
+        """Write the outputs, and return the choices. A report calls the input by any `name`."""
+        with self._log.progress(traces) as advance, self._executor() as executor:
+            jobs = (job for job in self._pooled(executor, self._jobs(name)) if job.is_selected)
+            still_open = self._write(executor.map(self._evaluation, jobs), advance)
+        self._check_inputs()
+        advice, faults = self._log.conclude(), [e.fault for e in self._inputs if e.fault]
+        if self._review:
+            self._review.finish(advice, faults, _refiltered)
+        for each in still_open:
+            each.close()
+        if self._review:
+            self._review.commit(self._log.choices)
         return self._log.choices
 
     def _check_inputs(self) -> None:
@@ -121,43 +88,37 @@ class Loop:
         may_fork = self._is_command and hasattr(os, "fork") and os.path.isdir("/proc/self/fd")
         return ThisMachine(self._program.nthreads or default_threads(), may_fork)
 
-    def _jobs(self) -> Iterator[Job]:
+    def _jobs(self, name: str) -> Iterator[Job]:
         """Yield the jobs of all inputs, with their gathers numbered through the run."""
         gathers = 0
         for number, each in enumerate(self._inputs):
-            jobs, before = self._jobs_of(each), gathers
-            while not each.fault:
-                # Not across the yield, where other inputs are at work.
-                job = None
-                with each.blaming():
-                    job = next(jobs, None)
-                if not job:
-                    break
+            before = gathers
+            for job in each_within(each.blaming, self._jobs_of(each, name)):
                 job.place, job.input_number = each.placed(job.place), number
                 job.gather += before
                 gathers = job.gather + 1
                 yield job
-            each.release()
 
-    def _jobs_of(self, given: Input) -> Iterator[Job]:
-        schedule = self._schedule
-        outputs = given.prepare(schedule.planned if schedule else type(self._program).plan)
-        program = self._program
+    def _jobs_of(self, given: Input, name: str) -> Iterator[Job]:
+        program, schedule = self._program, self._schedule
+        plan = given.plan(schedule.planned if schedule else type(program).plan)
         if not self._review and (program.is_checked or program.files is not None or self._geometry):
             from eigenseis.qc.review import Review
 
-            self._review = Review(program, given.source, given.plan, self.name)
-        outputs.open()
-        if outputs.is_header_enough():
-            outputs.sinks["out"].write(np.empty(0, "F" if given.plan.gives_complex else "f"))
-            return
-        self._log.introduce(given.source, given.plan)
-        for job in given.program.jobs(given.source, given.plan):
-            job.is_selected = self._seen.selects(job.shot, job.is_selected)
-            job.program, job.plan = given.program, given.plan.for_workers()
-            if schedule:
-                job.program = schedule.at(given.program, job.shot, given.source)
-            yield job
+            self._review = Review(program, given.source, plan, name)
+        with contextlib.closing(given.source) as source:
+            if (outputs := given.open_outputs(plan)).is_header_enough():
+                outputs.sinks["out"].write(np.empty(0, "F" if plan.gives_complex else "f"))
+                return
+            self._log.introduce(source, plan)
+            for job in given.program.jobs(source, plan):
+                job.is_selected = self._seen.selects(job.shot, job.is_selected)
+                job.program, job.plan = given.program, plan.for_workers()
+                if schedule:
+                    job.program = schedule.at(given.program, job.shot, source)
+                yield job
+                if given.fault:
+                    return
 
     def _pooled(self, executor: Executor, jobs: Iterator[Job]) -> Iterator[Job]:
         def measuring(step: Round, rounds: int, job: Job) -> Task:
@@ -168,25 +129,18 @@ class Loop:
             alike = near_selected(group, len(rounds)) if self._program.shots else group  # noqa: B031
             for done, step in enumerate(rounds):
                 left = len(rounds) - done
-                alike = with_neighbours(
-                    executor.map(partial(measuring, step, left), alike), step, left - 1
-                )
+                measured = executor.map(partial(measuring, step, left), alike)
+                alike = with_neighbours(measured, step, left - 1)
             yield from alike
 
     def _evaluation(self, job: Job) -> Task:
         own = self._inputs[job.input_number]
-        wants = {
-            "wants_noise": bool(own.outputs and "noise" in own.outputs.sinks),
-            "wants_measures": bool(self._review and self._review.wants_measures),
-        }
-        return partial(_attempted, evaluate, job.program, job.plan, job.block, **wants)
+        has_noise = bool(own.outputs and "noise" in own.outputs.sinks)
+        is_measured = bool(self._review and self._review.wants_measures)
+        given = job.program, job.plan, job.block
+        return partial(_attempted, evaluate, *given, has_noise, is_measured)
 
-    def _refiltered(self, job: Job, block: Block) -> Array:
-        return evaluate(job.program, job.plan, block, wants_noise=False, wants_measures=False).out
-
-    def _write(
-        self, results: Iterator[tuple[Job, Result | Exception]], advance: Advance
-    ) -> Sequence[Input]:
+    def _write(self, results: Iterator[tuple[Job, Any]], advance: Advance) -> Sequence[Input]:
         """Write the results, and return the inputs that are still open."""
         closed = 0
         for job, result in results:
@@ -199,15 +153,19 @@ class Loop:
                         raise result
                     self._log.report(job, result, own.outputs.sinks)
                     own.outputs.write(job, result)
-                if self._review and not (own.fault or isinstance(result, Exception)):
+                if self._review and not own.fault:
                     self._review.see(own.source, job, result)
             advance(job.done)
         return self._inputs[closed:]
 
 
-def _attempted(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
+def _refiltered(job: Job, block: Block) -> Array:
+    return evaluate(job.program, job.plan, block, wants_noise=False, wants_measures=False).out
+
+
+def _attempted(function: Callable[..., Any], *arguments: Any) -> Any:
     """Return the function's value, or its fault, which must end one file of a folder alone."""
     try:
-        return function(*arguments, **keywords)
+        return function(*arguments)
     except FAULTS as fault:
         return fault

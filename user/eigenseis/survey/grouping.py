@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from eigenseis.arrays import Array
+from eigenseis.dsp.windows import median
 from eigenseis.errors import InputError
 from eigenseis.formats.segy.fields import Headers
 from eigenseis.formats.traces import CUBE, GATHERS, STACK
@@ -72,7 +73,7 @@ class Grouping(NamedTuple):
         """Return what these headers call their gather, if one field numbers it."""
         if len(self.keys) != 1 or self.direction or self.is_single:
             return ""
-        return f"{self.keys[0]} {np.quantile(headers.word(self.keys[0]), 0.5, method='lower')}"
+        return f"{self.keys[0]} {median(headers.word(self.keys[0]), is_lower=True)}"
 
     def fields(self) -> str:
         return " and ".join(f"byte {key}" if key[0].isdigit() else f"`{key}`" for key in self.keys)
@@ -108,9 +109,8 @@ def choose_grouping(headers: Headers, offsets: Array, code: int, given: Hints) -
         sizes = _sizes(given.key)
         return Grouping(GATHERS, "gathers", (next(filter(fields.is_filled, sizes), given.key),))
     if given.iline or given.xline:
-        for pair in itertools.product(
-            _sizes(given.iline or "iline"), _sizes(given.xline or "xline")
-        ):
+        lines, crosslines = _sizes(given.iline or "iline"), _sizes(given.xline or "xline")
+        for pair in itertools.product(lines, crosslines):
             if grid := fields.grid(*pair):
                 return grid
         raise InputError(
@@ -121,13 +121,13 @@ def choose_grouping(headers: Headers, offsets: Array, code: int, given: Hints) -
     if grid and grid.kind == CUBE and fields.runs_on(grid.crossline):
         # The lines of a cube start again. This is one line, which crosses them obliquely.
         grid = None
-    is_stacked = code == _STACKED or np.median(headers.word("nhs")) > 1
+    is_stacked = code == _STACKED or median(headers.word("nhs")) > 1
     # Raw shots may carry line numbers too, which then hold within each record.
     is_raw = fields.offsets_vary and fields.is_filled("fldr") and not is_stacked
     if grid and grid.kind == CUBE and not (is_raw and fields.lie_within(grid.keys, "fldr")):
         return grid
     if fields.count_traces("cdp") or fields.count_traces("xline"):
-        is_short = not gathers or np.median(fields.run_lengths(*gathers.keys)) < _SMALL_RECORDER
+        is_short = not gathers or median(fields.run_lengths(*gathers.keys)) < _SMALL_RECORDER
         signs = int(is_stacked) + int(is_short) + int(not fields.offsets_vary)
         if code == _STACKED or signs >= 2:
             return grid if grid and grid.kind == STACK else _ONE_STACK
@@ -142,17 +142,15 @@ def choose_grouping(headers: Headers, offsets: Array, code: int, given: Hints) -
 
 
 def _sizes(field: str) -> list[str]:
-    """Return the sizes to try for a field.
-
-    A byte that is given with no size has the standard's, or else four.
-    """
+    """Return the fields to try: a byte with no size has the standard's, or else four."""
     return [field, f"{field}:4"] if field.isdigit() and int(field) <= 237 else [field]
 
 
 class _Fields:
     def __init__(self, headers: Headers, offsets: Array) -> None:
         self._headers, self._word, self._offsets = headers, cache(headers.word), offsets
-        low, middle, high = np.quantile(offsets, (0.1, 0.5, 0.9), method="nearest")
+        ranks = [round(share * (len(offsets) - 1)) for share in (0.1, 0.5, 0.9)]
+        low, middle, high = np.sort(offsets)[ranks]
         self.offsets_vary = bool(high - low > 0.05 * abs(middle))
 
     def _changes(self, *keys: str) -> Array:
@@ -193,9 +191,7 @@ class _Fields:
         return direction if direction and np.mean(steps == direction) > _NEARLY_ALL else 0
 
     def grid(self, iline: str, xline: str) -> Grouping | None:
-        """Return a grid if one field holds along each line while the other rises or falls, and no
-        line recurs.
-        """
+        """Return a grid if each line comes once, and the other field runs one way along it."""
         for line, crossline in ((iline, xline), (xline, iline)):
             is_new = self._changes(line)
             steps, lines = np.diff(self._word(crossline))[~is_new], is_new.sum() + 1
@@ -227,7 +223,7 @@ class _Fields:
         # Offsets that start again at one value tell repeated shots from receiver lines.
         restarts = channels if channels.direction else offsets
         firsts = self._offsets[np.append(True, restarts.shows(self._headers))]
-        is_repeated = len(firsts) > 1 and np.mean(firsts == np.median(firsts)) > _NEARLY_ALL
+        is_repeated = len(firsts) > 1 and np.mean(firsts == median(firsts)) > _NEARLY_ALL
         channels = channels._replace(votes=2 if is_repeated and self.offsets_vary else 1)
         if not channels.direction:
             offsets = offsets._replace(votes=3 if is_repeated else 2)
@@ -247,9 +243,8 @@ class _Fields:
         share = _NEARLY_ALL if numbering in _SHOTS else _FULL_FOLD_SHARE
         if np.mean(self.run_lengths(*keys) >= least) < share:
             return False
-        if not (
-            gather_starts(self._headers, Witness(keys), self._witnesses(numbering)) & is_new
-        ).any():
+        starts = gather_starts(self._headers, Witness(keys), self._witnesses(numbering))
+        if not (starts & is_new).any():
             return False
         if is_named or numbering is _RECORD:
             return True

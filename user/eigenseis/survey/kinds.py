@@ -1,4 +1,4 @@
-"""Which traces are seismic data, and of which component, by their identification code, `trid`."""
+"""What its header says that a trace is: its kind and component by `trid`, and its sampling."""
 
 import numpy as np
 
@@ -16,6 +16,11 @@ _KINDS = dict.fromkeys(_KILLED_CODES, KILLED) | dict.fromkeys(_AUXILIARY_CODES, 
 MOST_AUXILIARY = 8
 #: Pressure; vertical, crossline and inline; and the three rotated components.
 _COMPONENT_CODES = range(11, 18)
+#: Fields that scale a trace. Programs differ on whether they have been applied, so they are not.
+_GAINS = {"trwf": "`trwf`", "igc": "`igc`", "nvs": "`nvs`"}
+#: SU has no such fields: the unit of the samples, and the transduction constant with its exponent.
+_SEGY_GAINS = {"203": "the unit at byte 203", "205": "the transduction constant at byte 205"}
+_SEGY_GAINS["209"] = _SEGY_GAINS["205"]
 
 
 def kinds_of(headers: Headers) -> Array:
@@ -30,3 +35,15 @@ def components_of(headers: Headers) -> Array:
     """Return each trace's component, or 0 if it has no named one."""
     codes = headers.word("trid")
     return codes * ((codes >= _COMPONENT_CODES.start) & (codes < _COMPONENT_CODES.stop))
+
+
+def unapplied_fields(headers: Headers) -> list[str]:
+    """Return the names of the gains that differ between these traces."""
+    fields = _GAINS if headers.is_su else _GAINS | _SEGY_GAINS
+    return list(dict.fromkeys(name for key, name in fields.items() if np.ptp(headers.word(key))))
+
+
+def intervals(headers: Headers) -> Array:
+    """Return each trace's own sample interval in microseconds, or 0 where it has none."""
+    exact = headers.extended("dt")
+    return np.where(exact > 0, exact, headers.word("dt")) if len(exact) else headers.word("dt")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.dsp.windows import rounded
+from eigenseis.dsp.windows import median, rounded
 from eigenseis.formats.segy.fields import Headers, is_standard, scaled
 from eigenseis.survey.line.course import direction_of
 
@@ -28,9 +28,7 @@ class Offsets(NamedTuple):
     doubt: str = ""
 
     def describe(self) -> str:
-        parts = [f"`{self.field}`"] if self.field else []
-        if self.from_coordinates:
-            parts.append("the coordinates")
+        parts = [f"`{self.field}`"] * bool(self.field) + ["the coordinates"] * self.from_coordinates
         return f"offsets from {' and '.join(parts)}" if parts else "no offsets"
 
     def of(self, headers: Headers, is_seismic: Array) -> tuple[Array, Array | None, str]:
@@ -64,7 +62,7 @@ def positions(headers: Headers) -> Array:
 def _mend(values: Array, is_seismic: Array) -> bool:
     """Replace each lone wild value from its neighbours, and return whether there was any."""
     known = values[is_seismic]
-    if len(known) < _WILD_STEPS or not (step := np.median(np.abs(np.diff(known)))):
+    if len(known) < _WILD_STEPS or not (step := median(np.abs(np.diff(known)))):
         return False
     before, after = np.r_[known[2], known[:-1]], np.r_[known[1:], known[-3]]
     expected = (before + after) / 2
@@ -82,9 +80,7 @@ def _mend(values: Array, is_seismic: Array) -> bool:
 def choose_offsets(headers: Headers, given: str | None, has_source: bool | None) -> Offsets:
     """Return how to find the offsets, from the seismic traces at the start of a file.
 
-    `given` is a field, or `COORDINATES`.
-
-    `has_source` is None if only the values can tell whether a source at 0 is one.
+    `given` is a field, or `COORDINATES`. `has_source` is None if only the values can tell.
     """
     if given:
         return Offsets(None, True) if given == COORDINATES else Offsets(given)
@@ -97,19 +93,17 @@ def choose_offsets(headers: Headers, given: str | None, has_source: bool | None)
         return plain
     if plain.field and np.mean(np.abs(field - distances) <= _TOLERANCE * distances + 1) > 0.5:
         return Offsets("offset", True)
-    step = np.median(np.abs(np.diff(distances, append=distances[-1])))
+    step = median(np.abs(np.diff(distances, append=distances[-1])))
     is_sourced = _is_filled(headers, "s") if has_source is None else has_source
     if plain.field:
-        ratio = float(np.median(field) / (np.median(distances) or 1))
+        ratio = median(field) / (median(distances) or 1)
         is_absurd = ratio * step > _WIDEST_STEP and ratio > 10
         used, other = ("they are", "offset") if is_absurd else ("the field is", COORDINATES)
         doubt = (
             f"`offset` is at odds with the coordinates (about {rounded(ratio):g} times their "
             f"distances), and {used} used; offset={other} overrides that"
         )
-        if is_absurd:
-            return Offsets(None, True, doubt)
-        return plain._replace(doubt=doubt * is_sourced)
+        return Offsets(None, True, doubt) if is_absurd else plain._replace(doubt=doubt * is_sourced)
     if not is_sourced:
         # A source at 0 is believed only of one shot, with receivers right beside it.
         is_beside = has_source is None and distances.min() <= 3 * step

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from eigenseis.errors import require, warn
+from eigenseis.errors import InputError, require, warn
 from eigenseis.formats.recognise import open_file, open_grid
 from eigenseis.formats.rsf.source import RsfSource
 from eigenseis.formats.segy.fields import place_of
@@ -12,6 +12,8 @@ from eigenseis.formats.traces import CUBE, GATHERS, GridSource, Source
 from eigenseis.survey.grouping import Hints
 from eigenseis.units import LENGTHS, length_unit, unit_in
 
+#: The parameters that name a header field.
+_FIELDS = ("key", "iline", "xline")
 #: Labels of RSF axes that say what the file holds.
 _OFFSET_LABELS = ("offset", "channel", "receiver")
 _GATHER_LABELS = ("shot", "source", "gather", "record", "ffid", "fldr")
@@ -35,9 +37,8 @@ def _surveyed(file: Any, name: str, hints: Hints) -> Source:
     from eigenseis.survey.source import SurveySource
 
     require(not (hints.key and (hints.iline or hints.xline)), "give key=, or iline= and xline=")
-    for parameter in ("key", "iline", "xline"):
-        if field := getattr(hints, parameter):
-            place_of(field, parameter)
+    for name in (each for each in _FIELDS if getattr(hints, each)):
+        place_of(getattr(hints, name), name)
     return SurveySource(file, name, hints)
 
 
@@ -49,15 +50,13 @@ def understood(grid: GridSource, hints: Hints) -> Source:
         from eigenseis.formats.rsf.with_headers import RsfWithHeaders
 
         return _surveyed(RsfWithHeaders(grid, open_grid("tfile", hints.tfile)), grid.name, hints)
-    require(
-        not hints.offsets, f"offset={hints.offsets} is no file, and the input has no trace headers"
-    )
+    if hints.offsets:
+        raise InputError(f"offset={hints.offsets} is no file, and the input has no trace headers")
     is_flat = grid.axis(2).counts_traces() and not grid.is_cube()
-    for name in ("key", "iline", "xline"):
-        if getattr(hints, name):
-            message = f"{name}= needs trace headers: give tfile=, the file that sfsegyread wrote"
-            require(not is_flat, message)
-            warn(f"{message}; the axes are used")
+    for name in (each for each in _FIELDS if getattr(hints, each)):
+        message = f"{name}= needs trace headers: give tfile=, the file that sfsegyread wrote"
+        require(not is_flat, message)
+        warn(f"{message}; the axes are used")
     second, third = ((grid.axis(n).label or "").lower().replace("-", "").strip() for n in (2, 3))
     if any(word in second for word in _OFFSET_LABELS) or any(w in third for w in _GATHER_LABELS):
         grid.kind = GATHERS
@@ -71,7 +70,6 @@ def understood(grid: GridSource, hints: Hints) -> Source:
     grid.description = f"{'RSF' if isinstance(grid, RsfSource) else 'an array'} of {sizes}{what}"
     is_from_segy = re.search(r"\bsf(segy|su)read\b", grid.history)
     if is_flat and is_from_segy and not re.search(r"\bsf\w*(stack|mig|bin)\d?\b", grid.history):
-        grid.doubts = [
-            "all traces from sfsegyread are taken as one gather: to part them, give tfile="
-        ]
+        cure = "to part them, give tfile="
+        grid.doubts = [f"all traces from sfsegyread are taken as one gather: {cure}"]
     return grid

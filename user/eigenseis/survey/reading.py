@@ -38,12 +38,11 @@ class Reading(NamedTuple):
     def is_edited(self) -> bool:
         return self.sums or self.window != (None, None)
 
-    def applied(self, source: Source, numbers: list[int] | None = None) -> Source:
-        """Return the source with all its edits. Its gathers may have other `numbers` in a line."""
-        return self.selected(self.placed(source, numbers))
+    def applied(self, source: Source) -> Source:
+        return self.selected(self.placed(source, None))
 
-    def placed(self, source: Source, numbers: list[int] | None = None) -> Source:
-        """Return one file with its start times, its geometry and its shots' numbers."""
+    def placed(self, source: Source, numbers: list[int] | None) -> Source:
+        """Return one file with its start times, its geometry, and any `numbers` of its line."""
         source.t0, source.dt = self.t0, self.dt
         source.edits += (self._timed,)
         if self.t0 is not None:

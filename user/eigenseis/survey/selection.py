@@ -49,10 +49,8 @@ class ShotsSeen:
 
     def check(self) -> None:
         span = "the shots are numbered from {:g} to {:g}".format(*self._span)
-        require(
-            not self._shots or len(self._unseen) < len(set(self._shots)),
-            f"shots= selects no shot: {span}",
-        )
+        has_shots = not self._shots or len(self._unseen) < len(set(self._shots))
+        require(has_shots, f"shots= selects no shot: {span}")
         require(self._has_any, "channels= selects no trace; the channels go by `tracf`, or from 1")
         if self._unseen:
             unseen = [str(a) if a == b else f"{a}-{b}" for a, b in sorted(self._unseen)]

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from eigenseis.arrays import Array
+from eigenseis.dsp.windows import median
 from eigenseis.errors import require, warn
 from eigenseis.formats.segy.fields import Headers
 from eigenseis.formats.segy.file import SegyFile
@@ -16,8 +17,7 @@ from eigenseis.formats.trace_table import AUXILIARY, KILLED, SEISMIC, TraceTable
 from eigenseis.formats.traces import CUBE, STACK, Axis, Sink, Source, Traces
 from eigenseis.survey.boundaries import REACH
 from eigenseis.survey.grouping import TINY_GATHER, Hints, choose_grouping
-from eigenseis.survey.kinds import components_of, kinds_of
-from eigenseis.survey.meanings import intervals, unapplied_fields
+from eigenseis.survey.kinds import components_of, intervals, kinds_of, unapplied_fields
 from eigenseis.survey.offsets import choose_offsets, sources
 
 #: How much of the file decides what it holds.
@@ -37,8 +37,9 @@ class SurveySource(Source):
         require(self._ahead, f"{name} holds no traces")
         first = self._ahead[0]
         headers = first.headers._replace(rows=np.concatenate([c.headers.rows for c in self._ahead]))
-        self.byte_order = "big" if headers.order == ">" else "little"
-        self.header_bytes = headers.rows.shape[1]
+        order, width = "big" if headers.order == ">" else "little", headers.rows.shape[1]
+        #: What files must share to be joined.
+        self.form = {"format": file.format_name, "byte order": order, "header length": width}
         kinds = kinds_of(headers)
         self.has_seismic = bool((kinds == SEISMIC).any())
         #: A survey with no seismic trace has them mislabelled, or is meant to be filtered.
@@ -48,7 +49,7 @@ class SurveySource(Source):
         used = headers.part((kinds == SEISMIC) | (not self.has_seismic))
         self._offsets = choose_offsets(used, hints.offsets, file.has_source)
         self._unapplied = [*file.unapplied, *unapplied_fields(used)]
-        self._first_interval = float(np.median(intervals(used.part(slice(2 * REACH + 1)))))
+        self._first_interval = median(intervals(used)[: 2 * REACH + 1])
         distances = self._offsets.of(used, np.zeros(len(used.rows), bool))[0]
         self._grouping = choose_grouping(used, distances, file.sorting_code, hints)
         self.kind, self.delay_fault = self._grouping.kind, file.delay_fault
@@ -68,6 +69,8 @@ class SurveySource(Source):
         self.description = self._described(sizes, kinds)
         self.offsets_origin = self._offsets.describe()
         self.doubts = [doubt for doubt in self._doubts(sizes) if doubt]
+        if not self._heeds_kinds:
+            warn("`trid` calls every trace auxiliary or killed, so it is ignored")
 
     def _described(self, sizes: Array, kinds: Array) -> str:
         # The last gather of those seen may go on.
@@ -86,13 +89,11 @@ class SurveySource(Source):
                 f"these fields differ from trace to trace, and are not applied to the samples: "
                 f"{', '.join(self._unapplied)}; if they should be, apply them first"
             )
-        if len(sizes) > 1 and np.median(sizes) < TINY_GATHER:
+        if len(sizes) > 1 and median(sizes) < TINY_GATHER:
             yield (
-                f"the input is taken as {self._grouping.describe()}, of about {np.median(sizes):g} "
+                f"the input is taken as {self._grouping.describe()}, of about {median(sizes):g} "
                 "traces each: if that is wrong, give key=, or iline= and xline="
             )
-        if not self._heeds_kinds:
-            warn("`trid` calls every trace auxiliary or killed, so it is ignored")
 
     def _kinds(self, headers: Headers) -> Array:
         kinds = kinds_of(headers) * self._heeds_kinds
@@ -125,9 +126,7 @@ class SurveySource(Source):
         for following in itertools.chain(ahead, self._chunks, [None]):
             waiting += filter(None, [following])
             # The vote on a trace needs the headers on both sides of it.
-            while waiting and (
-                not following or sum(len(each.samples) for each in waiting[1:]) >= _CONTEXT
-            ):
+            while waiting and (not following or sum(len(e[0]) for e in waiting[1:]) >= _CONTEXT):
                 chunk = waiting.pop(0)
                 own = chunk.headers.rows
                 before = own[:0] if before is None else before
@@ -173,16 +172,14 @@ class SurveySource(Source):
                 f"a value of {mended} is far off or missing, and is taken from its neighbours",
                 f"in gather {gather + 1}, and perhaps later; offset= gives offsets of your own",
             )
-        interval = float(np.median(intervals(headers)))
-        if not (interval and self._first_interval and abs(interval - self._first_interval) >= 1):
-            interval = 0
-        else:
+        interval, usual = median(intervals(headers)), self._first_interval
+        if interval := interval * bool(usual and abs(interval - usual) >= 1):
             self._warn_once(
                 "the sample interval (`dt`) changes along the file",
                 f"it is {interval:g} us at trace {start + 1}; a program takes each gather at its "
                 "own, unless dt= is given, but an array or an RSF file holds only the first",
             )
-        number = int(np.median(headers.word("ep" if self._grouping.keys == ("ep",) else "fldr")))
+        number = int(median(headers.word("ep" if self._grouping.keys == ("ep",) else "fldr")))
         source = self.file.origin + sources(headers)
         table = TraceTable.of(
             start + np.arange(len(kinds)),
@@ -206,9 +203,8 @@ class SurveySource(Source):
         return Traces(chunk.samples, table, gather, first, 0, headers.rows, interval / 1e6, label)
 
     def commands(self) -> list[str]:
-        return (
-            commands_in(self.file.layout) if isinstance(self.file, SegyFile) else super().commands()
-        )
+        file = self.file
+        return commands_in(file.layout) if isinstance(file, SegyFile) else super().commands()
 
     def is_cube(self) -> bool:
         return self._grouping.crossline is not None and super().is_cube()

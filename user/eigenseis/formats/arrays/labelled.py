@@ -28,15 +28,12 @@ class _Coordinate(NamedTuple):
 
 
 class LabelledSource(ArraySource):
-    """The `order` of the axes of `data` ends in time, and `offsets` has one for each trace."""
+    """The `order` of the axes of `data` ends in time."""
 
-    def __init__(
-        self, data: Array, order: Sequence[int] = (), offsets: Array | None = None
-    ) -> None:
+    def __init__(self, data: Array, order: Sequence[int] = ()) -> None:
         self._order = list(order or range(data.ndim))
         self.samples = data.transpose(self._order)
         super().__init__(self.samples)
-        self.offsets, self.has_offsets = offsets, offsets is not None
 
     def take_header(self, header: Mapping[str, Any]) -> None:
         """Take the axes or the trace headers from what `read` gave."""
@@ -66,21 +63,14 @@ def source_of(data: Any, name: str = "the data") -> LabelledSource:
     kind = _kind(data)
     if kind.startswith("obspy"):
         return _from_obspy(data, kind == "obspy.Trace")
-    if kind == "xarray.DataArray":
-        coordinates = {
-            str(key): _Coordinate(each.dims, each.values, str(each.attrs.get("units", "")))
-            for key, each in data.coords.items()
-        }
-    elif kind == "dascore.Patch":
-        coordinates = {
-            key: _Coordinate(
-                data.coords.dim_map[key], each.values, str(each.units or "").removeprefix("1 ")
-            )
-            for key, each in data.coords.coord_map.items()
-        }
-    else:
+    if not kind:
         return LabelledSource(plain_array(data, name))
-    return _from_dimensions(plain_array(data.data, name), data.dims, coordinates, name)
+    is_xarray, coordinates = kind == "xarray.DataArray", {}
+    for key, each in (data.coords if is_xarray else data.coords.coord_map).items():
+        dims = each.dims if is_xarray else data.coords.dim_map[key]
+        unit = str(each.attrs.get("units", "") if is_xarray else each.units or "")
+        coordinates[str(key)] = _Coordinate(dims, each.values, unit.removeprefix("1 "))
+    return _from_dimensions(data, coordinates, name)
 
 
 def time_last(given: Any, name: str) -> Array:
@@ -106,9 +96,8 @@ def holding(data: Any, samples: Array) -> Any:
     return copy
 
 
-def _from_dimensions(
-    data: Array, dims: Sequence[str], coordinates: Mapping[str, _Coordinate], name: str
-) -> LabelledSource:
+def _from_dimensions(given: Any, coordinates: dict[str, _Coordinate], name: str) -> LabelledSource:
+    data, dims = plain_array(given.data, name), given.dims
     time = _time_dimension(dims, coordinates, name)
     sizes = dict(zip(dims, data.shape, strict=True))
     named = {key.lower(): each for key, each in coordinates.items() if time not in each.dims}
@@ -119,17 +108,14 @@ def _from_dimensions(
         spans = [np.ptp(offset.values, axis=at).mean() for at in range(len(offset.dims))]
         if spans and max(spans):
             others.sort(key=offset.dims[int(np.argmax(spans))].__eq__)
-        ordered = offset.values.transpose(
-            [offset.dims.index(d) for d in others if d in offset.dims]
-        )
-        spread = ordered.reshape([sizes[dim] if dim in offset.dims else 1 for dim in others])
+        order = [offset.dims.index(dim) for dim in others if dim in offset.dims]
+        shape = [sizes[dim] if dim in offset.dims else 1 for dim in others]
+        spread = offset.values.transpose(order).reshape(shape)
         offsets = np.broadcast_to(spread, [sizes[dim] for dim in others]).astype(float).ravel()
         require(np.isfinite(offsets).all(), f"the offsets of {name} are not all finite")
-    source = LabelledSource(data, [list(dims).index(dim) for dim in (*others, time)], offsets)
-    source.axes = [
-        _time_axis(sizes[time], coordinates.get(time), name),
-        *(Axis(sizes[dim], label=str(dim)) for dim in reversed(others)),
-    ]
+    source = LabelledSource(data, [list(dims).index(dim) for dim in (*others, time)])
+    source.offsets, source.axes = offsets, [_time_axis(sizes[time], coordinates.get(time), name)]
+    source.axes += [Axis(sizes[dim], label=str(dim)) for dim in reversed(others)]
     if offset and others:
         source.axes[1] = source.axes[1]._replace(unit=offset.unit or None)
     if offset and others and offset.dims == (others[-1],):
@@ -146,10 +132,8 @@ def _time_dimension(dims: Sequence[str], coordinates: Mapping[str, _Coordinate],
     if len(found) > 1 and all(str(dim).startswith("dim_") for dim in dims):
         warn(f"the dimensions of {name} have no names, so the last is taken as time")
         return dims[-1]
-    require(
-        len(found) == 1,
-        f"which of the dimensions {tuple(dims)} of {name} is time? Name one of them 'time'",
-    )
+    fault = f"which of the dimensions {tuple(dims)} of {name} is time? Name one of them 'time'"
+    require(len(found) == 1, fault)
     return found[0]
 
 
@@ -186,7 +170,7 @@ def _from_obspy(data: Any, is_one_trace: bool) -> LabelledSource:
     rows = np.array([plain_array(trace.data, "a trace") for trace in traces])
     time = Axis(count, 0.0, interval, "Time", "s")
     file = file_of(data, [trace.stats for trace in traces], rows, time)
-    source = LabelledSource(rows[0] if is_one_trace else rows, offsets=offsets_of(traces, file))
-    source.file = file
-    source.axes[0] = time._replace(o=float(next(file.chunks()).delays[0]) if file else 0.0)
+    source = LabelledSource(rows[0] if is_one_trace else rows)
+    source.file, source.offsets = file, offsets_of(traces, file)
+    source.axes[0] = time._replace(o=float(file.chunk.delays[0]) if file else 0.0)
     return source

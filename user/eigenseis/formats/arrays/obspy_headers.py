@@ -8,11 +8,11 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.formats.seg2_record import Seg2Record
-from eigenseis.formats.segy.fields import HEADER_BYTES, Headers
+from eigenseis.formats.segy.fields import Headers
 from eigenseis.formats.segy.file import Weights
 from eigenseis.formats.segy.layout import UNITS
 from eigenseis.formats.segy.new_headers import put_scaled
-from eigenseis.formats.trace_file import Chunk, HeldFile, TraceFile, joined_chunks
+from eigenseis.formats.trace_file import Chunk, HeldFile, joined_chunks
 from eigenseis.formats.traces import Axis
 
 _NAME = "the stream"
@@ -22,12 +22,11 @@ _DAY, _LONGEST_TRIM = 86400, 100
 _OF_A_RECORD = ("SHOT_SEQUENCE_NUMBER", "SOURCE_LOCATION")
 
 
-def file_of(stream: Any, stats: Sequence[Any], samples: Array, time: Axis) -> TraceFile | None:
+def file_of(stream: Any, stats: Sequence[Any], samples: Array, time: Axis) -> HeldFile | None:
     """Return the traces with their headers, or None if they come from no format that has any."""
     if all("seg2" in each for each in stats):
-        file = _from_seg2(
-            [{key: str(value) for key, value in e.seg2.items()} for e in stats], samples, time
-        )
+        keys = [{key: str(value) for key, value in each.seg2.items()} for each in stats]
+        file = _from_seg2(keys, samples, time)
     elif all("trace_header" in (each.get("segy") or each.get("su") or ()) for each in stats):
         file = _from_segy(getattr(stream, "stats", {}), stats, samples, time)
     else:
@@ -37,7 +36,7 @@ def file_of(stream: Any, stats: Sequence[Any], samples: Array, time: Axis) -> Tr
         headers, offsets = file.chunk.headers, np.array([each.distance for each in stats], float)
         ends = dict.fromkeys(("sx", "sy", "gy"), 0 * offsets) | {"gx": offsets}
         put_scaled(_NAME, headers, ends, is_exact=False)
-        headers.put("offset", 0)
+        headers.put(offset=0)
         file.has_source, file.unit = True, "m"
     file.chunk = file.chunk._replace(delays=file.chunk.delays + _trimmed(file.chunk.headers, stats))
     return file
@@ -53,10 +52,10 @@ def _trimmed(headers: Headers, stats: Sequence[Any]) -> Array:
     return np.where(np.abs(later) < _LONGEST_TRIM, later.round(9), 0)
 
 
-def offsets_of(traces: Sequence[Any], file: TraceFile | None) -> Array | None:
+def offsets_of(traces: Sequence[Any], file: HeldFile | None) -> Array | None:
     """Return each trace's offset, for `write`."""
     offsets = np.array([each.stats.get("distance", 0) for each in traces], float)
-    if isinstance(file, HeldFile) and not offsets.any():
+    if file and not offsets.any():
         headers = file.chunk.headers
         offsets = headers.word("offset") * 1.0
         offsets = offsets if offsets.any() else headers.length("gx") - headers.length("sx")
@@ -69,16 +68,12 @@ def _from_segy(of_file: Any, stats: Sequence[Any], samples: Array, time: Axis) -
     own = [(each.get("segy") or each.get("su")).trace_header for each in stats]
     binary = of_file.get("binary_file_header") or {}
     is_revision_0 = bool(binary) and not binary.get("seg_y_format_revision_number")
-    headers = Headers(
-        np.zeros((len(own), HEADER_BYTES), np.uint8), ">", "su" in stats[0], is_revision_0
-    )
-    for size, name, _, start in TRACE_HEADER_FORMAT:
-        if size in (2, 4):
-            headers.put(
-                f"{start + 1}:{size}", np.array([getattr(each, name, 0) or 0 for each in own], int)
-            )
+    headers = Headers.blank(len(own), ">", "su" in stats[0], is_revision_0)
+    places = {f"{at + 1}:{n}": name for n, name, _, at in TRACE_HEADER_FORMAT if n in (2, 4)}
+    for place, name in places.items():
+        headers.put(**{place: np.array([getattr(each, name, 0) or 0 for each in own], int)})
     # The traces may have been resampled since they were read.
-    headers.put("dt", 0)
+    headers.put(dt=0)
     samples = Weights(_NAME).applied(samples, headers)
     file = HeldFile("a Stream", Chunk(samples, headers, headers.delays()), time)
     file.sorting_code = binary.get("trace_sorting_code", 0)
@@ -98,7 +93,7 @@ def _from_seg2(keys: list[dict[str, str]], samples: Array, time: Axis) -> HeldFi
     chunks = [next(record.chunks()) for record in records]
     if len({int(chunk.headers.word("fldr")[0]) for chunk in chunks}) < len(chunks):
         for number, chunk in enumerate(chunks, 1):
-            chunk.headers.put("fldr", number)
+            chunk.headers.put(fldr=number)
     file = HeldFile("a Stream", joined_chunks(chunks), time)
     for name in ("unit", "has_source", "delay_fault", "position_fault", "unapplied"):
         setattr(file, name, getattr(records[0], name))

@@ -16,9 +16,8 @@ def plain_array(data: Any, name: str = "the data") -> Array:
     No format holds a mask, and dropping one would bring back what it hides.
     """
     is_masked = isinstance(data, np.ndarray) and np.any(getattr(data, "mask", False))
-    require(
-        not is_masked, f"{name} is a masked array: fill it first, as with np.ma.filled(data, 0)"
-    )
+    cure = "fill it first, as with np.ma.filled(data, 0)"
+    require(not is_masked, f"{name} is a masked array: {cure}")
     return np.asarray(data)
 
 

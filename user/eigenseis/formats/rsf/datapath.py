@@ -2,22 +2,18 @@
 
 import filecmp
 import os
+import platform
 import zlib
 
 from eigenseis.formats.guard import guard
-from eigenseis.formats.rsf.header import host_name
 from eigenseis.formats.stream import same_file
 from eigenseis.formats.text import pairs, read_text, words
 
 
 def data_path(given: str | None = None) -> str | None:
     """Return the prefix of binaries' names; None if nothing sets it."""
-    return (
-        given
-        or _from_file(".datapath")
-        or os.environ.get("DATAPATH")
-        or _from_file(os.path.expanduser("~/.datapath"))
-    )
+    near = given or _from_file(".datapath") or os.environ.get("DATAPATH")
+    return near or _from_file(os.path.expanduser("~/.datapath"))
 
 
 def _from_file(path: str) -> str | None:
@@ -28,7 +24,7 @@ def _from_file(path: str) -> str | None:
         if prefix := dict(pairs(line)).get("datapath"):
             first = words(line)[0]
             by_host["" if "=" in first else first] = prefix
-    return by_host.get(host_name()) or by_host.get("")
+    return by_host.get(platform.node()) or by_host.get("")
 
 
 def binary_name(header: str, given_path: str | None) -> str:

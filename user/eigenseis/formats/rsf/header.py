@@ -3,13 +3,14 @@
 import getpass
 import math
 import os
+import platform
 import re
 import time
 from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from eigenseis.errors import require
+from eigenseis.errors import InputError, require
 from eigenseis.formats.stream import Stream
 from eigenseis.formats.text import MAX_TEXT_BYTES, decode, one_line, pairs, quoted
 from eigenseis.formats.traces import Axis
@@ -17,23 +18,13 @@ from eigenseis.version import VERSION
 
 END_OF_HEADER = b"\x0c\x0c\x04"
 MAX_AXES = 9
-TYPES = {
-    "float": "f4",
-    "double": "f8",
-    "complex": "c8",
-    "int": "i4",
-    "short": "i2",
-    "long": "i8",
-    "char": "i1",
-    "uchar": "u1",
-}
+TYPES = {"float": "f4", "double": "f8", "complex": "c8"}
+TYPES |= {"int": "i4", "short": "i2", "long": "i8", "char": "i1", "uchar": "u1"}
 
 
 class Header:
     def __init__(self, text: str, packed: bool = False) -> None:
-        self.text = text
-        self.packed = packed
-        self.keys = dict(pairs(text))
+        self.text, self.packed, self.keys = text, packed, dict(pairs(text))
 
     @classmethod
     def read(cls, stream: Stream) -> "Header":
@@ -43,9 +34,8 @@ class Header:
             raw = stream.peek(size)
             end = raw.find(END_OF_HEADER)
             length = end if end >= 0 else len(raw)
-            require(
-                length <= MAX_TEXT_BYTES, f"the header of {stream.name} is over the limit of 16 MiB"
-            )
+            fault = f"the header of {stream.name} is over the limit of 16 MiB"
+            require(length <= MAX_TEXT_BYTES, fault)
             if end >= 0 or len(raw) < size:
                 stream.read(length + len(END_OF_HEADER) * (end >= 0))
                 # The programs in a history may have run under different locales.
@@ -61,21 +51,15 @@ class Header:
 
     def _axis(self, number: int) -> Axis:
         size = self.keys.get(f"n{number}", "1")
-        require(
-            re.fullmatch(r"\+?[0-9]{1,30}(\.0*)?", size) and int(size.partition(".")[0]) > 0,
-            f"n{number}={size[:40]} in the header is not a positive whole number",
-        )
-        return Axis(
-            int(size.partition(".")[0]),
-            self._number(f"o{number}"),
-            self._number(f"d{number}"),
-            self.keys.get(f"label{number}"),
-            self.keys.get(f"unit{number}"),
-        )
+        whole = re.fullmatch(r"\+?0*([1-9][0-9]{0,29})(\.0*)?", size)
+        if not whole:
+            raise InputError(f"n{number}={size[:40]} in the header is not a positive whole number")
+        origin, step = (self._number(f"{name}{number}") for name in "od")
+        label, unit = (self.keys.get(f"{name}{number}") for name in ("label", "unit"))
+        return Axis(int(whole[1]), origin, step, label, unit)
 
     def _number(self, key: str) -> float | None:
-        text = self.keys.get(key)
-        if not text:
+        if not (text := self.keys.get(key)):
             return None
         try:
             value = float(text)
@@ -135,12 +119,8 @@ def append_history(history: str, program: str, lines: Iterable[str]) -> bytes:
     except (KeyError, OSError, ImportError):
         user = "unknown"
     # An = in a folder's name must not become a key.
-    where = one_line(f"{os.getcwd()}: {user}@{host_name()}").replace("=", ":").replace('"', "'")
+    where = one_line(f"{os.getcwd()}: {user}@{platform.node()}").replace("=", ":").replace('"', "'")
     stamp = f"eigenseis-{VERSION}\t{program}\t{where}\t{time.ctime()}"
     text = history.rstrip() + "\n\n" if history.strip() else ""
     text += stamp + "\n\n" + "".join(f"\t{line}\n" for line in lines) + "\n"
     return text.encode(errors="surrogateescape")
-
-
-def host_name() -> str:
-    return os.uname().nodename if hasattr(os, "uname") else os.environ.get("COMPUTERNAME", "")

@@ -2,12 +2,12 @@
 
 import tempfile
 from collections.abc import Callable, Mapping
-from typing import IO
 
 import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.errors import require
+from eigenseis.formats.guard import guard
 from eigenseis.formats.rsf.header import (
     END_OF_HEADER,
     TYPES,
@@ -33,7 +33,6 @@ class RsfSink(Sink):
         target: Target,
         binary: str | None,
         axes: Callable[[], list[Axis]],
-        *,
         program: str,
         history: str = "",
         keys: Mapping[str, object] | None = None,
@@ -43,16 +42,13 @@ class RsfSink(Sink):
         self._program, self._history, self._keys = program, history, keys or {}
         self._notes: list[str] = []
         self._dtype: np.dtype[np.generic] | None = None
-        try:
-            fault = f"an RSF header cannot name {binary!r}: it holds a quote or a line break"
-            require(binary is None or quoted(binary) == f'"{binary}"', fault)
-            self._binary = NamedFile(binary) if binary else None
-        except BaseException:
-            target.discard()
-            raise
-        self._spool: IO[bytes] | None = None
-        if not binary and not sized:
-            self._spool = tempfile.TemporaryFile()  # noqa: SIM115
+        fault = f"an RSF header cannot name {binary!r}: it holds a quote or a line break"
+        require(binary is None or quoted(binary) == f'"{binary}"', fault)
+        self._binary = NamedFile(binary) if binary else None
+        self.targets = [*filter(None, [self._binary]), target]
+        self._spool = None if binary or sized else tempfile.TemporaryFile()  # noqa: SIM115
+        if self._spool:
+            guard().drafts.enter_context(self._spool)
 
     def note(self, line: str) -> None:
         # Any word with = in it would be a key to the next program.
@@ -93,10 +89,3 @@ class RsfSink(Sink):
             if not isinstance(self._target, NamedFile):
                 self._target.write(self._header())
         self._target.commit()
-
-    def discard(self) -> None:
-        if self._spool:
-            self._spool.close()
-        if self._binary:
-            self._binary.discard()
-        self._target.discard()

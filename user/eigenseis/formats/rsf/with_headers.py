@@ -40,10 +40,9 @@ class RsfWithHeaders(TraceFile):
         step = max(step // size, 1) * size if self._data.is_cube() else step
         for start in range(0, total, step):
             count = min(step, total - start)
-            headers = Headers(np.zeros((count, HEADER_BYTES), np.uint8))
+            headers = Headers.blank(count)
             keys = np.nan_to_num(self._table.take(start, count)).astype(np.int64)
-            for byte, values in zip(standard_starts(), keys.T, strict=False):
-                headers.put(str(byte), values)
+            headers.put(**dict(zip(map(str, standard_starts()), keys.T, strict=False)))
             samples = self._data.take(start, count)
             for first in range(0, count, size):
                 _fill_empty(headers.part(slice(first, first + size)), samples[first : first + size])
@@ -55,9 +54,8 @@ class RsfWithHeaders(TraceFile):
         start, unscaled = self.time.in_seconds().o or 0, headers.word("delrt")[0] / 1000
         # sfsegyread makes o1 from `delrt` without its scalar, and sfput may have mended that.
         is_as_read = "sfsegyread" in self.history and "sfput" not in self.history
-        return start - (
-            unscaled if is_as_read or np.isclose(start, unscaled) else headers.delays()[0]
-        )
+        is_unscaled = is_as_read or np.isclose(start, unscaled)
+        return start - (unscaled if is_unscaled else headers.delays()[0])
 
     def close(self) -> None:
         self._data.close()
@@ -70,4 +68,4 @@ def _fill_empty(headers: Headers, samples: Array) -> None:
     if is_empty.any() and len(known := np.flatnonzero(~is_empty)):
         nearest = np.searchsorted(known, np.flatnonzero(is_empty)).clip(0, len(known) - 1)
         headers.rows[is_empty] = headers.rows[known[nearest]]
-        headers.put("trid", np.where(is_empty, _DEAD, headers.word("trid")))
+        headers.put(trid=np.where(is_empty, _DEAD, headers.word("trid")))

@@ -2,7 +2,7 @@
 
 import re
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -38,6 +38,10 @@ class Headers(NamedTuple):
     is_su: bool = False
     is_revision_0: bool = False
 
+    @classmethod
+    def blank(cls, count: int, *form: Any) -> "Headers":
+        return cls(np.zeros((count, HEADER_BYTES), np.uint8), *form)
+
     def part(self, which: Array | slice) -> "Headers":
         return self._replace(rows=self.rows[which])
 
@@ -48,12 +52,17 @@ class Headers(NamedTuple):
             values[np.abs(values) >= _LEAST_FLOAT] = 0
         return values
 
-    def put(self, name: str, values: Array | int) -> None:
+    def standard_words(self, last: int) -> dict[str, Array]:
+        """Return the fields that start up to this byte."""
+        return {str(at): self.word(str(at)) for at in standard_starts() if at <= last}
+
+    def put(self, **fields: Any) -> None:
         """Write the nearest whole numbers, and the values themselves where an extension has any."""
-        self._view(name)[:] = np.asarray(values).round()
-        if name in _EXTENDED and len(extended := self.extended(name)):
-            # A coordinate is under a scalar here, so there it is cleared, and this one holds.
-            extended[:] = (extended != 0) * values * (name not in POSITION_FIELDS)
+        for name, values in fields.items():
+            self._view(name)[:] = np.asarray(values).round()
+            if name in _EXTENDED and len(extended := self.extended(name)):
+                # A coordinate is under a scalar here, so there it is cleared, and this one holds.
+                extended[:] = (extended != 0) * values * (name not in POSITION_FIELDS)
 
     def _view(self, name: str) -> Array:
         start, size = place_of(name)
@@ -72,8 +81,8 @@ class Headers(NamedTuple):
 
     def length(self, name: str) -> Array:
         """Return a coordinate or an elevation, under its scalar."""
-        scalar = next(scalar for scalar, fields in SCALED_FIELDS.items() if name in fields)
-        return scaled(self.word(name) * 1.0, self.word(scalar))
+        scalar = "scalco" if name in SCALED_FIELDS["scalco"] else "scalel"
+        return scaled(self.word(name), self.word(scalar))
 
     def delays(self) -> Array:
         """Return each trace's start time, in seconds."""
@@ -92,10 +101,7 @@ def is_standard(scalar: Array) -> Array:
 
 
 def scaled(values: Array, scalar: Array) -> Array:
-    """Return the values under their scalar.
-
-    A SEG-Y scalar multiplies if positive and divides if negative. Zero and junk stand for 1.
-    """
+    """Return the values times a positive scalar, or over a negative one. Junk stands for 1."""
     if not scalar.any():
         return values * 1.0
     size = np.where(is_standard(scalar), np.maximum(np.abs(scalar), 1), 1)

@@ -2,7 +2,7 @@
 
 import re
 import struct
-from typing import Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,22 +19,27 @@ FREE_CARDS, CARD_WIDTH = 38, 80
 _CLOSING = re.compile(r"SEG[ -]?Y[ _]REV ?[\d.]+|END (TEXTUAL HEADER|EBCDIC)", re.IGNORECASE)
 #: The code page in which segyio and ObsPy read brackets.
 _EBCDIC = "cp500"
-#: Places from 0: in the file's headers, and in a trace's.
-INTERVAL_AT, SAMPLES_AT, FORMAT_CODE_AT, REVISION_AT = 3216, 3220, 3224, 3500
-SORTING_AT, UNIT_AT, POLARITY_AT, _TRACE_COUNT_AT = 3228, 3254, 3256, 3512
-#: The data traces and the auxiliary traces of a gather, the fold, and the sorting code.
-_ENSEMBLE_FIELDS = (3212, 3214, 3226, SORTING_AT)
+#: The binary header's fields, by their type for `struct`, each with its place from 0.
+_BINARY = {
+    "B": {"major": 3500, "minor": 3501},
+    "H": {"traces": 3212, "auxiliaries": 3214, "interval": 3216, "samples": 3220, "code": 3224}
+    | {"fold": 3226, "sorting": 3228, "unit": 3254, "polarity": 3256, "revision": 3500}
+    | {"is_fixed": 3502, "texts": 3504, "extensions": 3506},
+    "I": {"long_samples": 3268, "byte_order": 3296, "long_extensions": 3506, "trailers": 3528},
+    "Q": {"count": 3512, "first_trace": 3520},
+    "d": {"exact_interval": 3272},
+}
+_PLACES = {name: (kind, at) for kind, fields in _BINARY.items() for name, at in fields.items()}
+_OF_REVISION_2 = slice(3260, 3532)
 #: Codes: of the unit, and of the sorting.
 UNITS, AS_RECORDED, STACKED = {1: "m", 2: "ft"}, 1, 4
-_LONG_SAMPLES_AT, _EXACT_INTERVAL_AT, _TEXT_COUNT_AT = 3268, 3272, 3504
-_EXTENSIONS_AT, _FIRST_TRACE_AT, _TRAILERS_AT = 3506, 3520, 3528
-_TRACE_SAMPLES_AT, _TRACE_INTERVAL_AT = 114, 116
-ORDERS: dict[str, Literal["big", "little"]] = {">": "big", "<": "little"}
+#: The places of `ns` and `dt` in a trace header.
+_NS, _DT = slice(114, 116), slice(116, 118)
+_ORDERS = (">", "<")
 #: So much of the file is looked at to judge its samples.
 _SAMPLED_BYTES = 1 << 20
 #: Revision 2 allows this label ahead of the text header. It describes a tape, and is not copied.
 _TAPE_LABEL, _LABEL_BYTES = re.compile(rb"[ 0-9]{4}SY[ 0-9.]{3}(RECORD|FIXREC)"), 128
-_REVISION_2_AT, _BYTE_ORDER_AT, _REVISION_2_END = 3260, 3296, 3532
 _MOST_REVISION_0_TEXTS, _MOST_OVERFLOWS = 100, 7
 
 
@@ -52,21 +57,33 @@ class Layout(NamedTuple):
     def trace_bytes(self) -> int:
         return self.header_bytes + self.samples * FORMATS[self.code][1]
 
-    def headers(self, rows: Array) -> Headers:
-        is_revised = bool({1, 2} & set(self.preamble[REVISION_AT : REVISION_AT + 2]))
-        return Headers(rows, self.order, not self.preamble, bool(self.preamble) and not is_revised)
+    @classmethod
+    def new(cls, unit: str) -> "Layout":
+        """Return big-endian revision 1 headers for IEEE samples. `with_time` completes them."""
+        layout = cls(">", ">", IEEE, 0, None, bytes(FILE_HEADER_BYTES)).with_fields(code=IEEE)
+        return layout.as_revision_1().with_unit(unit).with_text(["WRITTEN BY EIGENSEIS"])
 
-    def binary_field(self, start: int) -> int:
-        return _unsigned(self.preamble, start, 2, self.order)
+    def headers(self, rows: Array) -> Headers:
+        is_revision_0 = bool(self.preamble) and not {1, 2} & self._revision()
+        return Headers(rows, self.order, not self.preamble, is_revision_0)
+
+    def field(self, name: str) -> Any:
+        """Return a field of the binary header, or 0 for SU."""
+        kind, at = _PLACES[name]
+        return struct.unpack_from(self.order + kind, self.preamble, at)[0] if self.preamble else 0
+
+    def with_fields(self, **values: float) -> "Layout":
+        head = bytearray(self.preamble)
+        for name, value in values.items() if head else ():
+            struct.pack_into(self.order + _PLACES[name][0], head, _PLACES[name][1], value)
+        return self._replace(preamble=bytes(head))
+
+    def _revision(self) -> set[int]:
+        """Return both bytes, since little-endian writers differ on which is the major one."""
+        return {self.field("major"), self.field("minor")}
 
     def unit(self) -> str:
-        return UNITS.get(self.binary_field(UNIT_AT), "")
-
-    def with_field(self, start: int, value: int) -> "Layout":
-        if not self.preamble:
-            return self
-        word = value.to_bytes(2, ORDERS[self.order])
-        return self._replace(preamble=self.preamble[:start] + word + self.preamble[start + 2 :])
+        return UNITS.get(self.field("unit"), "")
 
     def text(self) -> list[str]:
         """Return the lines of the text header that say something, without their numbers."""
@@ -80,63 +97,43 @@ class Layout(NamedTuple):
         """Return the layout with as many of these lines as fit before the standard's last two."""
         if not self.preamble:
             return self
-        revision = "SEG-Y_REV2.0" if self.is_revision_2 else "SEG Y REV1"
+        revision = "SEG-Y_REV2.0" if 2 in self._revision() else "SEG Y REV1"
         lines = [*[*lines, *[""] * FREE_CARDS][:FREE_CARDS], revision, "END TEXTUAL HEADER"]
-        cards = (
-            f"C{at:2} {line}"[:CARD_WIDTH].ljust(CARD_WIDTH) for at, line in enumerate(lines, 1)
-        )
+        cards = (f"C{at:2} {e}".ljust(CARD_WIDTH)[:CARD_WIDTH] for at, e in enumerate(lines, 1))
         text = "".join(cards).encode(_EBCDIC, "replace")
         return self._replace(preamble=text + self.preamble[TEXT_BYTES:])
 
-    @property
-    def is_revision_2(self) -> bool:
-        return 2 in self.preamble[REVISION_AT : REVISION_AT + 2]
-
     def with_ensembles(self, traces: int, auxiliaries: int, fold: int, sorting: int) -> "Layout":
         """Return the layout with the fields that revision 1 requires of its gathers."""
-        layout = self
-        for at, value in zip(_ENSEMBLE_FIELDS, (traces, auxiliaries, fold, sorting), strict=True):
-            layout = layout.with_field(at, value * (value <= 0x7FFF))
-        return layout
+        given = {"traces": traces, "auxiliaries": auxiliaries, "fold": fold, "sorting": sorting}
+        return self.with_fields(**{name: each * (each <= 0x7FFF) for name, each in given.items()})
 
     def with_unit(self, unit: str) -> "Layout":
-        return self.with_field(UNIT_AT, {name: code for code, name in UNITS.items()}.get(unit, 0))
+        return self.with_fields(unit={name: code for code, name in UNITS.items()}.get(unit, 0))
 
     def with_count(self, traces: int) -> "Layout":
         """Return the layout with revision 2's count of all traces, in which 0 is unknown."""
-        if not self.is_revision_2:
-            return self
-        head = bytearray(self.preamble)
-        struct.pack_into(f"{self.order}Q", head, _TRACE_COUNT_AT, traces)
-        return self._replace(preamble=bytes(head))
-
-    def with_format(self, code: int) -> "Layout":
-        return self.with_field(FORMAT_CODE_AT, code)._replace(code=code)
+        return self.with_fields(count=traces) if 2 in self._revision() else self
 
     def as_revision_1(self) -> "Layout":
         """Return a layout of revision 0 as one in which the scalar for times is assigned."""
-        head = bytearray(self.preamble)
-        texts = (len(head) - FILE_HEADER_BYTES) // TEXT_BYTES
-        struct.pack_into(f"{self.order}HHH", head, REVISION_AT, 0x0100, 1, texts)
-        return self._replace(preamble=bytes(head))
+        texts = (len(self.preamble) - FILE_HEADER_BYTES) // TEXT_BYTES
+        return self.with_fields(revision=0x0100, is_fixed=1, texts=texts)
 
     def with_time(self, samples: int, microseconds: float) -> "Layout":
         """Return the layout with this sampling. One that two bytes cannot hold needs revision 2."""
         short = short_interval(microseconds)
-        layout = self.with_field(SAMPLES_AT, samples).with_field(INTERVAL_AT, short)
-        head = bytearray(layout.preamble)
-        is_revision_2 = layout.is_revision_2
-        if head and short != microseconds and not is_revision_2:
-            texts = (len(head) - FILE_HEADER_BYTES) // TEXT_BYTES
-            head[_REVISION_2_AT:_REVISION_2_END] = bytes(_REVISION_2_END - _REVISION_2_AT)
-            struct.pack_into(f"{self.order}I", head, _BYTE_ORDER_AT, 0x01020304)
-            struct.pack_into(f"{self.order}BBHH", head, REVISION_AT, 2, 0, 1, texts)
-            is_revision_2 = True
-        if is_revision_2:
+        layout = self.with_fields(samples=samples, interval=short)
+        if self.preamble and short != microseconds and 2 not in self._revision():
+            head = bytearray(layout.preamble)
+            head[_OF_REVISION_2] = bytes(len(head[_OF_REVISION_2]))
+            layout = layout._replace(preamble=bytes(head)).as_revision_1()
+            layout = layout.with_fields(major=2, minor=0, byte_order=0x01020304)
+        if 2 in layout._revision():
             # Its longer count and its exact interval override the others, unless they are 0.
             exact = microseconds * (short != microseconds)
-            struct.pack_into(f"{self.order}Id", head, _LONG_SAMPLES_AT, 0, exact)
-        return layout._replace(preamble=bytes(head), samples=samples, interval=microseconds / 1e6)
+            layout = layout.with_fields(long_samples=0, exact_interval=exact)
+        return layout._replace(samples=samples, interval=microseconds / 1e6)
 
 
 def short_interval(microseconds: float) -> int:
@@ -148,26 +145,25 @@ def read_layout(stream: Stream, code: int | None = None) -> Layout:
     """Consume the file headers, and leave the stream at its first trace."""
     if _TAPE_LABEL.match(stream.peek(_LABEL_BYTES)):
         stream.read(_LABEL_BYTES)
-    head = stream.peek(FILE_HEADER_BYTES)
-    segy = [order for order in ORDERS if _unsigned(head, FORMAT_CODE_AT, 2, order) in FORMATS]
-    su = max((_su_evidence(stream, order), order) for order in ORDERS)
-    (has_second_header, is_plausible, _), su_order = su
-    is_text = _is_text(head[:HEADER_BYTES])
-    if len(head) == FILE_HEADER_BYTES and (is_text or not has_second_header):
-        if segy:
-            return _segy_layout(stream, segy[0], code)
-        if code and is_text:
-            return _segy_layout(stream, ">", code)
+    head, code = stream.peek(FILE_HEADER_BYTES), code or 0
+    (has_second_header, is_plausible, _), su_order = max(
+        (_su_evidence(stream, e), e) for e in _ORDERS
+    )
+    is_text, is_whole = _is_text(head[:HEADER_BYTES]), len(head) == FILE_HEADER_BYTES
+    readings = [Layout(order, order, code, 0, None, head) for order in _ORDERS if is_whole]
+    segy = [each for each in readings if each.field("code") in FORMATS]
+    segy = segy or readings * (is_text and code > 0)
+    if segy and (is_text or not has_second_header):
+        return _segy_layout(stream, segy[0])
     if is_text and not has_second_header:
-        require(len(head) == FILE_HEADER_BYTES, f"{stream.name} is truncated in its SEG-Y header")
+        require(is_whole, f"{stream.name} is truncated in its SEG-Y header")
         raise InputError(
-            f"{stream.name} is not RSF or SU, and {_unsigned(head, FORMAT_CODE_AT, 2, '>')} is no "
+            f"{stream.name} is not RSF or SU, and {readings[0].field('code')} is no "
             "SEG-Y format code: if it is SEG-Y, give format="
         )
     require(has_second_header or is_plausible, f"{stream.name} is not RSF, SEG-Y, SU or SEG-2")
-    interval = _unsigned(head, _TRACE_INTERVAL_AT, 2, su_order) / 1e6
-    samples = _unsigned(head, _TRACE_SAMPLES_AT, 2, su_order)
-    layout = _unwrapped(stream, Layout(su_order, su_order, IEEE, samples, interval or None))
+    samples, interval = (_word(head[place], su_order) for place in (_NS, _DT))
+    layout = _unwrapped(stream, Layout(su_order, su_order, IEEE, samples, interval / 1e6 or None))
     raw, other = _first_samples(stream, layout), "<" if su_order == ">" else ">"
     is_swapped = 4 * scatter(raw, other) < scatter(raw, su_order)
     return layout._replace(sample_order=other) if is_swapped else layout
@@ -175,19 +171,17 @@ def read_layout(stream: Stream, code: int | None = None) -> Layout:
 
 def is_su(stream: Stream) -> bool:
     """Return whether the stream has a second SU header, or its end, where its first one says."""
-    return any(_su_evidence(stream, order)[0] for order in ORDERS)
+    return any(_su_evidence(stream, order)[0] for order in _ORDERS)
 
 
-def _unsigned(raw: bytes, start: int, size: int, order: str) -> int:
-    return int.from_bytes(raw[start : start + size], ORDERS[order])
+def _word(raw: bytes, order: str) -> int:
+    return int.from_bytes(raw, "big" if order == ">" else "little")
 
 
 def _is_text(raw: bytes) -> bool:
     """Return whether these bytes could open a text header, in ASCII or EBCDIC."""
-    return any(
-        sum(" " <= letter <= "~" for letter in raw.decode(code)) > 0.8 * len(raw)
-        for code in ("latin-1", "cp037")
-    )
+    letters = (re.findall("[ -~]", raw.decode(code)) for code in ("latin-1", "cp037"))
+    return max(map(len, letters)) > 0.8 * len(raw)
 
 
 def _first_samples(stream: Stream, layout: Layout) -> Array:
@@ -200,15 +194,12 @@ def _first_samples(stream: Stream, layout: Layout) -> Array:
 def _is_followed(stream: Stream, trace_bytes: int) -> bool:
     """Return whether, this far on, the stream ends or has a header like its first."""
     raw = stream.peek(trace_bytes + HEADER_BYTES)
-    count = slice(_TRACE_SAMPLES_AT, _TRACE_INTERVAL_AT)
-    return len(raw) == trace_bytes or raw[trace_bytes:][count] == raw[count]
+    return len(raw) == trace_bytes or raw[trace_bytes:][_NS] == raw[_NS]
 
 
 def _su_evidence(stream: Stream, order: str) -> tuple[bool, bool, float]:
-    """Return how well the stream reads as SU in a byte order; the greater tuple is the better
-    reading.
-    """
-    samples = _unsigned(stream.peek(HEADER_BYTES), _TRACE_SAMPLES_AT, 2, order)
+    """Return how well the stream reads as SU in a byte order; the greater tuple is better."""
+    samples = _word(stream.peek(HEADER_BYTES)[_NS], order)
     length = HEADER_BYTES + 4 * samples
     raw = stream.peek(length)
     if not samples or len(raw) < HEADER_BYTES:
@@ -216,52 +207,47 @@ def _su_evidence(stream: Stream, order: str) -> tuple[bool, bool, float]:
     # Swapped bytes make small header numbers large, and scatter the samples' exponents.
     header_bits = np.log2(1 + np.abs(np.frombuffer(raw, f"{order}i4", 7).astype(float))).mean()
     first = np.frombuffer(raw, np.uint8, len(raw) // 4 * 4)[HEADER_BYTES:]
-    least = min(scatter(first, each) + (each != order) for each in ORDERS)
-    is_round = _unsigned(raw, _TRACE_INTERVAL_AT, 2, order) % 25 == 0
+    least = min(scatter(first, each) + (each != order) for each in _ORDERS)
+    is_round = _word(raw[_DT], order) % 25 == 0
     is_plausible = bool(header_bits < 16 and least < 20)
     return _is_followed(stream, length), is_plausible, is_round - header_bits - least
 
 
-def _segy_layout(stream: Stream, order: str, given_code: int | None) -> Layout:
-    head = stream.read(FILE_HEADER_BYTES)
-    code = given_code or _unsigned(head, FORMAT_CODE_AT, 2, order)
+def _segy_layout(stream: Stream, head: Layout) -> Layout:
+    """`head` has the text and binary headers, and any format code that was given."""
+    stream.read(FILE_HEADER_BYTES)
+    order, code = head.order, head.code or head.field("code")
     require(code != FIXED_POINT, "SEG-Y format 4 (fixed point with gain) is not supported")
-    major, minor = head[REVISION_AT : REVISION_AT + 2]
+    major, minor, samples, interval = map(head.field, ("major", "minor", "samples", "interval"))
     if order == "<" and minor in (1, 2) and major == 0:
         major, minor = minor, major
-    samples = _unsigned(head, SAMPLES_AT, 2, order)
-    interval = float(_unsigned(head, INTERVAL_AT, 2, order))
     extensions = first_trace = 0
     if major == 2:
-        require(
-            not _unsigned(head, _TRAILERS_AT, 4, order), "SEG-Y data trailers are not supported"
-        )
-        samples = _unsigned(head, _LONG_SAMPLES_AT, 4, order) or samples
-        exact = float(np.frombuffer(head, f"{order}f8", 1, _EXACT_INTERVAL_AT)[0])
-        interval = exact if 0 < exact < np.inf else interval
+        require(not head.field("trailers"), "SEG-Y data trailers are not supported")
+        samples, exact = head.field("long_samples") or samples, head.field("exact_interval")
+        interval, first_trace = exact if 0 < exact < np.inf else interval, head.field("first_trace")
         # Revision 2.1 keeps this count in two bytes, and revision 2.0 in four.
-        extensions = _unsigned(head, _EXTENSIONS_AT, 2, order) or (
-            0 if minor else _unsigned(head, _EXTENSIONS_AT, 4, order)
-        )
-        first_trace = _unsigned(head, _FIRST_TRACE_AT, 8, order)
+        extensions = head.field("extensions") or head.field("long_extensions") * (not minor)
     # In revision 0 the count's bytes are unassigned, though some writers use them all the same.
-    count, following = _unsigned(head, _TEXT_COUNT_AT, 2, order), stream.peek(HEADER_BYTES)
-    is_trace = _unsigned(following, _TRACE_SAMPLES_AT, 2, order) == samples
-    is_assigned = major in (1, 2)
-    is_junk = is_trace or (not is_assigned and count > _MOST_REVISION_0_TEXTS)
+    count, following, is_assigned = head.field("texts"), stream.peek(HEADER_BYTES), major in (1, 2)
+    is_junk = _word(following[_NS], order) == samples
+    is_junk |= not is_assigned and count > _MOST_REVISION_0_TEXTS
     if count and is_junk and not _is_text(following):
         count = 0
         if is_assigned:
             warn(f"{stream.name} counts extended text headers that are not there; that is mended")
-            head = head[:_TEXT_COUNT_AT] + bytes(2) + head[_TEXT_COUNT_AT + 2 :]
-    if first_trace >= FILE_HEADER_BYTES:
-        preamble = head + _before_first_trace(stream, first_trace - FILE_HEADER_BYTES)
-    else:
-        preamble = head + _extended_text(stream, count)
-    seconds = _interval(stream, interval, order) / 1e6 or None
+            head = head.with_fields(texts=0)
+    preamble = head.preamble + _extended_text(stream, count, first_trace - FILE_HEADER_BYTES)
+    of_trace = _word(stream.peek(HEADER_BYTES)[_DT], order)
+    if interval and of_trace and abs(interval - of_trace) >= 1:
+        warn(
+            f"the binary header's sample interval ({interval:g} us) is used; the first trace "
+            f"says {of_trace} us; dt= overrides both"
+        )
+    seconds = (interval or of_trace) / 1e6 or None
     layout = Layout(order, order, code, samples, seconds, preamble, HEADER_BYTES * (1 + extensions))
     layout = _with_fitting_count(stream, layout)
-    if code != IBM or given_code or not is_ieee(raw := _first_samples(stream, layout), order):
+    if code != IBM or head.code or not is_ieee(raw := _first_samples(stream, layout), order):
         return layout
     # One trace is too little to overrule the header by.
     code, name = (IEEE, "IEEE") if len(raw) > 1 else (IBM, "IBM")
@@ -272,22 +258,9 @@ def _segy_layout(stream: Stream, order: str, given_code: int | None) -> Layout:
     return layout._replace(code=code)
 
 
-def _interval(stream: Stream, of_file: float, order: str) -> float:
-    of_trace = _unsigned(stream.peek(HEADER_BYTES), _TRACE_INTERVAL_AT, 2, order)
-    if of_file and of_trace and abs(of_file - of_trace) >= 1:
-        warn(
-            f"the binary header's sample interval ({of_file:g} us) is used; the first trace "
-            f"says {of_trace} us; dt= overrides both"
-        )
-    return of_file or of_trace
-
-
 def _with_fitting_count(stream: Stream, layout: Layout) -> Layout:
-    """Return the layout with the binary header's count of samples or the first trace's, whichever
-    is the least that fits.
-    """
-    of_file = layout.samples
-    of_trace = _unsigned(stream.peek(HEADER_BYTES), _TRACE_SAMPLES_AT, 2, layout.order)
+    """Return the layout with the least count of samples that fits: the file's, or a trace's."""
+    of_file, of_trace = layout.samples, _word(stream.peek(HEADER_BYTES)[_NS], layout.order)
     require(of_file or of_trace, f"the SEG-Y headers of {stream.name} give no number of samples")
     if not (of_file and of_trace) or of_file == of_trace or of_file > 0xFFFF:
         return _unwrapped(stream, layout._replace(samples=of_file or of_trace))
@@ -299,10 +272,9 @@ def _with_fitting_count(stream: Stream, layout: Layout) -> Layout:
                 f"the binary header of {stream.name} says {of_file} samples, and its traces have "
                 f"{count}: that count is used, and written to the output's header"
             )
-            return layout._replace(samples=count).with_field(SAMPLES_AT, count)
-    size = stream.bytes_left()
+            return layout._replace(samples=count).with_fields(samples=count)
     require(
-        size is None or size % layout.trace_bytes == 0,
+        (stream.bytes_left() or 0) % layout.trace_bytes == 0,
         f"{stream.name} fits neither the {of_file} samples of its binary header nor the {of_trace} "
         "of its first trace: its format code may be wrong (give format=), or it is truncated",
     )
@@ -310,17 +282,14 @@ def _with_fitting_count(stream: Stream, layout: Layout) -> Layout:
 
 
 def _unwrapped(stream: Stream, layout: Layout) -> Layout:
-    """Return the layout with its true count of samples.
-
-    The count of samples has two bytes, and a longer trace overflows them.
-    """
+    """Return the layout with its true count of samples, which may have overflowed two bytes."""
     if _is_followed(stream, layout.trace_bytes):
         return layout
     for overflows in range(1, _MOST_OVERFLOWS + 1):
         longer = layout._replace(samples=layout.samples + (overflows << 16))
         following = stream.peek(longer.trace_bytes + HEADER_BYTES)[longer.trace_bytes :]
         # A file that merely ends there, or goes on with zeros, proves nothing.
-        if _unsigned(following, _TRACE_SAMPLES_AT, 2, layout.order) == layout.samples:
+        if _word(following[_NS], layout.order) == layout.samples:
             warn(
                 f"the count of samples in {stream.name} has overflowed: it says {layout.samples}, "
                 f"and {longer.samples} are read"
@@ -329,33 +298,18 @@ def _unwrapped(stream: Stream, layout: Layout) -> Layout:
     return layout
 
 
-def _before_first_trace(stream: Stream, count: int) -> bytes:
-    require(
-        count < MAX_TEXT_BYTES, f"the first trace of {stream.name} is over 16 MiB into the file"
-    )
-    raw = stream.read(count)
-    require(len(raw) == count, f"{stream.name} is truncated before its first trace")
-    return raw
+def _extended_text(stream: Stream, count: int, size: int) -> bytes:
+    """Return `size` bytes if that is not negative, and else `count` extended text headers.
 
-
-def _extended_text(stream: Stream, count: int) -> bytes:
-    """Return the extended text headers; a count of -1 means up to the closing stanza."""
-    is_open_ended = count == 0xFFFF
-    records: list[bytes] = []
-    while is_open_ended or len(records) < count:
-        require(
-            (len(records) if is_open_ended else count) * TEXT_BYTES < MAX_TEXT_BYTES,
-            f"the extended text headers of {stream.name} are over the limit of 16 MiB",
-        )
-        records.append(stream.read(TEXT_BYTES))
-        require(len(records[-1]) == TEXT_BYTES, f"{stream.name} is truncated in its text headers")
+    A count of -1 means up to the closing stanza.
+    """
+    is_open_ended, records = count == 0xFFFF and size < 0, list[bytes]()
+    size = size if size >= 0 else TEXT_BYTES * (1 if is_open_ended else count)
+    while True:
+        fault = f"the extended text headers of {stream.name} are over the limit of 16 MiB"
+        require(size * (len(records) + 1) < MAX_TEXT_BYTES, fault)
+        records.append(stream.read(size))
+        require(len(records[-1]) == size, f"{stream.name} is truncated in its text headers")
         readings = (records[-1].decode(code).lower() for code in ("latin-1", "cp037"))
-        if is_open_ended and any("((seg:endtext))" in text.replace(" ", "") for text in readings):
-            break
-    return b"".join(records)
-
-
-def new_preamble(unit: str) -> bytes:
-    """Return big-endian revision 1 headers for IEEE samples. `with_time` completes them."""
-    layout = Layout(">", ">", IEEE, 0, None, bytes(FILE_HEADER_BYTES)).with_format(IEEE)
-    return layout.as_revision_1().with_unit(unit).with_text(["WRITTEN BY EIGENSEIS"]).preamble
+        if not is_open_ended or any("((seg:endtext))" in e.replace(" ", "") for e in readings):
+            return b"".join(records)

@@ -5,30 +5,15 @@ import numpy as np
 from eigenseis.arrays import Array
 
 IBM, INTEGER, FIXED_POINT, IEEE, DOUBLE = 1, 2, 4, 5, 6
+#: The largest numbers that two and four bytes hold.
+SHORT, LONG = 2**15 - 1, 2**31 - 1
 #: Format code: NumPy's kind of number, and its bytes.
-FORMATS = {
-    IBM: ("u", 4),
-    INTEGER: ("i", 4),
-    3: ("i", 2),
-    FIXED_POINT: ("u", 4),
-    IEEE: ("f", 4),
-    DOUBLE: ("f", 8),
-    7: ("i", 3),
-    8: ("i", 1),
-    9: ("i", 8),
-    10: ("u", 4),
-    11: ("u", 2),
-    12: ("u", 8),
-    15: ("u", 3),
-    16: ("u", 1),
-}
+FORMATS = {IBM: ("u", 4), FIXED_POINT: ("u", 4), IEEE: ("f", 4), DOUBLE: ("f", 8)}
+FORMATS |= {code: ("i", size) for code, size in {8: 1, 3: 2, 7: 3, INTEGER: 4, 9: 8}.items()}
+FORMATS |= {code: ("u", size) for code, size in {16: 1, 11: 2, 15: 3, 10: 4, 12: 8}.items()}
 
 # What one unit of an IBM fraction is worth, by the byte that holds its sign and exponent.
 _IBM_UNIT = np.concatenate([sign * 16.0 ** np.arange(-70, 58) for sign in (1, -1)])
-
-
-def output_format(code: int) -> int:
-    return code if code in (IBM, DOUBLE) else IEEE
 
 
 def decode(raw: Array, code: int, order: str) -> Array:
@@ -67,11 +52,8 @@ def scatter(raw: Array, order: str) -> float:
     """
     words = raw.reshape(-1).view(f"{order}u4")
     exponents = (words[words << 1 != 0] >> 23 & 0xFF).astype(float)
-    if not len(exponents):
-        return 0.0
-    return float(
-        np.abs(np.diff(exponents)).sum() / len(exponents) + 100 * np.mean(exponents < 2) ** 2
-    )
+    count = max(len(exponents), 1)
+    return np.abs(np.diff(exponents)).sum() / count + 100 * ((exponents < 2).sum() / count) ** 2
 
 
 def is_ieee(raw: Array, order: str) -> bool:

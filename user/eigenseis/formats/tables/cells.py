@@ -30,7 +30,7 @@ def _has_points(row: Sequence[str]) -> bool:
 class RowReader:
     def __init__(self, heading: Heading, lines: Sequence[str]) -> None:
         """The `lines` are some of the table's rows, which show how it is written."""
-        self._heading, self._size = heading, len(heading.titles)
+        self._heading, self._columns, self._size = heading, heading.columns, len(heading.titles)
         self._is_spaced = heading.delimiter in (WIDE, " ")
         self._spans = heading.spans() if self._is_spaced else []
         rows = [self._words(line) for line in lines]
@@ -77,16 +77,13 @@ class RowReader:
         )
 
     def _between_marks(self, words: list[str]) -> tuple[Cells, str]:
-        last, extra = self._heading.columns[-1], words[self._size :]
+        last, extra = self._columns[-1], words[self._size :]
         cells, has_numbers = self._named(words), any(map(A_NUMBER.fullmatch, extra))
-        is_edited = any(e and not e.is_needed and cells[e.name] for e in self._heading.columns)
+        is_edited = any(e and not e.is_needed and cells[e.name] for e in self._columns)
         is_doubtful = self._heading.delimiter == "," and not _has_points(words)
         is_doubtful &= self._may_be_commas or sum(bool(A_NUMBER.fullmatch(e)) for e in extra) > 1
-        if (
-            is_doubtful
-            and extra
-            and (has_numbers or is_edited or not self._makes_sense(words[: self._size]))
-        ):
+        is_doubtful &= bool(extra)
+        if is_doubtful and (has_numbers or is_edited or not self._makes_sense(words[: self._size])):
             return cells, (
                 f"has {len(words)} cells under {self._size} headings: with decimal commas or "
                 "lists, separate the columns by semicolons"
@@ -98,18 +95,15 @@ class RowReader:
         return cells, ""
 
     def _named(self, words: Sequence[str]) -> Cells:
-        pairs = zip(
-            self._heading.columns, itertools.chain(words, itertools.repeat("")), strict=False
-        )
+        pairs = zip(self._columns, [*words, *[""] * self._size], strict=False)
         return {column.name: word for column, word in pairs if column}
 
     def _aligned(self, line: str) -> Cells | None:
         """Return the cells if each stands right under one name, as in a printed table."""
         words = [""] * self._size
         for cell in re.finditer(r"\S+( \S+)*", line):
-            under = [
-                at for at, (a, b) in enumerate(self._spans) if a < cell.end() and cell.start() < b
-            ]
+            start, end = cell.span()
+            under = [at for at, (a, b) in enumerate(self._spans) if a < end and start < b]
             if len(under) != 1 or words[under[0]]:
                 return None
             words[under[0]] = cell[0]
@@ -117,7 +111,7 @@ class RowReader:
 
     def _readings(self, words: list[str]) -> Iterator[list[str]]:
         """Yield the words in their places, with some cells empty or one cell of several words."""
-        columns, surplus = self._heading.columns, len(words) - self._size
+        columns, surplus = self._columns, len(words) - self._size
         free = [at for at, column in enumerate(columns) if not (column and column.is_needed)]
         # Words beyond the last name are a column of their own, unless a list ends the row.
         choices = itertools.combinations(free, max(-surplus, 0))
@@ -132,9 +126,7 @@ class RowReader:
                 yield [*words[:at], " ".join(cell), *words[at + surplus + 1 :]]
 
     def _makes_sense(self, words: Sequence[str]) -> bool:
-        for column, title, word in zip(
-            self._heading.columns, self._heading.titles, words, strict=True
-        ):
+        for column, title, word in zip(self._columns, self._heading.titles, words, strict=True):
             if not column:
                 is_fit = not (_NOTES.fullmatch(title) and A_NUMBER.fullmatch(word))
             elif word.lower() in NOTHING:

@@ -5,7 +5,6 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from eigenseis.errors import require
 from eigenseis.units import ANY_UNIT, unit_in
 
 _NAMED = re.compile(
@@ -38,9 +37,7 @@ def split(line: str, delimiter: str) -> list[str]:
     if delimiter == WIDE:
         return re.split(r"\s{2,}", line.strip())
     if '"' not in line:
-        return (
-            line.split() if delimiter == " " else [cell.strip() for cell in line.split(delimiter)]
-        )
+        return [cell.strip() for cell in line.split(None if delimiter == " " else delimiter)]
     line = line.strip() if delimiter == " " else line
     try:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
@@ -71,26 +68,21 @@ class Heading:
                 self.units.append(unit)
         #: By place, the column; None for one that is not used.
         self.columns: list[Column | None] = [None] * len(self.titles)
-        self._twice = ""
+        #: The name of a column that the line has twice.
+        self.twice = ""
         words = [re.sub(r"[\s_.:-]+", " ", title).strip() for title in self.titles]
         words = [re.sub(rf" ?\b({_SUFFIX.pattern})$| ?#$", "", word) or word for word in words]
         for tier in range(4):
             for column in (each for each in columns if each not in self.columns):
                 pattern = (column.name, column.name, column.usual, column.short)[tier]
-                places = [
-                    at
-                    for at, word in enumerate(words if tier else self.titles)
-                    if pattern and not self.columns[at] and re.fullmatch(pattern, word)
-                ]
-                self._twice = self._twice or (column.name if len(places) > 1 else "")
+                names = enumerate(words if tier else self.titles) if pattern else ()
+                places = [n for n, e in names if not self.columns[n] and re.fullmatch(pattern, e)]
+                self.twice = self.twice or (column.name if len(places) > 1 else "")
                 if places:
                     self.columns[places[0]] = column
 
     def lacks(self, columns: Sequence[Column]) -> list[Column]:
         return [each for each in columns if each.is_needed and each not in self.columns]
-
-    def check(self, place: str) -> None:
-        require(not self._twice, f"{place}: two columns are {self._twice}")
 
     def spans(self) -> list[tuple[int, int]]:
         """Return where each name stands in the line, or nothing if spaces do not show that."""

@@ -47,9 +47,8 @@ class Layout(NamedTuple):
 
 class ObserversLog:
     def __init__(self, path: str, counts_stations: bool = False) -> None:
-        columns = [
-            e._replace(is_station=counts_stations and e.name in _POSITIONS) for e in _COLUMNS
-        ]
+        stations = _POSITIONS if counts_stations else ()
+        columns = [each._replace(is_station=each.name in stations) for each in _COLUMNS]
         self.path, table = path, Table(path, columns, notable=_NOTABLE)
         #: Of the positions: m or ft, or nothing if the log does not say.
         self.unit = unit_of(table, _POSITIONS)
@@ -72,9 +71,7 @@ class ObserversLog:
     def row_of(self, file: str) -> str | None:
         """Return the key of a file's row: its name, with or without its ending."""
         keys = [key(file), key(os.path.splitext(file)[0])]
-        return next(
-            (each for rows in (self.layouts, self.void) for each in keys if each in rows), None
-        )
+        return next((e for rows in (self.layouts, self.void) for e in keys if e in rows), None)
 
 
 def unit_of(table: Table, names: tuple[str, ...]) -> str:
@@ -94,9 +91,8 @@ def _layout(table: Table, row: Row, unit: str) -> Layout:
     source, receiver, spacing = (table.number(row, e) * table.factor(e, unit) for e in _POSITIONS)
     require(spacing, f"{row.place}: the spacing is 0")
     delay = table.number(row, "delay") * table.factor("delay", "s") if row.has("delay") else 0.0
-    return Layout(
-        source, receiver, spacing, delay, _channels(row, "kill"), _channels(row, "reverse")
-    )
+    kill, reverse = _channels(row, "kill"), _channels(row, "reverse")
+    return Layout(source, receiver, spacing, delay, kill, reverse)
 
 
 def _channels(row: Row, name: str) -> tuple[int, ...]:
@@ -106,9 +102,7 @@ def _channels(row: Row, name: str) -> tuple[int, ...]:
     for word in words if row.has(name) else ():
         ends = re.fullmatch(r"(\d{1,5})(?:\.0*)?(?:-(\d{1,5}))?", word, re.ASCII)
         first, last = (int(ends[1]), int(ends[2] or ends[1])) if ends else (1, 0)
-        require(
-            first <= last < _MOST_CHANNELS,
-            f"{row.place}: {name} is {cell[:40]!r}, and no list of channels such as 5 9-10",
-        )
+        fault = f"{row.place}: {name} is {cell[:40]!r}, and no list of channels such as 5 9-10"
+        require(first <= last < _MOST_CHANNELS, fault)
         channels += range(first, last + 1)
     return tuple(channels)

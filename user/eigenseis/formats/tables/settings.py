@@ -1,5 +1,6 @@
 """A table of parameters by shot. Values are linear between its rows, and constant beyond them."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from eigenseis.errors import require, warn
 from eigenseis.formats.tables.cells import A_NUMBER
 from eigenseis.formats.tables.headings import Column
-from eigenseis.formats.tables.table import Table
+from eigenseis.formats.tables.table import Row, Table
 from eigenseis.formats.text import listed
 from eigenseis.units import HERTZ, LENGTHS, SECONDS, SPEEDS
 
@@ -19,18 +20,15 @@ _USUAL = dict.fromkeys(SPEEDS, "m/s") | dict.fromkeys(SECONDS, "s") | dict.fromk
 class Settings:
     def __init__(self, path: str, names: Sequence[str], fixed: Sequence[str]) -> None:
         """The table may set the parameters `names`, and not those that are `fixed`."""
-        columns = [
-            Column(e, units=_UNITS.get(e[0], {"": 1}), is_needed=False) for e in (*names, *fixed)
-        ]
-        table = Table(path, [Column("shot", r"ffid|fldr|record"), *columns])
-        self.path, rows = path, []
-        for row in table.rows:
-            # A row that sets anything must say where.
-            if any(
-                A_NUMBER.fullmatch(row.cells.get(each.name, "")) for each in columns
-            ) or table.is_data(row):
-                table.number(row, "shot")
-                rows.append(row)
+        every = (*names, *fixed)
+        columns = [Column(e, units=_UNITS.get(e[0], {"": 1}), is_needed=False) for e in every]
+        self.path, table = path, Table(path, [Column("shot", r"ffid|fldr|record"), *columns])
+
+        def sets_any(row: Row) -> bool:
+            return any(A_NUMBER.fullmatch(row.cells.get(name, "")) for name in every)
+
+        # A row that sets anything must say where.
+        rows = [row for row in table.rows if sets_any(row) or table.is_data(row)]
         rows.sort(key=lambda row: table.number(row, "shot"))
         self.shots = [table.number(row, "shot") for row in rows]
         for before, shot, row in zip(self.shots, self.shots[1:], rows[1:], strict=False):
@@ -38,7 +36,7 @@ class Settings:
         #: By parameter, the shots that give it and its values there; and the unit that it names.
         self._points: dict[str, tuple[list[float], list[float]]] = {}
         self._units = table.units
-        for name in (*names, *fixed):
+        for name in every:
             if own := [row for row in rows if row.has(name)]:
                 require(
                     name not in fixed,
@@ -49,12 +47,9 @@ class Settings:
                 factor = table.factor(name, usual) if name in table.units else 1
                 values = [factor * table.number(row, name) for row in own]
                 self._points[name] = [table.number(row, "shot") for row in own], values
-        require(
-            self._points, f"{path} sets no parameter: its columns may be shot, {', '.join(names)}"
-        )
-        if unused := [
-            e for e in table.unused if e and not e.startswith(("note", "remark", "comment"))
-        ]:
+        fault = f"{path} sets no parameter: its columns may be shot, {', '.join(names)}"
+        require(self._points, fault)
+        if unused := [e for e in table.unused if not re.match("$|note|remark|comment", e)]:
             warn(f"{path}: no numeric parameter is {listed(unused)}, so that column is ignored")
 
     def _factor(self, name: str, unit: str) -> float:
@@ -63,9 +58,8 @@ class Settings:
         return 1 / LENGTHS[unit or ("ft" if own == "ft/s" else "m")] if own in SPEEDS else 1
 
     def at(self, shot: float, unit: str) -> dict[str, float]:
-        return {
-            n: self._factor(n, unit) * float(np.interp(shot, *e)) for n, e in self._points.items()
-        }
+        points = self._points.items()
+        return {name: self._factor(name, unit) * float(np.interp(shot, *e)) for name, e in points}
 
     def highest(self, unit: str) -> dict[str, float]:
         return {name: self._factor(name, unit) * max(e[1]) for name, e in self._points.items()}

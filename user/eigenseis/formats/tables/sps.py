@@ -62,21 +62,19 @@ _ENOUGH = 200
 #: A line's name or number, a point's number, and its index.
 Key = tuple[str, float, int]
 _Fields = Mapping[str, tuple[tuple[int, int], ...]]
+_Headers = Mapping[str, str]
 
 
 def is_sps(path: str) -> bool:
     """Return whether a file starts with headers of SPS, or with records that are mostly numbers."""
     lines = [line for line in read_text(path, 4096, may_cut=True).split("\n") if line.strip()]
     lines = [line for line in lines if not line.startswith("C")][:3]
-    return bool(lines) and all(
-        re.match(r"H\d\d", line)
-        or (
-            re.match(r"[SRX].{55}", line)
-            and len(re.findall(r"[,;]", line)) < 3
-            and 3 * sum(map(str.isdigit, line)) > len("".join(line.split()))
-        )
-        for line in lines
-    )
+    return bool(lines) and all(re.match(r"H\d\d", line) or _is_record(line) for line in lines)
+
+
+def _is_record(line: str) -> bool:
+    is_numeric = 3 * sum(map(str.isdigit, line)) > len("".join(line.split()))
+    return bool(re.match(r"[SRX].{55}", line)) and len(re.findall("[,;]", line)) < 3 and is_numeric
 
 
 class _Record(NamedTuple):
@@ -92,21 +90,17 @@ class _Record(NamedTuple):
 
 
 def _parsed(place: str, line: str, fields: _Fields, revision: int) -> _Record:
-    words = {
-        name: line[at[revision][0] - 1 : at[revision][1]].strip() for name, at in fields.items()
-    }
-    numbers = {}
-    for name, word in words.items():
-        if name not in _WORDS:
-            try:
-                is_blank = name not in _NEEDED and not word.strip("-")
-                numbers[name] = math.nan if is_blank else float(word)
-            except ValueError:
-                first, last = fields[name][revision]
-                raise InputError(
-                    f"{place} does not keep the columns of SPS {('0', '2.1')[revision]}: columns "
-                    f"{first} to {last} hold {word!r}, where the {name} belongs"
-                ) from None
+    words, numbers = {}, {}
+    for name, (first, last) in ((name, at[revision]) for name, at in fields.items()):
+        words[name] = word = line[first - 1 : last].strip()
+        try:
+            is_blank = name in _WORDS or (name not in _NEEDED and not word.strip("-"))
+            numbers[name] = math.nan if is_blank else float(word)
+        except ValueError:
+            raise InputError(
+                f"{place} does not keep the columns of SPS {('0', '2.1')[revision]}: columns "
+                f"{first} to {last} hold {word!r}, where the {name} belongs"
+            ) from None
     return _Record(place, words, numbers)
 
 
@@ -123,16 +117,12 @@ def _sense(line: str, fields: _Fields, revision: int) -> int:
     if "code" in words:
         signs.append(bool(re.fullmatch(r"[A-Za-z]\w?", words["code"])))
     else:
-        signs += [
-            0 < numbers["first channel"] <= numbers["last channel"],
-            numbers["record"].is_integer(),
-        ]
+        signs.append(0 < numbers["first channel"] <= numbers["last channel"])
+        signs.append(numbers["record"].is_integer())
     return 10 + sum(signs)
 
 
-def _records(
-    path: str, letters: str, fields: _Fields
-) -> tuple[Iterator[_Record], dict[str, str], int]:
+def _records(path: str, letters: str, fields: _Fields) -> tuple[Iterator[_Record], _Headers, int]:
     """Return the records that start with one of these letters, the headers, and the revision."""
     lines = list(enumerate(read_text(path, MOST_BYTES).split("\n"), 1))
     # H20 and H200 are one header.
@@ -142,9 +132,8 @@ def _records(
     own = [(n, line) for n, line in own if line[0] == letters[0]] or own
     require(own, f"{path} is SPS, and has no {' or '.join(letters)} records")
     fits = [sum(_sense(line, fields, at) for _, line in own[:_ENOUGH]) for at in (0, 1)]
-    revision = int(
-        fits[1] > fits[0] if fits[0] != fits[1] else "001" not in headers.get("H000", "")
-    )
+    is_called_2 = "001" not in headers.get("H000", "")
+    revision = int(is_called_2 if fits[0] == fits[1] else fits[1] > fits[0])
     if "code" in fields:
         # A marker is no station, and its point may be a word.
         own = [(n, line) for n, line in own if line[fields["code"][revision][0] - 1 :][:2] != "PM"]
@@ -182,38 +171,32 @@ class Points:
         #: The `trid` of each channel of a station. Any after the third get the remaining codes.
         self.components = [*usual, 11, 15, 16, 17, 0, 0]
 
-    def _unit(self, headers: Mapping[str, str]) -> str:
+    def _unit(self, headers: _Headers) -> str:
         """Return the grid's unit. One that is neither metres nor feet is turned into metres."""
         said = headers.get("H200", "").lower()[_VALUE:].rstrip()
         require(not re.search("degree|arc|second", said), f"{self.path} is in angles (H20)")
         factor = re.search(r"\d*\.?\d+(e[-+]?\d+)?", headers.get("H201", "").lower())
-        spelt = [
-            unit
-            for word in re.findall(r"[a-z]+", said)
-            if (unit := units.unit_in(word)) in units.LENGTHS
-        ]
+        spelt = [e for e in map(units.unit_in, re.findall(r"[a-z]+", said)) if e in units.LENGTHS]
         metres = float(factor[0]) if factor else units.LENGTHS[spelt[0]] if spelt else 0
         if np.isclose(metres, units.LENGTHS["ft"], rtol=1e-4):
             return "ft"
         self.values[:, :2] *= metres or 1
-        return (
-            "m"
-            if metres
-            else units.length_unit(said.rpartition("  ")[2].strip(" ;"), f"the unit of {self.path}")
-        )
+        value = "m" if metres else said.rpartition("  ")[2].strip(" ;")
+        return units.length_unit(value, f"the unit of {self.path}")
+
+    def row_of(self, key: Key, needed_by: "Relation") -> int:
+        if key not in self.rows:
+            raise InputError(f"{needed_by.place} needs {named(key)}, which {self.path} lacks")
+        return self.rows[key]
 
     def of_one_line(self) -> Array:
         """Return rows of a number, x, y and z, for a log that counts stations."""
         keys = [key for key in self.rows if key[2] == 1]
-        lines = sorted({key[0] for key in keys})
-        require(
-            len(lines) == 1, f"{self.path} holds {len(lines)} lines: give its X file as geometry="
-        )
+        lines = len({key[0] for key in keys})
+        require(lines == 1, f"{self.path} holds {lines} lines: give its X file as geometry=")
         if self.killed or len(keys) < len(self.rows):
             warn(f"{self.path}: with a log, killed points and indices above 1 are ignored")
-        return np.column_stack(
-            [[e[1] for e in keys], self.values[[self.rows[e] for e in keys], :3]]
-        )
+        return np.array([[key[1], *self.values[self.rows[key], :3]] for key in keys])
 
 
 def named(key: Key) -> str:
@@ -250,9 +233,7 @@ def read_relations(path: str) -> dict[int, list[list[Relation]]]:
             numbers["last receiver"],
         )
         own = shots.setdefault(int(numbers["record"]), {}).setdefault(record.words["tape"], [])
-        if own and own[0].source != relation.source:
-            raise InputError(
-                f"{record.place} gives record {numbers['record']:g} a second source point"
-            )
         own.append(relation)
+        fault = f"{record.place} gives record {numbers['record']:g} a second source point"
+        require(own[0].source == relation.source, fault)
     return {record: list(tapes.values()) for record, tapes in shots.items()}

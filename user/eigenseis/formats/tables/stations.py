@@ -11,34 +11,16 @@ from eigenseis.formats.tables.observers_log import unit_of
 from eigenseis.formats.tables.table import Table
 from eigenseis.units import LENGTHS
 
-_ANGLE = {"deg": 1.0}
+#: The columns' usual names.
+_STATION = r"stn|sta|stat|point|pt|peg|flag|picket|receiver|geophone"
+_X = r"(utm )?(east(ing)?|x)|[gsr]x|x coord|lon(g|gitude)?"
+_Y = r"(utm )?(north(ing)?|y)|[gsr]y|y coord|lat(itude)?"
+_Z = r"elev(ation)?|height|alt(itude)?|z coord|topo(graphy)?"
 _COLUMNS = (
-    Column(
-        "station",
-        r"stn|sta|stat|point|pt|peg|flag|picket|receiver|geophone",
-        r"no|nr|id|number|name|sp|source|channel|#",
-        is_station=True,
-    ),
-    Column(
-        "x",
-        r"(utm )?(east(ing)?|x)|[gsr]x|x coord|lon(g|gitude)?",
-        r"e|distance|chainage|rechtswert|ost|este?",
-        LENGTHS | _ANGLE,
-    ),
-    Column(
-        "y",
-        r"(utm )?(north(ing)?|y)|[gsr]y|y coord|lat(itude)?",
-        r"n|hochwert|nord|norte",
-        LENGTHS | _ANGLE,
-        False,
-    ),
-    Column(
-        "z",
-        r"elev(ation)?|height|alt(itude)?|z coord|topo(graphy)?",
-        r"h|rl|level|h(ö|oe)he|cota",
-        LENGTHS,
-        False,
-    ),
+    Column("station", _STATION, r"no|nr|id|number|name|sp|source|channel|#", is_station=True),
+    Column("x", _X, r"e|distance|chainage|rechtswert|ost|este?", LENGTHS | {"deg": 1.0}),
+    Column("y", _Y, r"n|hochwert|nord|norte", LENGTHS | {"deg": 1.0}, is_needed=False),
+    Column("z", _Z, r"h|rl|level|h(ö|oe)he|cota", LENGTHS, is_needed=False),
 )
 _NOTABLE = r"line|static|depth|uphole|offset|elev|height|east|north|lat|lon|[xyz]\b"
 #: A station is wild if it lies this many times further from its neighbours than they allow.
@@ -96,10 +78,8 @@ class Stations:
         require(rows, f"{self.path} holds no stations")
         names = [e.name for e in _COLUMNS]
         used = [name for name in names if name in names[:2] or any(row.has(name) for row in rows)]
-        values = np.array(
-            [[table.number(row, e) if e in used else 0.0 for e in names] for row in rows]
-        )
-        values[:, 3] = values[:, 3] if "z" in used else np.nan
+        values = np.tile([0, 0, 0, np.nan], (len(rows), 1))
+        values[:, np.isin(names, used)] = [[table.number(row, e) for e in used] for row in rows]
         places = values[:, 1] + 1j * values[:, 2]
         are_degrees = table.units.get("x") == "deg" or table.titles.get("x", "").startswith("lon")
         self.unit = "m" if are_degrees else unit_of(table, ("x", "y"))
@@ -107,9 +87,8 @@ class Stations:
         if are_degrees:
             self.is_in_degrees = True
             is_valid = np.abs(places.real).max() <= 360 and np.abs(places.imag).max() <= 90
-            require(
-                is_valid and "y" in used, f"{self.path} needs longitudes and latitudes in degrees"
-            )
+            fault = f"{self.path} needs longitudes and latitudes in degrees"
+            require(is_valid and "y" in used, fault)
             self.origin = complex(places[0]) if self.origin is None else self.origin
             places = from_degrees(places, self.origin)
             warn(
@@ -122,12 +101,11 @@ class Stations:
         table.units = {"x": own, "y": own} | table.units
         values[:, 1:3] *= [table.factor(name, self.unit or "m") for name in "xy"]
         steps = _paces(values[:, 0], values[:, 1] + 1j * values[:, 2])
-        require(
-            not len(steps) or not 0 < np.median(steps) < DEGREE_STEP,
-            f"the stations of {self.path} lie {np.median(steps) if len(steps) else 0:.2g} apart: "
-            "head the columns longitude and latitude if they are degrees, or give their unit, as "
-            "in x (km)",
-        )
+        if len(steps) and 0 < (step := np.median(steps)) < DEGREE_STEP:
+            raise InputError(
+                f"the stations of {self.path} lie {step:.2g} apart: head the columns longitude and "
+                "latitude if they are degrees, or give their unit, as in x (km)"
+            )
         return values
 
     def _without_wild(self, values: Array) -> Array:
@@ -150,15 +128,10 @@ class Stations:
         first, last = self.numbers[[0, -1]]
         reach = max(last - first, _OFF_END) * (is_source and last > first)
         for outside in numbers[(numbers < first - reach) | (numbers > last + reach)][:1]:
-            raise InputError(
-                f"{shot} needs station {outside:g}, and {self.path} runs from {first:g} to {last:g}"
-            )
-        places, elevations = (
-            np.interp(numbers, self.numbers, e) for e in (self.places, self.elevations)
-        )
+            span = f"{self.path} runs from {first:g} to {last:g}"
+            raise InputError(f"{shot} needs station {outside:g}, and {span}")
+        places = np.interp(numbers, self.numbers, self.places)
         if reach:
             paces = np.diff(self.places)[[0, -1]] / np.diff(self.numbers)[[0, -1]]
-            places += paces[0] * np.minimum(numbers - first, 0) + paces[1] * np.maximum(
-                numbers - last, 0
-            )
-        return places, elevations
+            places += np.where(numbers < first, *paces) * (numbers - numbers.clip(first, last))
+        return places, np.interp(numbers, self.numbers, self.elevations)

@@ -66,7 +66,7 @@ class Table:
         self.rows = list(self._rows())
         cells = (cell for row in self.rows for cell in self._numeric(row.cells))
         clear = (_DECIMALS.fullmatch(cell) for cell in cells if not _UNCLEAR.fullmatch(cell))
-        self._decimal_signs = {found[1] for found in clear if found}
+        self._decimal_signs = {found[1] for found in clear if found} or {"."}
 
     def number(self, row: Row, name: str) -> float:
         """Return a cell's number as it is written."""
@@ -75,9 +75,7 @@ class Table:
             raise InputError(f"{row.place} {row.doubt}")
         if not A_NUMBER.fullmatch(cell):
             raise InputError(f"{row.place}: the {name} is {cell[:40]!r}, and no number")
-        if (unclear := _UNCLEAR.fullmatch(cell)) and unclear[1] not in (
-            self._decimal_signs or {"."}
-        ):
+        if (unclear := _UNCLEAR.fullmatch(cell)) and unclear[1] not in self._decimal_signs:
             raise InputError(
                 f"{row.place}: the {name} is {cell!r}, which may have decimals or a mark of "
                 "thousands: use decimal points alone, and no such marks"
@@ -88,10 +86,8 @@ class Table:
         """Return what turns a column into this unit. One with no unit is taken to be in it."""
         known = next(column.units for column in self._columns if column.name == name)
         own = self.units.get(name, unit)
-        require(
-            own in known,
-            f"{self.path}: the {name} is in {own}, and must be in {' or '.join(known)}",
-        )
+        fault = f"{self.path}: the {name} is in {own}, and must be in {' or '.join(known)}"
+        require(own in known, fault)
         return known[own] / known[unit]
 
     def is_data(self, row: Row) -> bool:
@@ -109,24 +105,17 @@ class Table:
 
     def _rows(self) -> Iterator[Row]:
         top = self._lines[:_TOP]
-        start, heading = next(
-            ((at, found) for at, (_, line) in enumerate(top) if (found := self._heading(line))),
-            (0, None),
-        )
-        if not heading and self._order:
+        for at, (_, line) in enumerate(top):
+            if heading := self._heading(line):
+                return self._by_heading(at, heading)
+        if self._order:
             start, heading = self._partial_heading()
-            if not heading:
-                yield from self._by_order(start)
-                return
-        if not heading:
-            needed = [column.name for column in self._columns if column.is_needed]
-            lacking = (e.lacks(self._columns) for _, line in top for e in self._readings(line))
-            names = [each.name for each in min(lacking, key=len, default=())] or needed
-            raise InputError(
-                f"{self.path} needs a heading with the columns {', '.join(needed)}, and lacks "
-                + ", ".join(names)
-            )
-        yield from self._by_heading(start, heading)
+            return self._by_heading(start, heading) if heading else self._by_order(start)
+        needed = ", ".join(column.name for column in self._columns if column.is_needed)
+        lacking = (e.lacks(self._columns) for _, line in top for e in self._readings(line))
+        names = ", ".join(each.name for each in min(lacking, key=len, default=())) or needed
+        fault = f"{self.path} needs a heading with the columns {needed}"
+        raise InputError(f"{fault}, and lacks {names}")
 
     def _readings(self, line: str) -> list[Heading]:
         if not re.search(r"[^\W\d_]", line):
@@ -141,19 +130,11 @@ class Table:
 
         Those take the columns that have their places in the usual order.
         """
-        counts = [
-            sum(bool(_LIKE_A_NUMBER.match(c)) for c in self._loose(t))
-            for _, t in self._lines[:_TOP]
-        ]
-        first = next(
-            (
-                at
-                for at, count in enumerate(counts)
-                if count > 1 and _LIKE_A_NUMBER.match(self._loose(self._lines[at][1])[0])
-            ),
-            0,
-        )
-        size = len(self._loose(self._lines[first][1])) if self._lines else 0
+        rows = [self._loose(line) for _, line in self._lines[:_TOP]]
+        counts = [sum(bool(_LIKE_A_NUMBER.match(cell)) for cell in row) for row in rows]
+        data = (at for at, n in enumerate(counts) if n > 1 and _LIKE_A_NUMBER.match(rows[at][0]))
+        first = next(data, 0)
+        size = len(rows[first]) if rows else 0
         for at in reversed(range(first)):
             number, line = self._lines[at]
             fitting = [each for each in self._readings(line) if len(each.titles) == size]
@@ -173,10 +154,8 @@ class Table:
                 break
             for column in heading.lacks(self._columns):
                 own = self._order.index(column)
-                require(
-                    own < size and not heading.columns[own],
-                    f"{place}: the heading has no {column.name}",
-                )
+                is_free = own < size and not heading.columns[own]
+                require(is_free, f"{place}: the heading has no {column.name}")
             return at, heading
         return first, None
 
@@ -206,7 +185,7 @@ class Table:
     def _opened(self, at: int, heading: Heading) -> RowReader:
         """Take a heading's units, say what it leaves unused, and return the reader of its rows."""
         place = self._place(self._lines[at][0])
-        heading.check(place)
+        require(not heading.twice, f"{place}: two columns are {heading.twice}")
         for own, column in enumerate(self._order[: len(heading.titles)]):
             title = heading.titles[own]
             is_free = not heading.columns[own] and column not in heading.columns
@@ -217,19 +196,13 @@ class Table:
         for title in (each for each in unused if self._notable and re.match(self._notable, each)):
             names = [e.name for e in self._columns if e not in heading.columns and not e.is_needed]
             near = [name for name in names if title.startswith(name)]
-            cure = (
-                f"to use it, name it {near[0]}"
-                if near
-                else f"those used are {listed([e.name for e in heading.columns if e])}"
-            )
+            used = listed([each.name for each in heading.columns if each])
+            cure = f"to use it, name it {near[0]}" if near else f"those used are {used}"
             warn(f"{place}: the column {title!r} is ignored; {cure}")
         self.unused = unused
         self.titles = {e.name: t for e, t in zip(heading.columns, heading.titles, strict=True) if e}
-        self.units |= {
-            e.name: unit
-            for e, unit in zip(heading.columns, heading.units, strict=True)
-            if e and unit and e.units
-        }
+        stated = zip(heading.columns, heading.units, strict=True)
+        self.units |= {each.name: unit for each, unit in stated if each and unit and each.units}
         return RowReader(heading, [line for _, line in self._lines[at + 1 : at + _TOP]])
 
     def _takes_units(self, row: Row) -> bool:
@@ -241,10 +214,8 @@ class Table:
             # Between spaces, the cell under a name with no unit is missing.
             found = list(filter(None, map(unit_in, row.cells.values())))
             names = [name for name in row.cells if name in units]
-            require(
-                len(found) in (1, len(names)) or len(set(found)) == 1,
-                f"{row.place}: it is unclear which column has which unit",
-            )
+            is_clear = len(found) == len(names) or len(set(found)) == 1
+            require(is_clear, f"{row.place}: it is unclear which column has which unit")
             if len(found) > 1:
                 units = dict(zip(names, found, strict=False))
         self.units |= {name: unit for name, unit in units.items() if unit}
@@ -271,8 +242,5 @@ class Table:
                 continue
             place = self._place(number)
             require(numbers == count, f"{place}: {line.strip()[:60]!r} is not {count} numbers")
-            yield Row(
-                place,
-                number,
-                {e.name: cell for e, cell in zip(self._order[:count], cells, strict=False)},
-            )
+            names = (column.name for column in self._order[:count])
+            yield Row(place, number, dict(zip(names, cells, strict=False)))

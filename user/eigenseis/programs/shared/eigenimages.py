@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.blocks.block import Block
 from eigenseis.blocks.cutting import Cutting
 from eigenseis.declare import parameters as par
 from eigenseis.declare.program import Program
@@ -50,21 +49,17 @@ class EigenimageProgram(Program):
         halo = passes * ((1 if dim == 3 else size) + HALO * self.steer)
         return Cutting(dim, halo, keeps_lines=not self.steer), size
 
-    def windows(
-        self, block: Block, data: Array, periods: float
-    ) -> tuple[Windows, dict[str, object]]:
-        """Return the window, which lasts this many periods of the data unless `twin` says
-        otherwise.
-        """
+    def windows(self, dt: float, data: Array, periods: float) -> tuple[Windows, dict[str, float]]:
+        """Return the window, of so many periods unless `twin` is given, and what was chosen."""
         size = self.window or _USUAL_WINDOW
         if self.twin == 0 and not self.steer:
             return Windows(size), {}
         period, chosen = dominant_period(data), {}
         if self.twin is None:
             samples = max(round(periods * period), 8)
-            if block.dt:
-                chosen["twin"] = rounded(samples * block.dt)
-                samples = round(chosen["twin"] / block.dt)
+            if dt:
+                chosen["twin"] = rounded(samples * dt)
+                samples = round(chosen["twin"] / dt)
         else:
-            samples = round(self.twin / block.dt) if self.twin else 0
-        return Windows(size, samples, period if self.steer else 0), dict(chosen)
+            samples = round(self.twin / dt) if self.twin else 0
+        return Windows(size, samples, period if self.steer else 0), chosen

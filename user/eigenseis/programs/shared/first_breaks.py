@@ -59,9 +59,6 @@ def _delay_warnings(block: Block) -> tuple[str, ...]:
         fault = "puts the first breaks before the record"
     else:
         return ()
-    cure = (
-        f"if recording began that long before the shot, give t0={-t0:g}"
-        if t0 > 0
-        else "give the first sample's time as t0="
-    )
+    cure = f"if recording began that long before the shot, give t0={-t0:g}"
+    cure = cure if t0 > 0 else "give the first sample's time as t0="
     return (f"the delay (`delrt`, DELAY or o1) {fault}: it is {t0:g} s; {cure}",)

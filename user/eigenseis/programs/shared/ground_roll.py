@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,15 +16,14 @@ from eigenseis.dsp.mutes import spare_quiet
 from eigenseis.dsp.windows import rounded
 from eigenseis.errors import require
 from eigenseis.formats.traces import Source
+from eigenseis.methods.shot_noise.chain import Examined, Overrides, ShotNoise, find_noise
 from eigenseis.methods.shot_noise.gather import FEWEST_SAMPLES, FEWEST_TRACES, Gather
+from eigenseis.methods.shot_noise.groundroll.description import GroundRoll
+from eigenseis.methods.shot_noise.groundroll.evidence import Decision
+from eigenseis.methods.shot_noise.groundroll.removal import Modes
+from eigenseis.methods.shot_noise.guided import SEEN
+from eigenseis.methods.shot_noise.velocity.choice import Ground, ShotEvidence, measure, pooled
 from eigenseis.programs.shared.first_breaks import with_geometry_checked
-
-if TYPE_CHECKING:
-    from eigenseis.methods.shot_noise.chain import Examined, Overrides, ShotNoise
-    from eigenseis.methods.shot_noise.groundroll.description import GroundRoll
-    from eigenseis.methods.shot_noise.groundroll.evidence import Decision
-    from eigenseis.methods.shot_noise.groundroll.removal import Modes
-    from eigenseis.methods.shot_noise.velocity.choice import Ground, ShotEvidence
 
 #: Nine in ten count as all, of shots or of traces.
 _NEARLY_ALL = 0.9
@@ -64,12 +63,10 @@ class GroundRollFilter(ShotFilter):
         """Return whether this is our own separation, and none of the paper's forms."""
         raise NotImplementedError
 
-    def overrides(self) -> "Overrides":
-        from eigenseis.methods.shot_noise.chain import Overrides
-
+    def overrides(self) -> Overrides:
         return Overrides(self.vroll, self.vsignal, None, 1.0, self.air, self.confirm, self.guided)
 
-    def separated(self, block: Block, modes: "Modes | None" = None) -> "Found | None":
+    def separated(self, block: Block, modes: Modes | None = None) -> "Found | None":
         """Return the noise of a shot, as the `ROUNDS` have decided. None if it is too small."""
         found = found_in(block, self.overrides(), modes)
         if found and found.gather.places is None:
@@ -104,15 +101,12 @@ class GroundRollFilter(ShotFilter):
         return "try a narrower band or cone, or sfftx with no parameters"
 
     def advice(self, findings: Mapping[str, Sequence[float]]) -> str:
-        from eigenseis.methods.shot_noise.guided import SEEN
-
         if not (self.separates() and findings.get("vsignal")):
             return ""
         speeds, shots, parts = findings["vsignal"], findings["ground_roll"], []
         if "has_offsets" in findings:
-            parts.append(
-                f"the input has no offsets, and the result is weaker without them: {_GIVE_OFFSETS}"
-            )
+            fault = "the input has no offsets, and the result is weaker without them"
+            parts.append(f"{fault}: {_GIVE_OFFSETS}")
         if not self.guided and np.mean(findings.get("guided_share", 0)) > SEEN:
             parts.append("guided waves follow the first breaks, and were left: guided=y takes them")
         parts.append(f"ground roll was found on {int(sum(shots))} of {len(shots)} shots")
@@ -123,18 +117,13 @@ class GroundRollFilter(ShotFilter):
         if max(speeds) > _ALIKE * min(speeds):
             parts.append(f"the signal's velocity ran from {min(speeds):g} to {max(speeds):g}")
         elif not self.vsignal:
-            nearly = "nearly " if max(speeds) > min(speeds) else ""
-            parts.append(
-                f"to {nearly}repeat this run on any part of the line, give vsignal={usual:g}"
-            )
+            repeat = "nearly repeat" if max(speeds) > min(speeds) else "repeat"
+            parts.append(f"to {repeat} this run on any part of the line, give vsignal={usual:g}")
         return "; ".join(parts)
 
     def doubt(self, findings: Mapping[str, Sequence[float]]) -> str:
-        if "fastest" in findings and len(findings["fastest"]) > (1 - _NEARLY_ALL) * len(
-            findings["ground_roll"]
-        ):
-            return ""
-        if self.guided:
+        cleaned, shots = (len(findings.get(name, ())) for name in ("fastest", "ground_roll"))
+        if self.guided or cleaned > (1 - _NEARLY_ALL) * shots:
             return ""
         if self.vroll and "vsignal" in findings:
             return (
@@ -164,44 +153,31 @@ class GroundRollFilter(ShotFilter):
         )
 
 
-def _ground_evidence(program: GroundRollFilter, block: Block) -> "ShotEvidence | None":
-    from eigenseis.methods.shot_noise.velocity.choice import measure
-
+def _ground_evidence(program: GroundRollFilter, block: Block) -> ShotEvidence | None:
     gather = block.gather().live_part()
     return gather and measure(gather, program.vsignal)
 
 
-def _ground(own: "ShotEvidence", neighbours: Sequence["ShotEvidence"]) -> "Ground":
-    from eigenseis.methods.shot_noise.velocity.choice import pooled
-
-    return pooled(own, neighbours)
-
-
-def _examined(program: GroundRollFilter, block: Block) -> "Examined | None":
-    from eigenseis.methods.shot_noise.chain import Examined
-    from eigenseis.methods.shot_noise.velocity.choice import Ground
-
+def _examined(program: GroundRollFilter, block: Block) -> Examined | None:
     gather = block.gather().live_part()
     return gather and Examined(gather, program.overrides(), block.decided(Ground))
 
 
-def _decided(own: "Examined", neighbours: Sequence["Examined"]) -> tuple["Examined", "Decision"]:
+def _decided(own: Examined, neighbours: Sequence[Examined]) -> tuple[Examined, Decision]:
     return own, own.decision(neighbours)
 
 
-ROUNDS = Round(_ground_evidence, _ground), Round(_examined, _decided)
+ROUNDS = Round(_ground_evidence, pooled), Round(_examined, _decided)
 
 
 class Found(NamedTuple):
     gather: Gather
-    shot: "Examined"
-    noise: "ShotNoise"
+    shot: Examined
+    noise: ShotNoise
 
 
-def found_in(block: Block, overrides: "Overrides", modes: "Modes | None" = None) -> Found | None:
+def found_in(block: Block, overrides: Overrides, modes: Modes | None = None) -> Found | None:
     """Return the noise of a shot, which decides for itself if the line has not."""
-    from eigenseis.methods.shot_noise.chain import Examined, find_noise
-
     if not (gather := block.gather().live_part()):
         return None
     shot, decision = block.decided(tuple) or _decided(Examined(gather, overrides), ())
@@ -215,9 +191,7 @@ def separated(block: Block, found: Found | None, curve: Array | None = None) -> 
     gather, shot, noise = found
     unit, findings, remarks = _speed_unit(block), dict[str, object](), []
     if curve is not None and len(curve):
-        findings["dispersion"] = points = [
-            (rounded(hertz), rounded(speed)) for hertz, speed in curve
-        ]
+        findings["dispersion"] = points = [tuple(map(rounded, point)) for point in curve]
         speeds = ", ".join(f"{speed:g} at {hertz:g} Hz" for hertz, speed in points)
         remarks.append(f"its strongest mode has a phase velocity of {speeds}")
     if noise.air_speed:
@@ -272,7 +246,7 @@ def reported(result: Result, block: Block, found: Found | None) -> Result:
     return result._replace(findings=findings_of(roll) | dict(result.findings), remark=remark)
 
 
-def findings_of(roll: "GroundRoll | None") -> dict[str, object]:
+def findings_of(roll: GroundRoll | None) -> dict[str, object]:
     if not roll:
         return {"ground_roll": False}
     speeds = {"slowest": roll.slowest, "fastest": roll.fastest}
@@ -301,7 +275,7 @@ def _harm_warnings(block: Block, found: Found) -> tuple[str, ...]:
     return ()
 
 
-def _cone_warnings(block: Block, roll: "GroundRoll", distances: Array) -> tuple[str, ...]:
+def _cone_warnings(block: Block, roll: GroundRoll, distances: Array) -> tuple[str, ...]:
     length = block.dt * block.samples.shape[1]
     first, last = distances.min() / roll.fastest, distances.max() / roll.fastest
     end, metres = block.table.start.max() + length, block.table.metres

@@ -12,19 +12,20 @@ from eigenseis.declare import parameters as par
 from eigenseis.declare.plan import Plan
 from eigenseis.declare.result import Result
 from eigenseis.dsp.windows import rounded
-from eigenseis.errors import InputError, require, warn
+from eigenseis.errors import require, warn
 from eigenseis.formats.stream import file_name
 from eigenseis.formats.tables.picks import read_picks
 from eigenseis.formats.traces import Source, Traces
 from eigenseis.methods.ftx.paper import MuteVelocities, apply_mask, mute_cone
+from eigenseis.methods.shot_noise.chain import Overrides
 from eigenseis.methods.traces.period import dominant_period
-from eigenseis.programs.shared import sections as transform
-from eigenseis.programs.shared.ground_roll import GroundRollFilter, findings_of, found_in
-from eigenseis.survey.side_inputs import Table
+from eigenseis.programs.shared.ground_roll import findings_of, found_in
+from eigenseis.programs.shared.sections import Sections, section_frequencies
+from eigenseis.survey.side_inputs import finite, side_input
 
 
 @dataclass(kw_only=True, repr=False, eq=False)
-class PaperMute(GroundRollFilter):
+class PaperMute(Sections):
     vmin: float | None = par.real(None, "slowest velocity of the cone (default: 0)", 0)
     vmax: float | None = par.positive(None, "fastest velocity of the cone")
     fmax: float | None = par.positive(
@@ -36,21 +37,10 @@ class PaperMute(GroundRollFilter):
     mask: Any = par.input_file(
         "1 keeps and 0 mutes: shaped like a gather, or like its sections from mode=forward"
     )
-    width: float | str | None = par.real_or_word(
-        "gini",
-        "a section's window in periods: 1 is the S-transform, and gini picks the sparsest for "
-        "each frequency (default: gini); with no mute a factor on the usual window",
-        0.1,
-        20,
-    )
-
-    def fixed_width(self) -> float | None:
-        return self.width if isinstance(self.width, float) else None
 
     def mute_plan(self, source: Source, dt: float) -> Plan:
         if self.mask is not None:
-            mask = self._load_mask(source, dt)
-            return Plan(mask=mask, needs_alignment=False)
+            return Plan(mask=self._load_mask(source, dt), needs_alignment=False)
         self.check_delays(source)
         self.check_offsets(source, is_needed=True)
         if source.axis(2).holds_half_offsets() and self.offset is None and not self.dx:
@@ -64,9 +54,8 @@ class PaperMute(GroundRollFilter):
     def _load_picks(self, unit: str) -> MuteVelocities:
         path = file_name(self.picks)
         rows = read_picks(path, unit) if path else np.atleast_2d(np.asarray(self.picks, float))
-        require(
-            rows.shape[1:] == (3,) and np.isfinite(rows).all(), "picks= needs rows of 3 numbers"
-        )
+        are_picks = rows.shape[1:] == (3,) and np.isfinite(rows).all()
+        require(are_picks, "picks= needs rows of 3 numbers")
         rows = rows[np.argsort(rows[:, 0])]
         for (frequency, slowest, fastest), before in zip(rows, [-1, *rows[:-1, 0]], strict=True):
             require(
@@ -79,7 +68,7 @@ class PaperMute(GroundRollFilter):
         return cone.up_to(self.fmax) if self.fmax else cone
 
     def _load_mask(self, source: Source, dt: float) -> Callable[[Traces], Array]:
-        table = Table.load("mask", self.mask)
+        values, table = side_input("mask", self.mask)
         length, traces = source.axis(1).n, source.axis(2).n
         sizes = [axis.n for axis in table.axes]
         require(
@@ -87,12 +76,12 @@ class PaperMute(GroundRollFilter):
             f"mask= has sizes {' x '.join(map(str, sizes))}, and needs {length} x {traces}, "
             "with or without a third axis of frequency",
         )
-        mask = table.finite(table.values.reshape(-1, traces, length))
+        mask = finite("mask", values.reshape(-1, traces, length))
         require(mask.min() >= 0 and mask.max() <= 1, "mask= must hold values from 0 to 1")
         if len(mask) == 1:
             mask, self._bands = np.broadcast_to(mask, (2, traces, length)), np.array([0, 0.5 / dt])
         else:
-            self._bands = transform.section_frequencies(table.axes[2], table.history, length * dt)
+            self._bands = section_frequencies(table.axes[2], table.history, length * dt)
         return lambda run: mask.swapaxes(0, 1)[: len(run.samples)]
 
     def muted(self, block: Block) -> Result:
@@ -101,37 +90,27 @@ class PaperMute(GroundRollFilter):
             mask = block.mask.swapaxes(0, 1)
             require(mask.shape[1] == len(gather), "mask= has fewer traces than a gather")
             return Result(apply_mask(gather, dt, mask, self._bands, self.fmax, width))
-        if not block.table.has_offsets:
-            raise InputError(
-                "a mute by velocity needs offsets, and the input has none: give tfile= (after "
-                "sfsegyread), offset=, or dx= and x0=, or leave the mute to the data"
-            )
+        require(
+            block.table.has_offsets,
+            "a mute by velocity needs offsets, and the input has none: give tfile= (after "
+            "sfsegyread), offset=, or dx= and x0=, or leave the mute to the data",
+        )
         if self.vmax is None:
             return self._cone_muted(block, self._cone)
+        slowest = self.vmin or 0.0
         if self.fmax:
-            return self._cone_muted(
-                block, MuteVelocities.fixed(self.fmax, self.vmin or 0, self.vmax)
-            )
-        return self._cone_muted_in_its_band(block, self.vmax)
-
-    def _cone_muted_in_its_band(self, block: Block, speed: float) -> Result:
-        """Return the muted gather. A given cone is muted, even if it shows no ground roll."""
-        from eigenseis.methods.shot_noise.chain import Overrides
-
-        found = None if block.table.places is None else found_in(block, Overrides(speed))
+            return self._cone_muted(block, MuteVelocities.fixed(self.fmax, slowest, self.vmax))
+        # A given cone is muted, even if it shows no ground roll.
+        found = None if block.table.places is None else found_in(block, Overrides(self.vmax))
         roll = found and found.noise.roll
-        top = (
-            roll.dominant_top if roll else rounded(1 / (dominant_period(block.samples) * block.dt))
-        )
-        muted = self._cone_muted(block, MuteVelocities.fixed(top, self.vmin or 0, speed))
-        cone = {"slowest": self.vmin or 0.0, "fastest": speed, "band_top": top}
+        top = roll.dominant_top if roll else rounded(1 / (dominant_period(gather) * dt))
+        muted = self._cone_muted(block, MuteVelocities.fixed(top, slowest, self.vmax))
+        cone = {"slowest": slowest, "fastest": self.vmax, "band_top": top}
         return muted._replace(chosen={"fmax": top}, findings=cone | findings_of(roll))
 
     def _cone_muted(self, block: Block, cone: MuteVelocities) -> Result:
-        offsets = block.table.offset
-        out = mute_cone(
-            block.samples, block.dt, block.table.start, offsets, cone, self.fixed_width()
-        )
+        offsets, width = block.table.offset, self.fixed_width()
+        out = mute_cone(block.samples, block.dt, block.table.start, offsets, cone, width)
         starts = np.abs(offsets) / cone.fastest.max()
         end = block.table.start + block.dt * block.samples.shape[1]
         missed = (

@@ -124,10 +124,10 @@ class Section:
         is_su = path.lower().endswith(".su")
         layout, rows = segy_headers(path, is_su, (cdps.n, time.n), fields, time, None)
         headers = layout.headers(rows)
-        headers.put("nhs", np.minimum(folds, _MOST_FOLD))
+        headers.put(nhs=np.minimum(folds, _MOST_FOLD))
         if places is not None:
             parts = {"x": places.real, "y": places.imag}
             values = {end + axis: parts[axis] for end in ("s", "g", "cdp") for axis in parts}
             put_scaled(path, headers, values, is_exact=False)
-            headers.put("counit", _LENGTH)
+            headers.put(counit=_LENGTH)
         return layout.with_ensembles(1, 0, int(folds.max()), STACKED), rows

@@ -14,7 +14,7 @@ from typing import Any, NoReturn
 from eigenseis.errors import STOP_SIGNALS
 from eigenseis.run.executors.channel import Channel
 from eigenseis.run.executors.executor import Task
-from eigenseis.threads import Call, Pool
+from eigenseis.threads import Pool
 
 
 @contextlib.contextmanager
@@ -83,13 +83,9 @@ def _serve(threads: int, tasks: Channel, replies: Channel) -> NoReturn:
                 os.close(descriptor)
         with Pool(threads) as pool:
             while True:
-                replies.send(_reply(pool.submit(tasks.receive(copy=False))))
+                done = pool.submit(tasks.receive(copy=False))
+                replies.send(
+                    (None, error) if (error := done.exception()) else (done.result(), None)
+                )
     finally:
         os._exit(0)
-
-
-def _reply(call: Call) -> tuple[Any, Exception | None]:
-    try:
-        return call.result(), None
-    except Exception as error:
-        return None, error

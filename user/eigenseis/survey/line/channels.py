@@ -18,7 +18,7 @@ class Channels:
     def __init__(self, size: int) -> None:
         """`size` is the number of traces in a gather."""
         self._size, self._base, self._last = size, 1, 0
-        self._auxiliaries = np.empty(0, int)
+        self._auxiliaries: set[int] = set()
 
     def count(self, run: Traces) -> tuple[Traces, Array, Array]:
         """Return the run with all auxiliary traces marked, its channel numbers, and its stations.
@@ -39,11 +39,10 @@ class Channels:
             own = channels = run.first + 1 + np.arange(size)
         if not run.first:
             self._start(own)
-        numbered = np.setdiff1d(
-            channels[is_auxiliary & (channels >= self._base)], channels[~is_auxiliary]
-        )
-        self._auxiliaries, self._last = np.union1d(self._auxiliaries, numbered), int(own.max())
-        stations = channels - self._base - np.searchsorted(self._auxiliaries, channels)
+        numbered = set(channels[is_auxiliary & (channels >= self._base)].tolist())
+        self._auxiliaries |= numbered - set(channels[~is_auxiliary].tolist())
+        self._last = int(own.max())
+        stations = channels - self._base - np.searchsorted(sorted(self._auxiliaries), channels)
         codes = run.table.component
         if len(components := np.unique(codes[codes > 0])) > 1:
             stations = np.full(size, run.first // len(components))
@@ -53,7 +52,7 @@ class Channels:
 
     def _start(self, channels: Array) -> None:
         """Find the number that stands for channel 1 in a new gather."""
-        first, self._auxiliaries = int(channels.min()), np.empty(0, int)
+        first, self._auxiliaries = int(channels.min()), set()
         self._base = first if first == 0 or first > self._size else 1
         # Some recorders count on from one record to the next.
         if self._base > 1 and first != self._last + 1:

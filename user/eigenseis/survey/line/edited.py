@@ -18,8 +18,7 @@ _NOTABLE_LAG = 2
 class EditedLine(JoinedSource):
     def _through(self, most: int | None, is_first: bool) -> Iterator[Piece]:
         pieces = self._summed(is_first) if self._reading.sums else super()._through(most, is_first)
-        for path, source, run in pieces:
-            yield path, source, self._cut(run)
+        return ((source, self._cut(run)) for source, run in pieces)
 
     def _time_of(self, source: Source) -> Axis:
         time, (first, last) = super()._time_of(source), self._reading.window
@@ -45,29 +44,28 @@ class EditedLine(JoinedSource):
         time, length = self.axes[0], run.samples.shape[1]
         skipped = np.rint(((time.o or 0) - run.table.start) / (time.d or 1)).astype(int)
         at = skipped[:, None] + np.arange(time.n)
-        samples = np.take_along_axis(run.samples, at.clip(0, length - 1), 1) * (
-            at == at.clip(0, length - 1)
-        )
+        inside = at.clip(0, length - 1)
+        samples = np.take_along_axis(run.samples, inside, 1) * (at == inside)
         return run._replace(samples=samples).but(start=run.table.start + skipped * (time.d or 1))
 
     def _summed(self, is_first: bool) -> Iterator[Piece]:
         """Yield each source point once its last blow has come, under its first blow's number."""
         if is_first:
-            self._blows = Counter(_spread_of(run) for _, _, run in super()._through(None, True))
+            self._blows = Counter(_spread_of(run) for _, run in super()._through(None, True))
         waiting, gather, traces = defaultdict(list), 0, 0
         for piece in super()._through(None, False):
-            waiting[spread := _spread_of(piece[2])].append(piece)
+            waiting[spread := _spread_of(piece[1])].append(piece)
             if len(waiting[spread]) == self._blows[spread]:
-                path, source, run = self._sum(waiting.pop(spread), is_first)
+                source, run = self._sum(waiting.pop(spread), is_first)
                 numbers = traces + np.arange(len(run.samples))
-                yield path, source, run._replace(gather=gather).but(number=numbers)
+                yield source, run._replace(gather=gather).but(number=numbers)
                 gather, traces = gather + 1, traces + len(run.samples)
 
     def _sum(self, pieces: list[Piece], warns: bool) -> Piece:
         if len(pieces) == 1:
             return pieces[0]
-        runs, dt = [run for _, _, run in pieces], self.axes[0].d or 1
-        gains = [getattr(getattr(each[1], "file", None), "gain", 1.0) for each in pieces]
+        runs, dt = [run for _, run in pieces], self.axes[0].d or 1
+        gains = [getattr(getattr(each[0], "file", None), "gain", 1.0) for each in pieces]
         blows = [e.samples * (e.table.kind == SEISMIC)[:, None] for e in runs]
         blows = [each * (gain / gains[0]) for each, gain in zip(blows, gains, strict=True)]
         found, names = summed(np.array(blows)), [e.label or f"shot {e.shot}" for e in runs]
@@ -84,17 +82,14 @@ class EditedLine(JoinedSource):
                     "than the other blows, and is aligned with them"
                 )
         first = int(found.is_used.argmax())
-        path, source, run = pieces[first]
+        source, run = pieces[first]
         # The sum has the time of the blow that was not moved, and a channel that lives in any.
         table = runs[int(np.where(found.is_used, np.abs(found.lags), np.inf).argmin())].table
-        kinds = np.where(
-            (run.table.kind == KILLED) & found.traces.any(axis=1), SEISMIC, run.table.kind
-        )
-        samples = np.where(
-            (kinds == SEISMIC)[:, None], found.traces * (gains[0] / gains[first]), run.samples
-        )
+        is_live, traces = found.traces.any(axis=1), found.traces * (gains[0] / gains[first])
+        kinds = np.where((run.table.kind == KILLED) & is_live, SEISMIC, run.table.kind)
+        samples = np.where((kinds == SEISMIC)[:, None], traces, run.samples)
         edits = {"kind": kinds, "start": table.start, "shot": runs[0].table.shot}
-        return path, source, run._replace(samples=samples.astype("f")).but(**edits)
+        return source, run._replace(samples=samples.astype("f")).but(**edits)
 
 
 def _spread_of(run: Traces) -> int:

@@ -19,14 +19,7 @@ from eigenseis.formats.text import listed
 #: A file with such a name is meant as data, so it fails if it holds none.
 _SEISMIC_ENDINGS = (".rsf", ".h", ".sgy", ".segy", ".su", ".sg2", ".seg2")
 #: The first bytes of pictures, PDF files and office documents.
-_DOCUMENTS = (
-    b"\x89PNG",
-    b"\xff\xd8\xff\xe0",
-    b"\xff\xd8\xff\xe1",
-    b"%PDF",
-    b"PK\3\4",
-    b"\xd0\xcf\x11\xe0",
-)
+_DOCUMENTS = re.compile(rb"\x89PNG|\xff\xd8\xff[\xe0\xe1]|%PDF|PK\x03\x04|\xd0\xcf\x11\xe0")
 
 
 def folder_inputs(files: Any, name: str = "files") -> list[str]:
@@ -34,7 +27,8 @@ def folder_inputs(files: Any, name: str = "files") -> list[str]:
 
     So 9.dat comes before 10.dat. The files that are skipped get a warning.
     """
-    given = [os.path.expanduser(str(file_name(each))) for each in _listed(files)]
+    files = [files] if file_name(files) else files
+    given = [os.path.expanduser(str(file_name(each))) for each in files]
     matches = {os.path.normpath(path) for pattern in given for path in _matches(pattern, name)}
     # The shell has made the run's own output, and emptied it, before the pattern is read.
     own = {path for path in matches if guard().output_at(path) == STANDARD_OUTPUT}
@@ -75,10 +69,6 @@ def _is_joined_from(path: str, paths: list[str]) -> bool:
     return False
 
 
-def _listed(files: Any) -> list[Any]:
-    return [files] if file_name(files) else list(files)
-
-
 def _matches(pattern: str, name: str) -> list[str]:
     """Return the files of a pattern or a folder. A name that exists is taken literally."""
     literal = pattern
@@ -103,7 +93,7 @@ def _header_keys(path: str) -> dict[str, str] | None:
     with contextlib.suppress(OSError), open(path, "rb") as file:
         # Not through the guard: the file may be no input, but an earlier run's report.
         stream = Stream(file, path, path)
-        if stream.peek(4).startswith(_DOCUMENTS):
+        if _DOCUMENTS.match(stream.peek(4)):
             return {}
         if is_text(stream):
             with contextlib.suppress(InputError):

@@ -38,10 +38,8 @@ class LogGeometry(Geometry):
     def _open_stations(self, receivers: str, sources: str | None) -> None:
         own = Stations(receivers)
         others = Stations(sources, own.origin) if sources else own
-        require(
-            own.is_in_degrees == others.is_in_degrees,
-            f"only one of {receivers} and {sources} is in degrees",
-        )
+        is_alike = own.is_in_degrees == others.is_in_degrees
+        require(is_alike, f"only one of {receivers} and {sources} is in degrees")
         if self._log.unit:
             warn(f"with receivers=, {self._log.path} counts stations, so its unit is ignored")
         self._stations, self.unit = (own, others), own.unit or others.unit
@@ -119,16 +117,14 @@ class LogGeometry(Geometry):
         run = self._positioned(run, row, row.receiver + row.spacing * stations, str(shot))
         signs = np.where(np.isin(channels, row.reverse), -1, 1)
         table = run.table.killing(np.isin(channels, row.kill))
-        run = run._replace(table=table.but(start=table.start + row.delay, sign=signs))
-        return (
-            run._replace(samples=run.samples * signs[:, None].astype("f")) if row.reverse else run
-        )
+        samples = run.samples * signs[:, None].astype("f") if row.reverse else run.samples
+        table = table.but(start=table.start + row.delay, sign=signs)
+        return run._replace(samples=samples, table=table)
 
     def _positioned(self, run: Traces, row: Layout, receivers: Array, shot: str) -> Traces:
         if not self._stations:
-            return run._replace(
-                table=run.table.between(row.source, receivers, receivers - row.source)
-            )
+            table = run.table.between(row.source, receivers, receivers - row.source)
+            return run._replace(table=table)
         at, heights = self._stations[0].at(receivers, shot)
         source, height = self._stations[1].at(np.array([row.source]), shot, is_source=True)
         table = run.table.between(source[0], at, receivers - self._line.along(source))

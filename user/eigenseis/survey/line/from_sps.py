@@ -1,7 +1,7 @@
 """The geometry of SPS: an X file, with its source points and its receiver points."""
 
-import itertools
 from collections import defaultdict
+from itertools import product
 
 import numpy as np
 
@@ -46,11 +46,9 @@ def _tell_of_wild_points(points: sps.Points, is_mended: bool) -> None:
 class SpsGeometry(Geometry):
     def __init__(self, path: str, receivers: str | None, sources: str | None) -> None:
         self._path, self._shots = path, sps.read_relations(path)
-        require(
-            receivers and sources,
-            f"geometry={path} is SPS: give its S file as sources=, and its R file as receivers=",
-        )
-        assert receivers and sources
+        if not (receivers and sources):
+            cure = "give its S file as sources=, and its R file as receivers="
+            raise InputError(f"geometry={path} is SPS: {cure}")
         self._sources, self._receivers = sps.Points(sources, "S"), sps.Points(receivers, "R")
         self.files = [path, sources, receivers]
         self.unit = self._receivers.unit or self._sources.unit
@@ -81,28 +79,21 @@ class SpsGeometry(Geometry):
                 f"{self._path} has record {record} on {len(self._shots[record])} tapes, and the "
                 f"data hold it {len(claims)} times: keep only the relations of these data in it",
             )
-        if unused := [str(record) for record in self._shots if record not in self._claims]:
-            warn(
-                f"{self._path} has relations that no file uses, for these records: {listed(unused)}"
-            )
+        if unused := listed([str(record) for record in self._shots if record not in self._claims]):
+            warn(f"{self._path} has relations that no file uses, for these records: {unused}")
 
     def _relations(self, shot: Shot, run: Traces) -> list[sps.Relation]:
         # Many recorders call every record 1, and only the file's name tells them apart.
         named = number_in(shot.file) if shot.file else 0
         is_doubtful = shot.record == 1 and not self.trusts_records
         tried = (named, shot.record) if is_doubtful else (shot.record, named)
-        record = next((each for each in tried if each and each in self._shots), None)
-        if record is None:
-            raise InputError(
-                f"geometry={self._path} has no relation for {shot}, record {shot.record}"
-            )
+        record = next((each for each in tried if each and each in self._shots), 0)
+        fault = f"geometry={self._path} has no relation for {shot}"
+        require(record, f"{fault}, record {shot.record}")
         claims, own = self._claims.setdefault(record, []), (shot.source.name, run.gather)
         claims += [own] * (own not in claims)
-        require(
-            claims.index(own) < len(self._shots[record]),
-            f"geometry={self._path} has no relation for {shot}: record {record} belongs to "
-            f"{claims[0][0]}",
-        )
+        is_free = claims.index(own) < len(self._shots[record])
+        require(is_free, f"{fault}: record {record} belongs to {claims[0][0]}")
         return self._shots[record][claims.index(own)]
 
     def _placed(self, shot: Shot, run: Traces, channels: Array, stations: Array) -> Traces:
@@ -110,18 +101,12 @@ class SpsGeometry(Geometry):
         for relation in relations:
             for channel, key in zip(relation.channels, relation.receivers(), strict=True):
                 require(channel not in by_channel, f"{relation.place} has channel {channel} again")
-                if key not in self._receivers.rows:
-                    raise InputError(
-                        f"{relation.place} needs {sps.named(key)}, which {self._receivers.path} "
-                        "lacks"
-                    )
+                self._receivers.row_of(key, relation)
                 by_channel[channel] = key
         # With an increment, the channels between are a station's other components.
         components = {}
         for relation in (each for each in relations if each.channels.step > 1):
-            for channel, more in itertools.product(
-                relation.channels, range(relation.channels.step)
-            ):
+            for channel, more in product(relation.channels, range(relation.channels.step)):
                 by_channel.setdefault(channel + more, by_channel[channel])
                 components[channel + more] = self._receivers.components[more]
         run, channels = self._numbered(shot, run, (channels, stations + 1), list(by_channel))
@@ -130,11 +115,7 @@ class SpsGeometry(Geometry):
         run = run.but(component=run.table.component if run.table.component.any() else codes)
 
         source = relations[0].source
-        if source not in self._sources.rows:
-            raise InputError(
-                f"{relations[0].place} needs {sps.named(source)}, which {self._sources.path} lacks"
-            )
-        of_source = self._sources.values[self._sources.rows[source]]
+        of_source = self._sources.values[self._sources.row_of(source, relations[0])]
         of_receivers = self._receivers.values[[self._receivers.rows[key] for key in keys]].T
         start, places = complex(*of_source[:2]), of_receivers[0] + 1j * of_receivers[1]
         lines, points = np.array([key[0] for key in keys]), np.array([key[1] for key in keys])

@@ -8,18 +8,12 @@ import numpy as np
 from eigenseis import units
 from eigenseis.arrays import Array
 from eigenseis.errors import warn
-from eigenseis.formats.segy.fields import HEADER_BYTES, SCALED_FIELDS, TIME_FIELDS, Headers
+from eigenseis.formats.segy import new_headers
+from eigenseis.formats.segy.fields import SCALED_FIELDS, TIME_FIELDS, Headers
 from eigenseis.formats.segy.file import SegyFile
 from eigenseis.formats.segy.joined_text import as_joined
-from eigenseis.formats.segy.layout import AS_RECORDED, SORTING_AT, Layout, new_preamble
-from eigenseis.formats.segy.new_headers import (
-    nearest_offsets,
-    or_else,
-    put_sampling,
-    put_scaled,
-    put_times,
-)
-from eigenseis.formats.segy.samples import IEEE
+from eigenseis.formats.segy.layout import AS_RECORDED, Layout
+from eigenseis.formats.segy.new_headers import nearest_offsets, or_else, put_scaled, put_times
 from eigenseis.formats.trace_table import AUXILIARY, SEISMIC
 from eigenseis.formats.traces import CUBE, STACK, Axis, Traces
 from eigenseis.survey.kinds import kinds_of
@@ -43,8 +37,7 @@ class LineHeaders:
 
     def __init__(self, first: SurveySource, time: Axis, unit: str, reading: Reading) -> None:
         file, self._time, self._unit, self._geometry = first.file, time, unit, reading.geometry
-        self.layout = Layout(">", ">", IEEE, 0, None, new_preamble(unit))
-        self.layout = file.layout if isinstance(file, SegyFile) else self.layout
+        self.layout = file.layout if isinstance(file, SegyFile) else Layout.new(unit)
         self._is_new, self._gain = not isinstance(file, SegyFile), file.gain
         #: SEG-Y and SU keep their own positions and times, unless something overrules those.
         self._is_placed = self._is_new or bool(self._geometry)
@@ -56,8 +49,8 @@ class LineHeaders:
         self._has_bins = self._are_shots and (not self._geometry or bool(self._course))
         self._bin, self._start = 0.0, np.inf
         self._weight, self._auxiliaries, self._is_coarse, self._is_scaled = 0, 0, False, False
-        #: By count of summed blows, the first file that says so.
-        self._sums: dict[float, str] = {}
+        #: The counts of summed blows that the files state.
+        self._sums: set[float] = set()
 
     def survey(self, source: SurveySource, run: Traces) -> None:
         assert run.headers is not None
@@ -67,13 +60,10 @@ class LineHeaders:
             self._weight, self._auxiliaries = int(headers.word("trwf")[0]), int((~is_used).sum())
         blows = float(headers.word("nvs").max())
         if blows and blows not in self._sums and len(self._sums) == 1:
-            warn(
-                f"{source.name} differs from the files before it in `nvs`, which is not applied "
-                "to the samples"
-            )
-        if blows:
-            self._sums.setdefault(blows, source.name)
-        self._is_scaled = self._is_scaled or bool(self._timed(run).word("sctrh").any())
+            fate = "which is not applied to the samples"
+            warn(f"{source.name} differs from the files before it in `nvs`, {fate}")
+        self._sums |= {blows} - {0}
+        self._is_scaled |= bool(self._timed(run).word("sctrh").any())
         if not (table.has_places and table.has_midpoints and is_used.any()):
             return
         ends = np.array([table.source, table.receiver])[:, is_used]
@@ -95,32 +85,28 @@ class LineHeaders:
         """Complete the file's headers. The gathers have these `sizes`."""
         self._short, layout = 0, self.layout
         if self._is_new or (self._time.n, self._time.d) != (layout.samples, layout.interval):
-            blank = layout.headers(np.zeros((1, HEADER_BYTES), np.uint8))
-            layout = put_sampling(NAME, layout, blank, self._time)
+            blank = Headers.blank(1)
+            layout = new_headers.put_sampling(NAME, layout, blank, self._time)
             self._short = int(blank.word("dt")[0])
         # In revision 0 the scalar for times may be junk, which revision 1 would make count.
         if layout.headers(np.empty(0)).is_revision_0 and (self._is_timed or not self._is_scaled):
             layout = layout.as_revision_1()
         if self._are_shots:
-            fold, sorting = max(self._folds.values(), default=1), layout.binary_field(SORTING_AT)
-            layout = layout.with_ensembles(
-                max(sizes) - self._auxiliaries, self._auxiliaries, fold, sorting or AS_RECORDED
-            )
+            fold, sorting = max(self._folds.values(), default=1), layout.field("sorting")
+            counts = max(sizes) - self._auxiliaries, self._auxiliaries, fold
+            layout = layout.with_ensembles(*counts, sorting or AS_RECORDED)
         earlier = [] if self._is_new else layout.text()
         self.layout, lost = as_joined(layout.with_unit(self._unit), paths, sum(sizes), earlier)
+        has_scalar = self._is_timed and self._is_scaled
+        is_3d = self._is_placed and not self._has_bins
+        is_unsaid = self._unit == "ft" and not self.layout.preamble
         faults = {
             f"its text header has no room for the last {lost} lines of that of {paths[0]}": lost,
             "some times are not whole milliseconds, so they have the scalar of bytes 215 and 216; "
-            "Madagascar, Seismic Unix and ObsPy ignore it, and read them wrong": self._is_timed
-            and self._is_scaled,
-            "the offsets are not whole numbers, so the coordinates hold them, and `offset` is "
-            "rounded": self._is_coarse,
-            "the receivers lie on several lines, so `cdp` is left empty": (
-                self._is_placed and not self._has_bins
-            ),
-            "SU cannot say that its distances are in ft, and they will pass for metres": (
-                self._unit == "ft" and not self.layout.preamble
-            ),
+            "Madagascar, Seismic Unix and ObsPy ignore it, and read them wrong": has_scalar,
+            f"{new_headers.IN_COORDINATES} rounded": self._is_coarse,
+            "the receivers lie on several lines, so `cdp` is left empty": is_3d,
+            "SU cannot say that its distances are in ft, and they will pass for metres": is_unsaid,
         }
         #: What these headers cannot hold. It matters only if they are written.
         self.losses = [f"{NAME}: {text}" for text, is_so in faults.items() if is_so]
@@ -129,31 +115,30 @@ class LineHeaders:
         assert run.headers is not None
         headers = self.layout.headers(run.headers.copy())
         if self._is_timed:
-            put_times(NAME, headers, self.layout.headers(run.headers), run.table.start, run.fields)
+            old = self.layout.headers(run.headers)
+            put_times(NAME, headers, old, run.table.start, **run.fields)
         return headers
 
     def rewritten(self, source: SurveySource, run: Traces) -> Traces:
         """Return the run with its new headers, and with the table that those will give."""
         headers, table = self._timed(run), run.table
-        headers.put("tracl", table.number + 1)
+        headers.put(tracl=table.number + 1)
         if self._is_new:
-            headers.put("tracr", table.number + 1)
+            headers.put(tracr=table.number + 1)
         if source.is_by_shot or self._is_placed:
-            headers.put("fldr", table.shot)
-            headers.put("tracf", channels_of(run))
+            headers.put(fldr=table.shot, tracf=channels_of(run))
         if self._short:
-            headers.put("ns", self._time.n)
-            headers.put("dt", self._short)
+            headers.put(ns=self._time.n, dt=self._short)
         if (factor := units.factor(source.file.unit, self._unit)) != 1:
             lengths = {name: headers.length(name) * factor for name in _LENGTH_FIELDS}
             put_scaled(NAME, headers, lengths, is_exact=False)
-            headers.put("offset", headers.word("offset") * factor)
+            headers.put(offset=headers.word("offset") * factor)
         if table.has_places and table.has_midpoints:
             run = self._with_geometry(headers, run)
         # Recorders set their gain, and count their blows, shot by shot.
         if (gain := source.file.gain / self._gain) != 1:
             run = run._replace(samples=run.samples * np.float32(gain))
-            headers.put("trwf", self._weight)
+            headers.put(trwf=self._weight)
         return run._replace(headers=headers.rows).but(cdp=headers.word("cdp"))
 
     def _with_geometry(self, headers: Headers, run: Traces) -> Traces:
@@ -164,12 +149,12 @@ class LineHeaders:
         if self._is_placed or not headers.word("offset").any():
             ahead = (places / self._direction).real if self._direction else table.offset
             run = run.but(offset=np.copysign(np.abs(places), ahead))
-            headers.put("offset", nearest_offsets(run.table.offset)[0] * is_used)
+            headers.put(offset=nearest_offsets(run.table.offset)[0] * is_used)
         if self._course and self._has_bins and (self._is_placed or not table.cdp.any()):
             bins = (self._course.along(midpoints) - self._start) / (self._bin or 1)
-            headers.put("cdp", (1 + np.floor(bins + _TIE)) * is_used)
+            headers.put(cdp=(1 + np.floor(bins + _TIE)) * is_used)
         elif self._is_placed:
-            headers.put("cdp", 0)
+            headers.put(cdp=0)
         if self._is_placed:
             ends = {"s": table.source, "g": table.receiver * is_used, "cdp": midpoints * is_used}
             _put_positions(headers, run, ends)
@@ -183,7 +168,7 @@ class LineHeaders:
         if is_coarse or headers.word("gx").any() or headers.word("gy").any():
             x, y = headers.length("sx"), headers.length("sy")
             put_scaled(NAME, headers, {"gx": x + offsets, "gy": y}, is_exact=False)
-        headers.put("offset", rounded)
+        headers.put(offset=rounded)
         return run
 
 
@@ -197,9 +182,8 @@ def _put_positions(headers: Headers, run: Traces, places: dict[str, Array]) -> N
         if name in _LENGTH_FIELDS:
             values[name] = own
         elif name not in TIME_FIELDS and not (headers.is_su and name[0].isdigit()):
-            headers.put(name, or_else(own, headers.word(name)))
+            headers.put(**{name: or_else(own, headers.word(name))})
     put_scaled(NAME, headers, values, is_exact=False)
-    headers.put("counit", _LENGTH)
     codes = np.where((kinds == SEISMIC) & (run.table.component > 0), run.table.component, codes)
     is_unsaid = (kinds != kinds_of(headers)) | ((codes == 0) & (kinds == SEISMIC))
-    headers.put("trid", np.where(is_unsaid, np.take(_CODES, kinds), codes))
+    headers.put(counit=_LENGTH, trid=np.where(is_unsaid, np.take(_CODES, kinds), codes))

@@ -7,24 +7,26 @@ stops short from a whole one.
 import contextlib
 import os
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
 from eigenseis import units
-from eigenseis.errors import FAULTS, InputError, described, require, warn
+from eigenseis.errors import InputError, require, warn
 from eigenseis.formats.segy.file import SegySink
 from eigenseis.formats.segy.layout import Layout
 from eigenseis.formats.targets import Target
 from eigenseis.formats.text import counted, listed
-from eigenseis.formats.traces import GATHERS, Axis, Sink, Source, Traces, check_finite
+from eigenseis.formats.traces import AT_ONCE, GATHERS, Axis, Sink, Source, Traces, check_finite
 from eigenseis.survey.line.headers import LineHeaders
-from eigenseis.survey.line.members import AT_ONCE, Members, telling
+from eigenseis.survey.line.members import Members
+from eigenseis.survey.line.naming import each_within, naming
 from eigenseis.survey.reading import Reading
 from eigenseis.survey.selection import channels_of, is_among
 from eigenseis.survey.source import SurveySource
 
 #: A run with its file.
-Piece = tuple[str, Source, Traces]
+Piece = tuple[Source, Traces]
 
 
 class JoinedSource(Source):
@@ -35,19 +37,17 @@ class JoinedSource(Source):
         require(reading.hints.tfile is None, fault)
         for path in (each for each in paths if os.path.exists(each) and not os.path.isfile(each)):
             raise InputError(f"{path} is a pipe, and must be a file, because it is read twice")
-        self._members, self._open = Members(paths, reading), dict[str, Source]()
+        self._members = Members(paths, reading)
         self.name = f"{counted(len(paths), 'file')}, {paths[0]} to {paths[-1]}"
         self.files, self.doubts = list(geometry.files if geometry else ()), []
         self._headers: LineHeaders | None = None
         self._form: dict[str, object] = {}
         #: By gather: its count of traces, its file and its number as a shot.
         gathers: dict[int, tuple[int, str, int]] = {}
-        for path, source, run in self._through(AT_ONCE, is_first=True):
-            gathers[run.gather] = run.first + len(run.samples), path, run.shot
-            is_kept = is_among(channels_of(run), reading.channels) & is_among(
-                run.shot, reading.shots
-            )
-            self.kept_count += int(is_kept.sum())
+        for source, run in self._through(AT_ONCE, is_first=True):
+            gathers[run.gather] = run.first + len(run.samples), source.name, run.shot
+            if is_among(run.shot, reading.shots):
+                self.kept_count += int(is_among(channels_of(run), reading.channels).sum())
             if self._headers and isinstance(source, SurveySource):
                 self._headers.survey(source, run)
         require(gathers, f"every shot of {self.name} is void")
@@ -76,30 +76,25 @@ class JoinedSource(Source):
         """Yield each run that is not void with its file, counted through the line."""
         gather, traces = -1, 0
         for path in self._members.paths:
-            with _naming(path, is_first):
-                source = self._open.get(path) or self._members.open(path)
-            with contextlib.closing(source):
-                with _naming(path, is_first):
-                    if is_first:
-                        self._admit(source)
-                    if is_first and source.held is not None:
-                        self._open[path] = source
-                        source.hold()
-                runs, name = source.runs(most), os.path.basename(path)
-                while True:
-                    # Not across the yield, where the filter's own warnings arise.
-                    with _naming(path, is_first):
-                        if not (run := next(runs, None)):
-                            break
-                        if is_first:
-                            check_finite(run.samples, run.first + np.arange(len(run.samples)))
-                    gather, numbers = gather + (not run.first), traces + np.arange(len(run.samples))
-                    label = name if source.axis(3).n == 1 else f"{name}, {run.label}".strip(", ")
-                    # A channel that the log reverses stays so in a joined line.
-                    table = run.table.in_unit(self.unit).but(number=numbers, sign=run.table.sign**2)
-                    run = run._replace(table=table, gather=gather, cube=0, label=label)
-                    yield path, source, run
-                    traces += len(numbers)
+            told = partial(naming, path, warn if is_first else lambda again: None)
+            for source, run in each_within(told, self._runs_of(path, most, is_first)):
+                gather, numbers = gather + (not run.first), traces + np.arange(len(run.samples))
+                name, traces = os.path.basename(path), traces + len(numbers)
+                label = name if source.axis(3).n == 1 else f"{name}, {run.label}".strip(", ")
+                # A channel that the log reverses stays so in a joined line.
+                table = run.table.in_unit(self.unit).but(number=numbers, sign=run.table.sign**2)
+                yield source, run._replace(table=table, gather=gather, cube=0, label=label)
+
+    def _runs_of(self, path: str, most: int | None, is_first: bool) -> Iterator[Piece]:
+        with contextlib.closing(self._members.open(path)) as source:
+            if is_first:
+                self._admit(source)
+            if is_first and source.held is not None:
+                source.hold()
+            for run in source.runs(most):
+                if is_first:
+                    check_finite(run.samples, run.first + np.arange(len(run.samples)))
+                yield source, run
 
     def _time_of(self, source: Source) -> Axis:
         return source.time._replace(o=source.axis(1).in_seconds().o)
@@ -107,14 +102,12 @@ class JoinedSource(Source):
     def _admit(self, source: Source) -> None:
         """Refuse a file that is unlike the first, which sets the stream's form."""
         time = source.axis(1).in_seconds()._replace(d=source.time.d)
-        geometry = self._reading.geometry
         form = {"format": "RSF", "length": time.n, "interval": f"{time.d or 0:.9g} s"}
         if isinstance(source, SurveySource):
-            form |= {"format": source.file.format_name, "byte order": source.byte_order}
-            form |= {"header length": source.header_bytes}
+            form |= source.form
         else:
             form |= {"start": time.o or 0, "traces": source.axis(2).n, "type": source.is_complex}
-            if not geometry:
+            if not self._reading.geometry:
                 form["second axis"] = "o2={1} d2={2}".format(*source.axis(2))
         for what, first in self._form.items():
             require(
@@ -128,22 +121,21 @@ class JoinedSource(Source):
         self.offsets_doubt = self.offsets_doubt or source.offsets_doubt
         if self._form:
             if bool(source.unit) != bool(self.unit) and "m" not in (source.unit, self.unit):
-                warn(
-                    "either it or the first file states no unit, so the two are taken to share one"
-                )
+                fate = "the two are taken to share one"
+                warn(f"either it or the first file states no unit, so {fate}")
             return
         time = self._time_of(source)
         self._form, self.axes = form, [time, source.axis(2), source.axis(3)]
         self.kind, self.unit, self.history = source.kind or GATHERS, source.unit, source.history
-        self.is_complex, self.has_offsets = source.is_complex, source.has_offsets
+        self.is_complex, self.offsets_origin = source.is_complex, source.offsets_origin
         self.description = f"{self.name}, joined; the first is {source.description}"
-        self.offsets_origin = source.offsets_origin
+        self.has_offsets = source.has_offsets
         if isinstance(source, SurveySource):
             self.unit, self.is_by_shot = units.stored_unit(source.unit), source.is_by_shot
             self._headers = LineHeaders(source, time, self.unit, self._reading)
 
     def _read(self, most: int | None) -> Iterator[Traces]:
-        for _, source, run in self._through(most, is_first=False):
+        for source, run in self._through(most, is_first=False):
             if self._headers and isinstance(source, SurveySource):
                 run = self._headers.rewritten(source, run)
             yield run
@@ -172,21 +164,3 @@ def _warn_of_short_files(paths: list[str], sizes: list[int]) -> None:
     short = [f"{path} has {size} traces" for path, size in lasts.items() if size < usual]
     if short and len(lasts) > 1 and 2 * sizes.count(usual) >= len(sizes):
         warn(f"{listed(short)}, where most shots have {usual}")
-
-
-@contextlib.contextmanager
-def _naming(path: str, warns: bool) -> Iterator[None]:
-    """Name the file in a fault, and in a warning if it `warns` at all."""
-
-    def named(text: str) -> str:
-        is_named = os.path.basename(path) in text.split(", and that of")[0]
-        return text if is_named else f"{path}: {text}"
-
-    said: list[str] = []
-    try:
-        with telling(said.append):
-            yield
-    except FAULTS as fault:
-        raise InputError(named(described(fault))) from None
-    for each in said if warns else ():
-        warn(named(each))

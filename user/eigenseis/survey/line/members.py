@@ -2,29 +2,27 @@
 
 import contextlib
 import itertools
-import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 
 from eigenseis.errors import FAULTS, warn
 from eigenseis.formats.stream import Stream
 from eigenseis.formats.text import number_in
-from eigenseis.formats.traces import Source
+from eigenseis.formats.traces import AT_ONCE, Source
+from eigenseis.survey.line.naming import naming
 from eigenseis.survey.opening import open_source
 from eigenseis.survey.reading import Reading
-from eigenseis.survey.source import SurveySource
 
 #: Files are held in memory up to this many samples in all, so that they are worked out only once.
 _ROOM = 1 << 23
-#: Traces that a reading holds at once.
-AT_ONCE = 4096
 
 
 class Members:
     def __init__(self, paths: Sequence[str], reading: Reading) -> None:
         self.paths, self._reading, self._room = paths, reading, _ROOM
         self._hints = reading.hints._replace(heeds_kinds=len(paths) > 1)
-        #: By path, a file that is held, with its warnings.
+        #: By path, a file that is held: as it was read with its warnings, and once it is placed.
         self._held: dict[str, tuple[Source, list[str]]] = {}
+        self._placed: dict[str, Source] = {}
         self._has_seismic = False
         records = [self._records(path) for path in paths] if len(paths) > 1 else [[]]
         if not self._has_seismic:
@@ -39,29 +37,32 @@ class Members:
         source = open_source(Stream.open(path), self._hints)
         if (size := (source.trace_count() or _ROOM) * source.axis(1).n) <= self._room:
             self._room -= size
-            with contextlib.closing(source):
-                source.hold()
+            source.hold()
         return source
 
     def _records(self, path: str) -> list[int]:
         """Return the number that each gather of a file has there. A fault is told later."""
         said: list[str] = []
-        with contextlib.suppress(*FAULTS), telling(said.append):
+        with contextlib.suppress(*FAULTS), naming(path, said.append):
             with contextlib.closing(self._opened(path)) as source:
-                is_surveyed = isinstance(source, SurveySource)
-                self._has_seismic |= not is_surveyed or getattr(source, "has_seismic", True)
+                self._has_seismic |= source.has_seismic
                 records = [run.shot for run in source.runs(AT_ONCE) if not run.first]
             if source.held is not None:
                 self._held[path] = source, said
-            return records if getattr(source, "is_by_shot", True) else [0] * len(records)
+            return records if source.is_by_shot else [0] * len(records)
         return []
 
     def open(self, path: str) -> Source:
         """Return a file with its start times, its geometry and its shots' numbers."""
+        if path in self._placed:
+            return self._placed[path]
         source, said = self._held.pop(path) if path in self._held else (self._opened(path), [])
         for each in said:
             warn(each)
-        return self._reading.placed(source, self._numbers[path])
+        self._reading.placed(source, self._numbers[path])
+        if source.held is not None:
+            self._placed[path] = source
+        return source
 
 
 def shot_numbers(
@@ -85,16 +86,3 @@ def shot_numbers(
     ) * (len(set(own)) > 1 or (any(own) and not is_named))
     firsts = names if is_named else itertools.accumulate(counts[:-1], initial=1)
     return [list(range(at, at + size)) for at, size in zip(firsts, counts, strict=True)], warning
-
-
-@contextlib.contextmanager
-def telling(tell: Callable[[str], object]) -> Iterator[None]:
-    """Hand the warnings of some work to `tell`, once it has ended."""
-    caught: list[warnings.WarningMessage] = []
-    try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", UserWarning)
-            yield
-    finally:
-        for each in caught:
-            tell(str(each.message))

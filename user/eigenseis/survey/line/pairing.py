@@ -10,10 +10,9 @@ import numpy as np
 from eigenseis.arrays import Array
 from eigenseis.errors import require, warn
 from eigenseis.formats.trace_table import SEISMIC
-from eigenseis.formats.traces import Source, Traces
+from eigenseis.formats.traces import AT_ONCE, Source, Traces
 from eigenseis.survey.line.folder import folder_inputs
 from eigenseis.survey.line.joined import JoinedSource
-from eigenseis.survey.line.members import AT_ONCE
 from eigenseis.survey.reading import Reading
 from eigenseis.survey.selection import channels_of
 from eigenseis.temporary import Rows, TemporaryStore
