@@ -16,20 +16,8 @@ from typing import TYPE_CHECKING
 from eigenseis.version import VERSION
 
 __version__ = VERSION
-__all__ = [
-    "eigfilt",
-    "eigmag",
-    "example",
-    "ftx",
-    "like",
-    "lpdecon",
-    "plot",
-    "read",
-    "slssa",
-    "ssatx",
-    "svdfd",
-    "write",
-]
+__all__ = ["eigfilt", "eigmag", "ftx", "lpdecon", "slssa", "ssatx", "svdfd"]
+__all__ += ["example", "like", "plot", "read", "write"]
 
 if TYPE_CHECKING:
     from eigenseis.examples import example

@@ -87,9 +87,9 @@ def read(
     from eigenseis.programs.join import Join
     from eigenseis.run.reading import joined, marked_runs, reading_of
 
-    given: dict[str, Any] = {"geometry": geometry, "receivers": receivers, "sources": sources}
-    given |= {"files": name or path, "shots": shots, "channels": channels}
-    reading, runs, written = reading_of(program := Join(**given)), [], Written()
+    tables = {"geometry": geometry, "receivers": receivers, "sources": sources}
+    program = Join(files=name or path, shots=shots, channels=channels, **tables)
+    reading, runs, written = reading_of(program), [], Written()
     if is_plain:
         source = reading.applied(open_source(Stream.open(str(name))))
     else:
@@ -126,9 +126,7 @@ def _read_traces(source: Source, traces: Traces) -> tuple[Array, Header]:
     facts = {"t0": starts, "d1": time.d or 0.0, "o1": starts[0], "has_source": bool(has_source)}
     as_read = fields | {name: np.array(each) for name, each in facts.items()}
     stored = StoredHeaders(headers, form, as_read).packed()
-    return traces.samples, Header(
-        {**axis_keys([time], {}), "n2": count, **fields, "stored": stored}
-    )
+    return traces.samples, Header(axis_keys([time], {}), n2=count, **fields, stored=stored)
 
 
 def write(
@@ -179,9 +177,7 @@ def write(
 def _write_rsf(name: str, samples: Array, axes: list[Axis], given: Mapping[str, Any]) -> None:
     for key in given:
         require(re.fullmatch(r'[^\s="\x00-\x1f]+', key), f"{key!r} cannot be a header key")
-    kept = {
-        key: e for key, e in given.items() if np.isscalar(e) and not _STORAGE_KEY.fullmatch(key)
-    }
+    kept = {k: e for k, e in given.items() if np.isscalar(e) and not _STORAGE_KEY.fullmatch(k)}
     arrays = {key: each for key, each in given.items() if np.ndim(each) and np.any(each)}
     idle = {"stored", "trace", "trid", *["delrt"] * (not np.ptp(given.get("delrt", 0)))}
     if lost := [key for key in arrays if key not in idle]:

@@ -5,6 +5,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from eigenseis.arrays import Array
+from eigenseis.dsp.windows import median
 from eigenseis.formats.trace_table import VERTICAL, TraceTable
 from eigenseis.methods.shot_noise.gather import Gather
 
@@ -38,7 +39,7 @@ class Block(NamedTuple):
 
     def gather(self) -> Gather:
         """Return the block as the methods for shots get it."""
-        t0 = float(np.median(self.table.start))
+        t0 = median(self.table.start.ravel())
         return Gather(self.samples, self.dt, t0, self.table.places, self.table.metres)
 
     def of_rows(self, rows: Array) -> "Block":

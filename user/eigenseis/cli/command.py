@@ -9,7 +9,7 @@ import stat
 import sys
 import warnings
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from eigenseis.cli import arguments
 from eigenseis.cli.arguments import OF_THE_LINE
@@ -117,14 +117,13 @@ def _run(kind: "type[Program]", words: list[str]) -> None:
 
         print(terminal_page(kind), end="", flush=True)
         return
-    given = arguments.parse(words, known := parameters_of(kind))
-    values: dict[str, Any] = given.values
+    values, typed, _ = arguments.parse(words, parameters_of(kind))
     # A par file often serves several programs, so a key in it that is idle here is no fault.
-    idle = set(kind.idle_parameters(values)) - set(given.typed)
+    idle = set(kind.idle_parameters(values)) - set(typed)
     is_piece = values.get("ncpu", "1") != "1"
     for name in (each for each in OF_THE_LINE if is_piece and each in values.keys() - idle):
         raise InputError(f"{name}= needs the whole line, and sfomp gives each run a piece of it")
-    program = kind(**{name: values[name] for name in known if name in values.keys() - idle})
+    program = kind(**{name: each for name, each in values.items() if name not in idle})
     keep_freed_memory()
     out = values.get("out") or values.get("--out")
     guard().reads(*filter(None, [stream.path]))

@@ -3,7 +3,6 @@
 import inspect
 import os
 import textwrap
-from typing import Any
 
 from eigenseis.cli import arguments
 
@@ -19,5 +18,4 @@ def run(words: list[str]) -> None:
         return
     names = [word for word in words if "=" not in word or os.path.exists(word)]
     given = arguments.parse((word for word in words if word not in names), known)
-    values: dict[str, Any] = {name: each for name, each in given.values.items() if name in known}
-    print(*Compare(**values).run(names), sep="\n")
+    print(*Compare(**given.values).run(names), sep="\n")

@@ -1,7 +1,6 @@
 """The kinds of program that remove something, and the geometry that they take."""
 
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -11,11 +10,10 @@ from eigenseis.errors import require, warn
 from eigenseis.formats.traces import Source
 
 
-@dataclass(kw_only=True, repr=False, eq=False)
 class Filter(Program):
     """A program that removes something."""
 
-    side_outputs: ClassVar[tuple[str, ...]] = ("noise",)
+    side_outputs: tuple[str, ...] = ("noise",)
 
     noise: Any = par.output_file("the removed part")
     geometry: Any = par.input_table(
@@ -48,13 +46,12 @@ class Filter(Program):
         None, "with stack=: the AGC's window in s; 0 is none (default: an eighth of the record)", 0
     )
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
+    def __init__(self, /, **values: Any) -> None:
+        super().__init__(**values)
         check_stations(self.geometry, self.receivers, self.sources)
         require(self.is_checked or not self.raw, "raw= needs qc=")
 
 
-@dataclass(kw_only=True, repr=False, eq=False)
 class ShotFilter(Filter):
     """A filter that can use offsets."""
 

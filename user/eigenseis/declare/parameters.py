@@ -1,6 +1,5 @@
 """Declaring a parameter once: its kind, default, range and help."""
 
-import dataclasses
 import math
 import numbers
 import os
@@ -37,8 +36,7 @@ class Parameter(NamedTuple):
 
     def __call__(self, help: str, default: Any = None) -> Any:
         shown = f"[{self.role}]" if self.kind == "file" else self.range
-        own = self._replace(help=help, default=default, range=shown)
-        return dataclasses.field(default=default, metadata={"parameter": own})
+        return self._replace(help=help, default=default, range=shown)
 
     @property
     def annotation(self) -> str:
@@ -57,17 +55,18 @@ class Parameter(NamedTuple):
             raise InputError(f"{name}={shown} is not valid: it must be {self.expects}") from None
 
 
-def parameters_of(program: Any) -> dict[str, Parameter]:
+def parameters_of(program: type) -> dict[str, Parameter]:
     """Return the program's own parameters first, then those it inherits."""
-    declared = {field.name: field.metadata["parameter"] for field in dataclasses.fields(program)}
-    order = [name for kind in program.__mro__ for name in getattr(kind, "__annotations__", ())]
-    return {name: declared[name] for name in order if name in declared}
+    members = (each for kind in program.__mro__ for each in vars(kind).items())
+    return {name: each for name, each in members if isinstance(each, Parameter)}
 
 
-def check_all(declared: Any) -> None:
-    """Turn each parameter of an object into its checked value."""
-    for name, parameter in parameters_of(type(declared)).items():
-        setattr(declared, name, parameter.checked(name, getattr(declared, name)))
+class Declared:
+    """An object that has a checked value for each `Parameter` of its class."""
+
+    def __init__(self, /, **values: Any) -> None:
+        for name, parameter in parameters_of(type(self)).items():
+            setattr(self, name, parameter.checked(name, values.get(name)))
 
 
 def _accept(value: Any, condition: object) -> Any:

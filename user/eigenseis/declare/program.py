@@ -2,8 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 from eigenseis.blocks.block import Block
 from eigenseis.blocks.cutting import cut
@@ -14,14 +13,13 @@ from eigenseis.declare.result import Result
 from eigenseis.formats.traces import Source
 
 
-@dataclass(kw_only=True, repr=False, eq=False)
-class Program(ABC):
+class Program(par.Declared, ABC):
     """A subclass's docstring is its manual."""
 
     #: The outputs beside the main one, in the order in which a function returns them.
-    side_outputs: ClassVar[tuple[str, ...]] = ()
+    side_outputs: tuple[str, ...] = ()
     #: Whether a file on the standard input is joined like those of files=.
-    joins_input: ClassVar[bool] = False
+    joins_input = False
 
     qc: Any = par.output_name._replace(kind="file")(
         "a report on every gather (.html), or a picture of the first (.png, .pdf, .svg or .jpg)"
@@ -62,8 +60,8 @@ class Program(ABC):
     )
     scheduler: str | None = par.word("address of a Dask scheduler to send the gathers to")
 
-    def __post_init__(self) -> None:
-        par.check_all(self)
+    def __init__(self, /, **values: Any) -> None:
+        super().__init__(**values)
         #: It holds for each file of a folder too, which has no report of its own.
         self.is_checked = self.qc is not None or bool(getattr(self, "stack", None))
         #: The parameters that `settings=` gives.

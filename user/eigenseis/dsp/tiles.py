@@ -1,8 +1,7 @@
 """Overlapping tiles of an array of any dimension."""
 
-import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -24,12 +23,6 @@ def taper(sizes: Sequence[int]) -> Array:
     return np.asarray(math.prod(np.ix_(*edges)))
 
 
-def boxes(pieces: Sequence[Sequence[slice]]) -> Iterator[Box]:
-    return itertools.product(*pieces)
-
-
 def grown(box: Box, lags: Sequence[int]) -> Box:
     """Return the samples that the patches starting in `box` cover."""
-    return tuple(
-        slice(side.start, side.stop + lag - 1) for side, lag in zip(box, lags, strict=True)
-    )
+    return tuple(slice(e.start, e.stop + lag - 1) for e, lag in zip(box, lags, strict=True))

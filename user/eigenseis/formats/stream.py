@@ -67,9 +67,8 @@ def file_name(value: object) -> str | None:
     """Return the path that a string, a path object or an m8r file stands for, or else None."""
     if isinstance(value, str | os.PathLike):
         return str(os.fspath(value))
-    if any(kind.__module__ in ("m8r", "rsf.api") for kind in type(value).__mro__):
-        return str(value)
-    return None
+    is_m8r = any(kind.__module__ in ("m8r", "rsf.api") for kind in type(value).__mro__)
+    return str(value) if is_m8r else None
 
 
 def path_of(descriptor: int) -> str | None:
@@ -90,9 +89,3 @@ def _candidate_paths(descriptor: int) -> list[str]:
         return [os.fsdecode(fcntl.fcntl(descriptor, fcntl.F_GETPATH, bytes(1024)).rstrip(b"\0"))]
     link = f"/proc/self/fd/{descriptor}"
     return [os.readlink(link)] if os.path.islink(link) else os.listdir()
-
-
-def same_file(first: str, second: str) -> bool:
-    if os.path.exists(first) and os.path.exists(second):
-        return os.path.samefile(first, second)
-    return os.path.realpath(first) == os.path.realpath(second)

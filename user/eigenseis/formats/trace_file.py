@@ -33,6 +33,8 @@ class TraceFile(ABC):
     #: SEG-Y's code for the order of the traces; 0 if it is not known.
     sorting_code = 0
     unit = ""
+    #: Of SEG-Y and SU alone.
+    layout: Layout | None = None
     #: Whether the sources' positions were given; None if only their values can tell.
     has_source: bool | None = None
     #: Whether `offset` is known to be the coordinates' distance, rounded.

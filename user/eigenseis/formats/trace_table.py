@@ -1,7 +1,7 @@
 """The table of traces. Every input becomes one as it is read, and the rest only reads it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from eigenseis import units
 from eigenseis.arrays import Array
+from eigenseis.dsp.windows import median
 
 #: The kinds of trace.
 SEISMIC, KILLED, AUXILIARY = 0, 1, 2
@@ -66,7 +67,7 @@ class TraceTable:
         return self.but(**{name: getattr(self, name)[rows] for name in _COLUMNS})
 
     def but(self, **changes: Any) -> "TraceTable":
-        return replace(self, **changes)
+        return TraceTable(**{name: getattr(self, name) for name in _FIELDS} | changes)
 
     def between(self, source: complex, receivers: Array, ahead: Array) -> "TraceTable":
         """Return the table with these positions. An offset is positive where `ahead` is."""
@@ -114,8 +115,9 @@ class TraceTable:
         return is_stacked & (self.elevation < (surface.min() if len(surface) else np.inf))
 
 
-_COLUMNS = [name for name, kind in TraceTable.__annotations__.items() if kind is Array]
+_FIELDS = TraceTable.__annotations__
+_COLUMNS = [name for name, kind in _FIELDS.items() if kind is Array]
 
 
 def _step(places: Array) -> float:
-    return float(np.median(np.abs(np.diff(places, append=places[-1:])))) if len(places) else 0.0
+    return median(np.abs(np.diff(places, append=places[-1:]))) if len(places) else 0.0

@@ -102,9 +102,8 @@ class Source(ABC):
 
     #: Time first. Of SEG-Y, these describe only its beginning.
     axes: list[Axis]
-    #: Those that the outputs get, if they are others; and the same once a stream has ended.
+    #: Those that the outputs get, if they are others.
     stored_axes: list[Axis] | None = None
-    final_axes: list[Axis] | None = None
     sized = True
     is_complex = False
     #: The RSF header to carry through, and the files that no output may replace.

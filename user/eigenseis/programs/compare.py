@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -20,8 +19,7 @@ from eigenseis.survey.line.pairing import Partner
 from eigenseis.survey.reading import Reading
 
 
-@dataclass(kw_only=True)
-class Compare:
+class Compare(par.Declared):
     """Outputs of one raw line, from any software, side by side.
 
         python -m eigenseis compare raw.sgy ours.sgy theirs.sgy qc=compare.html
@@ -43,14 +41,11 @@ class Compare:
         "show the stacks between these two frequencies, in Hz"
     )
 
-    def __post_init__(self) -> None:
-        par.check_all(self)
+    def run(self, names: Sequence[str]) -> list[str]:
+        """Write the page, and return the lines to print."""
         require(not self.qc or self.qc.lower().endswith(".html"), f"qc={self.qc} must end in .html")
         check_stations(self.geometry, self.receivers, self.sources)
         check_stacking(self.tnmo, self.vnmo, self.band)
-
-    def run(self, names: Sequence[str]) -> list[str]:
-        """Write the page, and return the lines to print."""
         require(len(names) > 1, "give the raw line, and then one output of it or more")
         require(len(set(names)) == len(names), "a file is named twice")
         if self.qc:

@@ -1,6 +1,5 @@
 """sfeigfilt."""
 
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -21,7 +20,6 @@ from eigenseis.programs.shared.eigenimages import EigenimageProgram
 _PERIODS = 5
 
 
-@dataclass(kw_only=True, repr=False, eq=False)
 class Eigfilt(EigenimageProgram, Filter):
     """Each trace from the first eigenimages of its neighbours (Martins, Porsani and Silva).
 

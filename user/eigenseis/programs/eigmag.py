@@ -1,7 +1,6 @@
 """sfeigmag."""
 
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -23,7 +22,6 @@ _PERIODS = 2
 _DENOISE_HALO = {2: 32, 3: 4}
 
 
-@dataclass(kw_only=True, repr=False, eq=False)
 class Eigmag(EigenimageProgram):
     """Fault attribute: the magnitude of a trace's eigenimages (Martins, Porsani and Silva).
 
@@ -69,7 +67,7 @@ class Eigmag(EigenimageProgram):
     True
     """
 
-    side_outputs: ClassVar[tuple[str, ...]] = ("sigma",)
+    side_outputs = ("sigma",)
 
     first: int = par.integer(2, "first eigenimage of the sum; from 1, the sum is only energy", 1)
     last: int | None = par.integer(None, "last eigenimage of the sum (default: all)", 1)

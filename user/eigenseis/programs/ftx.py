@@ -1,7 +1,6 @@
 """sfftx."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 from eigenseis.blocks.block import Block
 from eigenseis.declare import parameters as par
@@ -15,7 +14,6 @@ from eigenseis.programs.shared.ground_roll import separated
 from eigenseis.programs.shared.mutes import PaperMute
 
 
-@dataclass(kw_only=True, repr=False, eq=False)
 class Ftx(PaperMute):
     """Ground roll and the air wave out of shots, with the reflections kept.
 

@@ -1,8 +1,5 @@
 """`python -m eigenseis join`."""
 
-from dataclasses import dataclass
-from typing import ClassVar
-
 from eigenseis.blocks.block import Block
 from eigenseis.declare import parameters as par
 from eigenseis.declare.filter import ShotFilter
@@ -13,7 +10,6 @@ from eigenseis.formats.traces import CUBE, STACK, Source
 from eigenseis.programs.shared.first_breaks import with_geometry_checked
 
 
-@dataclass(kw_only=True, repr=False, eq=False)
 class Join(ShotFilter):
     """The files of a folder as one line, with no filter.
 
@@ -38,7 +34,7 @@ class Join(ShotFilter):
     - The files must have one format, one length and one interval.
     """
 
-    joins_input: ClassVar[bool] = True
+    joins_input = True
 
     sum: bool = par.switch(False, "sum the repeated blows of each source point and spread")
     tmin: float | None = par.real(None, "keep the record from this time after the shot, in s")

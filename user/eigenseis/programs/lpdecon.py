@@ -1,8 +1,7 @@
 """sflpdecon."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -46,7 +45,6 @@ def _with_dispersion(own: _Tried, neighbours: Sequence[_Tried]) -> tuple[_Tried,
     return own, shared_dispersion([own.made, *alike])
 
 
-@dataclass(kw_only=True, repr=False, eq=False)
 class Lpdecon(Filter):
     """Lp deconvolution of mixed-phase wavelets (Lima and Porsani 2015).
 
@@ -113,7 +111,7 @@ class Lpdecon(Filter):
     True
     """
 
-    side_outputs: ClassVar[tuple[str, ...]] = ("noise", "filt")
+    side_outputs = ("noise", "filt")
 
     p: float = par.real(1.3, "the norm: 2 is least squares, and less favours spikes", 0.1, 10)
     nf: int | None = par.integer(

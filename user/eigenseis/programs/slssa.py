@@ -1,6 +1,5 @@
 """sfslssa."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -29,7 +28,6 @@ _CUBE_BLOCK, _BLOCK_WITH_RANK = 5 << 19, 1 << 22
 _LARGEST_PATCH = 4096
 
 
-@dataclass(kw_only=True, repr=False, eq=False)
 class Slssa(Filter):
     """Random noise out of gathers, stacks and cubes, by space-lagged SSA (Tiwari et al. 2014).
 

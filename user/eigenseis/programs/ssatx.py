@@ -1,7 +1,6 @@
 """sfssatx."""
 
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -23,7 +22,6 @@ _USUAL_WINDOW = 64
 _LONGEST_WINDOW = 4096
 
 
-@dataclass(kw_only=True, repr=False, eq=False)
 class Ssatx(Filter):
     """Frequency filter by singular spectrum analysis, trace by trace (Rekapalli et al. 2014).
 
@@ -83,7 +81,7 @@ class Ssatx(Filter):
     ((120, 400), (120, 2, 50))
     """
 
-    side_outputs: ClassVar[tuple[str, ...]] = ("noise", "eig")
+    side_outputs = ("noise", "eig")
 
     flo: float | None = par.real(None, "lowest frequency to keep, in Hz (default: 0)", 0)
     fhi: float | None = par.positive(None, "highest frequency to keep, in Hz (default: Nyquist)")

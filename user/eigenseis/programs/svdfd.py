@@ -1,7 +1,6 @@
 """sfsvdfd."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 from eigenseis.blocks.block import Block
 from eigenseis.declare import parameters as par
@@ -17,7 +16,6 @@ from eigenseis.programs.shared.ground_roll import GroundRollFilter, reported, se
 _PAPER_WINDOW = 25
 
 
-@dataclass(kw_only=True, repr=False, eq=False)
 class Svdfd(GroundRollFilter):
     """Ground roll out by moving-window SVD in the frequency domain (Lima and Porsani 2015).
 

@@ -5,6 +5,7 @@ import numpy as np
 from eigenseis.arrays import Array
 from eigenseis.blocks.block import Block
 from eigenseis.dsp.bias import without_bias
+from eigenseis.dsp.windows import median
 from eigenseis.methods.traces.first_breaks import first_breaks
 from eigenseis.methods.traces.period import energy_period
 
@@ -37,7 +38,7 @@ class Triggers:
             self._offsets = np.quantile(distances, np.linspace(0, 1, _OFFSETS + 1))
         bins = np.digitize(distances, self._offsets) - 1
         groups = [picks[(bins == at) & np.isfinite(picks)] for at in range(_OFFSETS)]
-        self._times.append([np.median(each) if len(each) else np.nan for each in groups])
+        self._times.append([median(each) if len(each) else np.nan for each in groups])
         self._places.append(place)
 
     def warnings(self) -> list[str]:
@@ -46,10 +47,10 @@ class Triggers:
         for at, own in enumerate(times):
             near = times[max(at - _NEIGHBOURS, 0) : at + _NEIGHBOURS + 1]
             is_known = np.isfinite(own) & (np.isfinite(near).sum(axis=0) > 2)
-            late = own[is_known] - np.nanmedian(near[:, is_known], axis=0)
+            late = own[is_known] - [median(e[np.isfinite(e)]) for e in near.T[is_known]]
             if len(late) >= _FEWEST:
-                shifts[at] = np.median(late)
-                scatters[at] = np.median(np.abs(late - shifts[at]))
+                shifts[at] = median(late)
+                scatters[at] = median(np.abs(late - shifts[at]))
         sizes = np.abs(shifts)
         least = max(_STANDS_OUT * np.median(sizes), _LEAST_SECONDS) if len(sizes) else 0
         return [

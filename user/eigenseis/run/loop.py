@@ -24,8 +24,8 @@ from eigenseis.declare.plan import Round
 from eigenseis.declare.program import Program
 from eigenseis.errors import FAULTS
 from eigenseis.run.evaluate import evaluate, evidence
-from eigenseis.run.executors.executor import Executor, Task
-from eigenseis.run.executors.local import ThisMachine
+from eigenseis.run.executors.executor import Executor
+from eigenseis.run.executors.forks import Task
 from eigenseis.run.executors.processors import default_threads
 from eigenseis.run.inputs import Input
 from eigenseis.run.log import Advance, Choices, Log
@@ -86,7 +86,7 @@ class Loop:
             return Cluster(self._program.scheduler)
         # A function leaves its caller's process alone, and only Linux forks safely.
         may_fork = self._is_command and hasattr(os, "fork") and os.path.isdir("/proc/self/fd")
-        return ThisMachine(self._program.nthreads or default_threads(), may_fork)
+        return Executor(self._program.nthreads or default_threads(), may_fork)
 
     def _jobs(self, name: str) -> Iterator[Job]:
         """Yield the jobs of all inputs, with their gathers numbered through the run."""

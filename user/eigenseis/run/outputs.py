@@ -36,14 +36,16 @@ class Outputs:
         self._program, self._source, self._plan, self._to = program, source, plan, to
         given = {name: getattr(program, name) for name in program.side_outputs}
         sides = {name: value for name, value in given.items() if value is not None}
-        self._written = Written() if source.drops_traces else None
         self._stored_axes = source.stored_axes if plan.keeps_shape else None
+        #: Whether the axes are known only at the end, from what was written.
+        self._is_counted = source.drops_traces or not (source.sized or self._stored_axes)
+        self._written = Written()
         guard().reads(*source.files)
         self.sinks = {name: self._sink(name, e) for name, e in {"out": to.target, **sides}.items()}
 
     @property
     def has_traces(self) -> bool:
-        return not self._written or self._written.count > 0
+        return self._written.count > 0 or not self._source.drops_traces
 
     def is_header_enough(self) -> bool:
         """Return whether the run need only write a header.
@@ -51,11 +53,11 @@ class Outputs:
         sfomp's pieces overwrite each other's side outputs, so its dry run makes those whole.
         """
         is_alone = len(self.sinks) == 1 and not self._program.is_checked
-        return self._to.is_dry_run and is_alone and self._source.sized and not self._written
+        return self._to.is_dry_run and is_alone and self._source.sized and not self._is_counted
 
     def write(self, job: Job, result: Result) -> None:
         for run, arrays in job.deliver({"out": result.out, **result.sides}):
-            if self._written:
+            if self._is_counted:
                 self._written.add(run)
             rows = slice(None) if run.table.is_selected.all() else run.table.is_selected
             signs = run.table.sign[:, None].astype("f")
@@ -76,8 +78,8 @@ class Outputs:
 
     def _axes(self, name: str) -> list[Axis]:
         source, is_timed = self._source, self._program.dt or self._program.t0 is not None
-        others = (self._stored_axes or source.final_axes or source.axes)[1:]
-        if self._written:
+        others = (self._stored_axes or source.axes)[1:]
+        if self._is_counted:
             others = self._written.axes(others, self._stored_axes is not None)
         time = source.time if is_timed else source.axis(1)
         return self._plan.shapes.get(name, list)([time, *others])
@@ -89,11 +91,11 @@ class Outputs:
         target = NamedFile(given) if isinstance(given, str) else given
         is_named_rsf = name != "out" and target.name.endswith((".rsf", ".H"))
         if not (name in self._plan.shapes or is_named_rsf) and (own := source.sink(target)):
-            own.record(command_of(self._program), source.kept_count if self._written else None)
+            count = source.kept_count if source.drops_traces else None
+            own.record(command_of(self._program), count)
             return own
-        is_sized = (source.sized or self._stored_axes is not None) and not self._written
         facts = self._program.name(), source.history, self._plan.keys
-        sink = RsfSink(target, self._binary(name, target), axes, *facts, is_sized)
+        sink = RsfSink(target, self._binary(name, target), axes, *facts, not self._is_counted)
         if values := given_values(self._program):
             sink.note("given: " + " ".join(format_keys(values)))
         return sink

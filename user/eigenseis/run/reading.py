@@ -22,18 +22,15 @@ def reading_of(program: object) -> Reading:
     def given(*names: str) -> list[Any]:
         return [getattr(program, name, None) for name in names]
 
-    offset, dx, x0, path, *stations = given(
-        "offset", "dx", "x0", "geometry", "receivers", "sources"
-    )
+    offset, dx, x0, t0, dt, path = given("offset", "dx", "x0", "t0", "dt", "geometry")
+    key, iline, xline, tfile, code = given("key", "iline", "xline", "tfile", "format")
     # offset= may name a header field. A file of that name comes first.
     is_word = isinstance(offset, str) and not os.path.exists(offset)
     field = offset if is_word and (offset == COORDINATES or is_field(offset)) else None
     uses_offsets = isinstance(program, ShotFilter) and not (path or dx) and offset is field
-    hints = Hints._make(
-        [*given("key", "iline", "xline", "tfile", "format"), field, uses_offsets, False]
-    )
+    hints = Hints(key, iline, xline, tfile, code, field, uses_offsets)
     shots, channels = (pairs_of(each) if each else None for each in given("shots", "channels"))
-    geometry, (t0, dt) = _geometry(path, *stations) if path else None, given("t0", "dt")
+    geometry = _geometry(path, *given("receivers", "sources")) if path else None
     reading = Reading(hints, geometry, t0, dt, None if field else offset, dx, x0, shots, channels)
     sums, first, last = given("sum", "tmin", "tmax")
     return reading._replace(sums=sums, window=(first, last)) if sums is not None else reading

@@ -33,9 +33,8 @@ class Witness(NamedTuple):
         """Return the (trace, key) values."""
         return np.array([headers.word(key) for key in self.keys]).reshape(-1, len(headers.rows)).T
 
-    def shows(self, headers: Headers) -> Array:
+    def shows(self, values: Array) -> Array:
         """Return whether each trace but the first plainly starts a gather."""
-        values = self.values(headers)
         if not self.direction:
             if not (is_new := changes(values)).any():
                 return is_new
@@ -43,18 +42,17 @@ class Witness(NamedTuple):
             return is_new & is_firm[1:] & is_firm[:-1]
         # One wild value makes a step back too, but the traces around it stay in order.
         counts = self.direction * values[:, 0]
-        before, after = np.r_[counts[0], counts[:-2]], np.r_[counts[2:], counts[-1]]
+        before, after = np.append(counts[0], counts[:-2]), np.append(counts[2:], counts[-1])
         return (counts[1:] < np.minimum(counts[:-1], before + 1)) & (after <= counts[:-1])
 
-    def vote(self, headers: Headers) -> Array:
-        values = self.values(headers)
+    def vote(self, values: Array) -> Array:
         holds = ~changes(values) & values[1:].any(axis=1)
-        return self.votes * self.shows(headers) - self.objections * holds
+        return self.votes * self.shows(values) - self.objections * holds
 
 
 def changes(values: Array) -> Array:
     """Return whether each row of (trace, key) values but the first differs from the one before."""
-    return np.asarray((values[1:] != values[:-1]).any(axis=1))
+    return (values[1:] != values[:-1]).any(axis=1)
 
 
 def _is_firm(values: Array) -> Array:
@@ -70,10 +68,10 @@ def gather_starts(headers: Headers, numbering: Witness, others: tuple[Witness, .
     """Return whether each trace but the first starts a gather, with odd values outvoted."""
     if len(headers.rows) < 2:
         return np.zeros(0, bool)
-    votes = sum((each.vote(headers) for each in others), np.zeros(len(headers.rows) - 1, int))
+    values, votes = numbering.values(headers), np.zeros(len(headers.rows) - 1, int)
+    votes += sum(each.vote(each.values(headers)) for each in others)
     if numbering.direction:
-        return numbering.shows(headers) | (votes >= _MAJORITY)
-    values = numbering.values(headers)
+        return numbering.shows(values) | (votes >= _MAJORITY)
     if not (changes(values).any() or (votes > 0).any()):
         return votes > 0
     is_firm, is_change = _is_firm(values), changes(values)

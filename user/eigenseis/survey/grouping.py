@@ -222,7 +222,7 @@ class _Fields:
         offsets, channels = (Witness((key,), self._direction(key)) for key in ("offset", "tracf"))
         # Offsets that start again at one value tell repeated shots from receiver lines.
         restarts = channels if channels.direction else offsets
-        firsts = self._offsets[np.append(True, restarts.shows(self._headers))]
+        firsts = self._offsets[np.append(True, restarts.shows(restarts.values(self._headers)))]
         is_repeated = len(firsts) > 1 and np.mean(firsts == median(firsts)) > _NEARLY_ALL
         channels = channels._replace(votes=2 if is_repeated and self.offsets_vary else 1)
         if not channels.direction:

@@ -64,11 +64,12 @@ def _mend(values: Array, is_seismic: Array) -> bool:
     known = values[is_seismic]
     if len(known) < _WILD_STEPS or not (step := median(np.abs(np.diff(known)))):
         return False
-    before, after = np.r_[known[2], known[:-1]], np.r_[known[1:], known[-3]]
+    before, after = np.append(known[2], known[:-1]), np.append(known[1:], known[-3])
     expected = (before + after) / 2
     expected[[0, -1]] = 2 * known[[1, -2]] - known[[2, -3]]
     # A spread may well end in a far trace, so there it takes the whole spread's length.
-    limits = step * np.r_[len(known), np.full(len(known) - 2, _WILD_STEPS), len(known)]
+    limits = np.full(len(known), _WILD_STEPS * step)
+    limits[[0, -1]] = len(known) * step
     is_wild = (np.abs(known - expected) > limits) & (np.abs(after - before) < 3 * step)
     # Many of them are no faults, but traces in another order.
     if not 0 < is_wild.sum() <= 1 + len(known) // 20:
@@ -86,10 +87,10 @@ def choose_offsets(headers: Headers, given: str | None, has_source: bool | None)
         return Offsets(None, True) if given == COORDINATES else Offsets(given)
     field, distances = np.abs(headers.word("offset")), np.abs(positions(headers))
     plain = Offsets("offset" if np.count_nonzero(field) > len(field) / 2 else None)
-    if unused := _unused_positions(headers):
+    if unused := _unused_positions(headers, is_placed=np.ptp(distances) > 0):
         doubt = f"{unused}, so the offsets are not taken from them: give geometry=, or dx= and x0="
         return plain if plain.field and np.ptp(field) else plain._replace(doubt=doubt)
-    if not (has_source or _is_filled(headers, "g")) or np.quantile(distances, 0.1) > _FARTHEST:
+    if not (has_source or _is_filled(headers, "g")) or np.mean(distances > _FARTHEST) > 0.9:
         return plain
     if plain.field and np.mean(np.abs(field - distances) <= _TOLERANCE * distances + 1) > 0.5:
         return Offsets("offset", True)
@@ -118,11 +119,10 @@ def choose_offsets(headers: Headers, given: str | None, has_source: bool | None)
     return Offsets(None, True, "`scalco` is no power of ten, and is ignored" if is_odd else "")
 
 
-def _unused_positions(headers: Headers) -> str:
+def _unused_positions(headers: Headers, is_placed: bool) -> str:
     """Return why the positions are no distances on a map, if they are not."""
-    if np.isin(headers.word("counit"), _ANGLES).mean() > 0.5:
+    if median(headers.word("counit")) in _ANGLES:
         return "the coordinates are angles (`counit`)"
-    is_placed = np.ptp(np.abs(positions(headers))) > 0
     if not is_placed and any(headers.extended(key).any() for key in ("gx", "gy", "offset")):
         return "the positions lie in an extension of the trace headers"
     if not is_placed and np.ptp(headers.word("gelev")):

@@ -1,5 +1,7 @@
 """`shots=` and `channels=`: which traces a run writes, and the axes of what it has written."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from eigenseis.arrays import Array
@@ -62,7 +64,7 @@ class Written:
 
     def __init__(self) -> None:
         self._sizes: dict[int, int] = {}
-        #: The places in their gather of the first gather's traces.
+        #: The places on axis 2 of the first gather's traces, if they have no headers.
         self._places: list[int] = []
         self._last = -1
 
@@ -72,7 +74,7 @@ class Written:
             return
         rows = np.flatnonzero(run.table.is_selected)
         self._sizes[run.gather], self._last = self._sizes.get(run.gather, 0) + len(rows), run.start
-        if len(self._sizes) == 1:
+        if len(self._sizes) == 1 and run.headers is None:
             self._places += (run.first + rows).tolist()
 
     @property
@@ -86,13 +88,14 @@ class Written:
         if is_flat or len(set(self._sizes.values())) > 1:
             return [Axis(self.count, label="Trace"), *[Axis(1)] * (not is_flat)]
         gathers = whole[1] if len(whole) == 2 else Axis(1)
-        parts = [_part(whole[0], self._places), _part(gathers, list(self._sizes))]
+        places = self._places or range(max(self._sizes.values()))
+        parts = [_part(whole[0], places), _part(gathers, list(self._sizes))]
         if whole[0].d and not (parts[0].d or whole[0].counts_traces()):
             warn("the channels are uneven, so axis 2 of the output holds no offsets: give offset=")
         return parts[: max(len(whole), 1)]
 
 
-def _part(axis: Axis, places: list[int]) -> Axis:
+def _part(axis: Axis, places: Sequence[int]) -> Axis:
     """Return the axis of these places on another, which only counts unless they step evenly."""
     steps = set(np.diff(places).tolist()) or {1}
     if len(steps) > 1 or not axis.d:

@@ -9,7 +9,6 @@ from eigenseis.arrays import Array
 from eigenseis.dsp.windows import median
 from eigenseis.errors import require, warn
 from eigenseis.formats.segy.fields import Headers
-from eigenseis.formats.segy.file import SegyFile
 from eigenseis.formats.segy.joined_text import commands_in
 from eigenseis.formats.targets import Target
 from eigenseis.formats.trace_file import CHUNK_BYTES, Chunk, TraceFile, regrouped
@@ -57,8 +56,7 @@ class SurveySource(Source):
         self.offsets_doubt = file.position_fault or self._offsets.doubt
         self.has_offsets = bool(self._offsets.field or self._offsets.from_coordinates)
         self._warned: set[str] = set()
-        starts = self._starts(headers)
-        sizes = np.diff([0, *np.flatnonzero(starts) + 1, len(kinds)])
+        sizes = np.diff([0, *np.flatnonzero(self._starts(headers)) + 1, len(kinds)])
         self._is_one_gather = sizes[0] == file.trace_count
         # A source that never moves while `cdp` does was not filled in shot by shot.
         cdps = used.word("cdp")
@@ -140,7 +138,7 @@ class SurveySource(Source):
                 gather, before = int(numbers[-1]), seen.rows[self._is_numbered(seen)][-_CONTEXT:]
 
     def _read(self, most: int | None) -> Iterator[Traces]:
-        start, sizes, before = 0, set(), 0
+        start, before = 0, 0
         for gather, pieces in itertools.groupby(self._pieces(), lambda piece: piece[0]):
             first = 0
             for chunk in regrouped((chunk for _, chunk in pieces), most):
@@ -152,9 +150,6 @@ class SurveySource(Source):
                     f"trace {start + (first == 1)}; if that is wrong, mend it or give key=",
                 )
             start, before = start + first, first
-            sizes.add(first)
-        size = sizes.pop() if len(sizes) == 1 else start
-        self.final_axes = [self.axes[0], Axis(size, label="Trace"), Axis(start // size)]
 
     def _warn_once(self, fault: str, detail: str) -> None:
         if fault not in self._warned:
@@ -203,8 +198,7 @@ class SurveySource(Source):
         return Traces(chunk.samples, table, gather, first, 0, headers.rows, interval / 1e6, label)
 
     def commands(self) -> list[str]:
-        file = self.file
-        return commands_in(file.layout) if isinstance(file, SegyFile) else super().commands()
+        return commands_in(self.file.layout) if self.file.layout else super().commands()
 
     def is_cube(self) -> bool:
         return self._grouping.crossline is not None and super().is_cube()

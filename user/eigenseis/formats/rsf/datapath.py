@@ -5,8 +5,7 @@ import os
 import platform
 import zlib
 
-from eigenseis.formats.guard import guard
-from eigenseis.formats.stream import same_file
+from eigenseis.formats.guard import guard, identity
 from eigenseis.formats.text import pairs, read_text, words
 
 
@@ -30,7 +29,7 @@ def _from_file(path: str) -> str | None:
 def binary_name(header: str, given_path: str | None) -> str:
     """Return the binary for the header at this absolute path; never another file of the run."""
     folder, base = os.path.split(header)
-    is_here = same_file(folder, os.getcwd())
+    is_here = identity(folder) == identity(os.getcwd())
     prefix = data_path(given_path)
     # A header could not name a binary that has a quote or a line break in its name.
     stem = "".join("_" if letter == '"' or letter < " " else letter for letter in base)

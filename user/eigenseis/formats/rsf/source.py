@@ -9,9 +9,10 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.errors import InputError, require
+from eigenseis.formats.guard import identity
 from eigenseis.formats.rsf.datapath import find_binary
 from eigenseis.formats.rsf.header import Header
-from eigenseis.formats.stream import Stream, same_file
+from eigenseis.formats.stream import Stream
 from eigenseis.formats.text import UTF16_MARKS, decode, pairs
 from eigenseis.formats.traces import GridSource, check_axes
 
@@ -50,7 +51,7 @@ class RsfSource(GridSource):
         require(is_apart, f"{stream.name} is truncated: no samples follow the header")
         if (path := find_binary(str(name), stream.path)) is None:
             raise InputError(f"the binary {name} that the header of {stream.name} names is missing")
-        is_itself = self.form != "ascii" and stream.path and same_file(path, stream.path)
+        is_itself = self.form != "ascii" and stream.path and identity(path) == identity(stream.path)
         require(not is_itself, f"the header {stream.name} names itself as its binary")
         self._streams.append(Stream.open(path))
         return self._streams[-1]

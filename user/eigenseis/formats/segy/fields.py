@@ -12,7 +12,9 @@ from eigenseis.errors import InputError
 HEADER_BYTES = 240
 #: The bits of a float, read as an integer, are at least this large.
 _LEAST_FLOAT = 1 << 23
-_SCALARS = np.array([0, 1, 10, 100, 1000, 10000])
+#: By a scalar's magnitude, its size; 0 if it is junk.
+_SIZES = np.zeros((1 << 15) + 1)
+_SIZES[[0, 1, 10, 100, 1000, 10000]] = 1, 1, 10, 100, 1000, 10000
 POSITION_FIELDS = ("sx", "sy", "gx", "gy")
 #: By their scalar, the fields that hold lengths. SU lacks those from byte 181 on.
 SCALED_FIELDS = {
@@ -21,8 +23,9 @@ SCALED_FIELDS = {
 }
 #: SEG-Y has no field for a receiver's line and station, so they get its two unassigned ones.
 RECEIVER_LINE, RECEIVER_STATION = "233:4", "237:4"
-#: The fields in milliseconds, which share one scalar.
+#: The fields in milliseconds. They lie side by side, and share one scalar.
 TIME_FIELDS = ("sut", "gut", "sstat", "gstat", "tstat", "laga", "lagb", "delrt", "muts", "mute")
+_TIMES = slice(94, 114)
 #: Revision 2's first extension of a trace header repeats fields in full: their places and types.
 _EXTENDED = {"fldr": (16, "i8"), "cdp": (24, "i8"), "offset": (128, "f8")}
 _EXTENDED |= {"sx": (96, "f8"), "sy": (104, "f8"), "gx": (112, "f8"), "gy": (120, "f8")}
@@ -59,19 +62,19 @@ class Headers(NamedTuple):
     def put(self, **fields: Any) -> None:
         """Write the nearest whole numbers, and the values themselves where an extension has any."""
         for name, values in fields.items():
-            self._view(name)[:] = np.asarray(values).round()
-            if name in _EXTENDED and len(extended := self.extended(name)):
+            self._view(name)[:] = np.rint(values)
+            is_extended = name in _EXTENDED and self.rows.shape[1] > HEADER_BYTES
+            if is_extended and len(extended := self.extended(name)):
                 # A coordinate is under a scalar here, so there it is cleared, and this one holds.
                 extended[:] = (extended != 0) * values * (name not in POSITION_FIELDS)
 
     def _view(self, name: str) -> Array:
-        start, size = place_of(name)
-        kind = f"{self.order}{'u' if name in ('ns', 'dt') else 'i'}{size}"
-        return self.rows[:, start : start + size].view(kind)[:, 0]
+        place, kind = _place_and_type(name, self.order)
+        return self.rows[:, place].view(kind)[:, 0]
 
-    def milliseconds(self, name: str) -> Array:
-        """Return one of the `TIME_FIELDS`, under SEG-Y's scalar for times."""
-        values = self.word(name) * 1.0
+    def milliseconds(self) -> Array:
+        """Return the `TIME_FIELDS` as (field, trace), under SEG-Y's scalar for times."""
+        values = self.rows[:, _TIMES].view(f"{self.order}i2").T * 1.0
         if self.is_su or not values.any():
             return values
         times = scaled(values, self.word("sctrh"))
@@ -86,7 +89,7 @@ class Headers(NamedTuple):
 
     def delays(self) -> Array:
         """Return each trace's start time, in seconds."""
-        return self.milliseconds("delrt") / 1000
+        return self.milliseconds()[TIME_FIELDS.index("delrt")] / 1000
 
     def extended(self, name: str) -> Array:
         """Return a field of the first extension, as a view. It is empty if there is none."""
@@ -96,15 +99,19 @@ class Headers(NamedTuple):
         return rows[:, : int(kind[1])].view(self.order + kind)[:, 0]
 
 
+@cache
+def _place_and_type(name: str, order: str) -> tuple[slice, "np.dtype[Any]"]:
+    start, size = place_of(name)
+    return slice(start, start + size), np.dtype(f"{order}{'iu'[name in ('ns', 'dt')]}{size}")
+
+
 def is_standard(scalar: Array) -> Array:
-    return np.equal.outer(np.abs(scalar), _SCALARS).any(axis=-1)
+    return _SIZES[np.abs(scalar)] > 0
 
 
 def scaled(values: Array, scalar: Array) -> Array:
     """Return the values times a positive scalar, or over a negative one. Junk stands for 1."""
-    if not scalar.any():
-        return values * 1.0
-    size = np.where(is_standard(scalar), np.maximum(np.abs(scalar), 1), 1)
+    size = np.maximum(_SIZES[np.abs(scalar)], 1)
     return np.where(scalar < 0, values / size, values * size)
 
 

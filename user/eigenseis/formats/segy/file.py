@@ -52,6 +52,8 @@ class Weights:
 
 
 class SegyFile(TraceFile):
+    layout: Layout
+
     def __init__(self, stream: Stream, code: int | None = None) -> None:
         """`code` is the samples' format, in place of the binary header's."""
         self._stream, self._name = stream, stream.name

@@ -41,7 +41,7 @@ def as_joined(
 
 def files_in(text: bytes) -> list[str]:
     """Return the words of a joined line's text header from its list of files on."""
-    lines = Layout(">", ">", 0, 0, None, text).text()
+    lines = layout.text() if is_joined(layout := Layout(">", ">", 0, 0, None, text)) else []
     return " ".join(lines[lines.index(_FILES) + 1 :]).split() if _FILES in lines else []
 
 

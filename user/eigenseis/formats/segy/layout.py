@@ -2,6 +2,7 @@
 
 import re
 import struct
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -146,15 +147,14 @@ def read_layout(stream: Stream, code: int | None = None) -> Layout:
     if _TAPE_LABEL.match(stream.peek(_LABEL_BYTES)):
         stream.read(_LABEL_BYTES)
     head, code = stream.peek(FILE_HEADER_BYTES), code or 0
-    (has_second_header, is_plausible, _), su_order = max(
-        (_su_evidence(stream, e), e) for e in _ORDERS
-    )
     is_text, is_whole = _is_text(head[:HEADER_BYTES]), len(head) == FILE_HEADER_BYTES
     readings = [Layout(order, order, code, 0, None, head) for order in _ORDERS if is_whole]
     segy = [each for each in readings if each.field("code") in FORMATS]
     segy = segy or readings * (is_text and code > 0)
-    if segy and (is_text or not has_second_header):
+    if segy and (is_text or not is_su(stream)):
         return _segy_layout(stream, segy[0])
+    su_order = max(_ORDERS, key=partial(_su_evidence, stream))
+    has_second_header, is_plausible, _ = _su_evidence(stream, su_order)
     if is_text and not has_second_header:
         require(is_whole, f"{stream.name} is truncated in its SEG-Y header")
         raise InputError(
@@ -180,7 +180,7 @@ def _word(raw: bytes, order: str) -> int:
 
 def _is_text(raw: bytes) -> bool:
     """Return whether these bytes could open a text header, in ASCII or EBCDIC."""
-    letters = (re.findall("[ -~]", raw.decode(code)) for code in ("latin-1", "cp037"))
+    letters = (re.sub("[^ -~]+", "", raw.decode(code)) for code in ("latin-1", "cp037"))
     return max(map(len, letters)) > 0.8 * len(raw)
 
 

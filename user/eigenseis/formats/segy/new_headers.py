@@ -7,6 +7,7 @@ import numpy as np
 
 from eigenseis import units
 from eigenseis.arrays import Array
+from eigenseis.dsp.windows import median
 from eigenseis.errors import require, warn
 from eigenseis.formats.segy.fields import POSITION_FIELDS, SCALED_FIELDS, TIME_FIELDS, Headers
 from eigenseis.formats.segy.layout import AS_RECORDED, Layout, short_interval
@@ -140,7 +141,8 @@ def put_times(name: str, headers: Headers, old: Headers, starts: Array, **given:
 
     Any of those that are `given` are in milliseconds.
     """
-    times = np.array([or_else(given.get(e), old.milliseconds(e)) for e in TIME_FIELDS])
+    stored = zip(TIME_FIELDS, old.milliseconds(), strict=True)
+    times = np.array([or_else(given.get(name), each) for name, each in stored])
     times[TIME_FIELDS.index("delrt")] = 1000 * starts
     scalars = (0,) if headers.is_su else (min(int(headers.word("sctrh")[0]), 0), *_TIME_SCALARS)
     sizes, most = {e: -1 / e if e < 0 else max(e, 1) for e in scalars}, np.abs(times).max()
@@ -190,5 +192,5 @@ def nearest_offsets(offsets: Array) -> tuple[Array, bool]:
     Halves go away from 0, so that equal steps stay equal.
     """
     rounded = np.copysign(np.floor(np.abs(offsets).round(6) + 0.5), offsets)
-    step = np.median(np.abs(np.diff(offsets, append=offsets[-1])))
+    step = median(np.abs(np.diff(offsets, append=offsets[-1])))
     return rounded, bool(np.abs(offsets - rounded).max() > 0.1 * step + 1e-6)

@@ -1,12 +1,13 @@
 """Filling missing samples."""
 
+import itertools
 from collections.abc import Callable
 
 import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.dsp import fourier
-from eigenseis.dsp.tiles import Box, boxes, taper, tile_starts
+from eigenseis.dsp.tiles import Box, taper, tile_starts
 from eigenseis.threads import parallel_map, spans
 
 #: Iterations of POCS, and of the paper's filter. More change little.
@@ -27,7 +28,7 @@ def fill(data: Array, missing: Array) -> Array:
         [slice(start, start + size) for start in tile_starts(most, size)]
         for most, size in zip(data.shape, sizes, strict=True)
     ]
-    tiles = [box for box in boxes(sides) if missing[box].any()]
+    tiles = [box for box in itertools.product(*sides) if missing[box].any()]
     window, axes = np.sqrt(taper(sizes)), tuple(range(1, data.ndim + 1))
 
     def work(batch: list[Box]) -> Array:

@@ -9,6 +9,7 @@ A plane wave turned end for end is the same wave, so each patch is counted with 
 Patches overlap across the tiles' borders, so the tiles blend by themselves.
 """
 
+import itertools
 import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -16,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.dsp.tiles import Box, boxes
+from eigenseis.dsp.tiles import Box
 from eigenseis.dsp.windows import TINY, smooth
 from eigenseis.linalg.eigen import decompose, decompose_forward_backward, low_rank_eigenvectors
 from eigenseis.linalg.embedding import add_back, embed
@@ -107,7 +108,9 @@ def _sweep(data: Array, tiling: Tiling, shrinkage: Shrinkage) -> Array:
         (size - lag) // step + 1 for size, lag, step in zip(data.shape, lags, steps, strict=True)
     ]
     sides = zip(counts, tiling.tile, lags, steps, strict=True)
-    tiles = list(boxes([spans(n, max(tile, lag) // step) for n, tile, lag, step in sides]))
+    tiles = list(
+        itertools.product(*[spans(n, max(tile, lag) // step) for n, tile, lag, step in sides])
+    )
 
     def samples(box: Box) -> Box:
         return tuple(

@@ -52,7 +52,8 @@ def energy_period(traces: Array) -> float:
     gain = np.minimum(1, _WILD * np.quantile(of_trace, _LOUD) / (of_trace + TINY))
     level = smooth(gain[:, 0] @ power, length // _LEVEL_PARTS)
     gain = np.sqrt(gain) / np.sqrt(level + _SILENT * level.max() + TINY)
-    spectra = fourier.rfft(centred * gain)
+    # NumPy's transform spares `join` the import of SciPy.
+    spectra = np.fft.rfft(centred * gain)
     shares = np.cumsum(power_of(spectra[:, _DRIFT:]).sum(axis=0, dtype=float))
     median = _DRIFT + np.searchsorted(shares, shares[-1] / 2)
     return float(np.clip(length / median, _SHORTEST_PERIOD, length / _FEWEST_PERIODS))

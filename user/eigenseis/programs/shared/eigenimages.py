@@ -1,7 +1,5 @@
 """What sfeigfilt and sfeigmag share."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from eigenseis.arrays import Array
@@ -19,7 +17,6 @@ from eigenseis.methods.traces.period import dominant_period
 _USUAL_WINDOW = 5
 
 
-@dataclass(kw_only=True, repr=False, eq=False)
 class EigenimageProgram(Program):
     dim: int | None = par.integer(
         None, "2 for each gather or line alone, 3 for a cube (default: 3 if the input is one)", 2, 3

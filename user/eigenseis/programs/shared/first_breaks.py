@@ -17,7 +17,7 @@ def with_geometry_checked(block: Block, result: Result, picks: bool = True) -> R
     """
     table, said = block.table, _delay_warnings(block)
     if picks and not said and table.places is not None and block.dt and not np.ptp(table.start):
-        sound = _SOUND / max(block.gather().metres, default=1)
+        sound = _SOUND / max(table.metres, default=1)
         apex, late = misfit(block.samples, table.places, float(table.start[0]), block.dt, sound)
         channels = table.channel if table.channel.any() else 1 + np.arange(len(table.channel))
         if apex is not None:

@@ -1,7 +1,6 @@
 """What sfftx and sfsvdfd share: handing over a shot, and saying what was found in it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -34,7 +33,6 @@ _FASTEST_CONE = 4500
 _GIVE_OFFSETS = "give geometry=, or dx= and x0="
 
 
-@dataclass(kw_only=True, repr=False, eq=False)
 class GroundRollFilter(ShotFilter):
     vroll: float | None = par.positive(
         None,

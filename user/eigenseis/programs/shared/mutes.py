@@ -1,7 +1,6 @@
 """The filter of Radad (2018) as sfftx runs it: a cone, picked cones or a mask."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -24,7 +23,6 @@ from eigenseis.programs.shared.sections import Sections, section_frequencies
 from eigenseis.survey.side_inputs import finite, side_input
 
 
-@dataclass(kw_only=True, repr=False, eq=False)
 class PaperMute(Sections):
     vmin: float | None = par.real(None, "slowest velocity of the cone (default: 0)", 0)
     vmax: float | None = par.positive(None, "fastest velocity of the cone")

@@ -3,7 +3,6 @@
 import copy
 import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -39,7 +38,6 @@ def section_frequencies(axis: Axis, history: str, duration: float) -> Array:
     return frequencies
 
 
-@dataclass(kw_only=True, repr=False, eq=False)
 class Sections(GroundRollFilter):
     width: float | str | None = par.real_or_word(
         "gini",

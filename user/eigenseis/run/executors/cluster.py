@@ -11,8 +11,9 @@ from functools import partial
 from typing import Any
 
 from eigenseis.blocks.jobs import Job
-from eigenseis.errors import InputError
-from eigenseis.run.executors.executor import Executor, Task
+from eigenseis.errors import InputError, require
+from eigenseis.run.executors.executor import Executor
+from eigenseis.run.executors.forks import Task
 from eigenseis.threads import single_threaded_blas
 from eigenseis.version import VERSION
 
@@ -28,7 +29,7 @@ _LOGS = ("distributed", "tornado", "asyncio")
 class Cluster(Executor):
     def __init__(self, address: str) -> None:
         super().__init__()
-        self._address, self._slots = address, 0
+        self._address, self.most_samples = address, SAMPLES_IN_FLIGHT
         self._client: Any = None
         self._version_there, self._compute_there = _self_contained()
 
@@ -37,8 +38,13 @@ class Cluster(Executor):
             self._client = self.enter_context(_client(self._address))
             with _reported(self._client, self._address):
                 _check_versions(self._client, self._version_there)
-                self._slots = sum(self._client.nthreads().values())
+                self._has_workers()
         return jobs
+
+    def _has_workers(self) -> bool:
+        slots = sum(self._client.nthreads().values())
+        self.most_jobs = 2 * max(slots, 1)
+        return slots > 0
 
     def _submit(self, task: Task) -> Task:
         payload = pickle.dumps((_compute, task), 5)
@@ -51,15 +57,11 @@ class Cluster(Executor):
         last_seen = time.monotonic()
         while True:
             with _reported(self._client, self._address):
-                self._slots = sum(self._client.nthreads().values())
-                last_seen = time.monotonic() if self._slots else last_seen
+                last_seen = time.monotonic() if self._has_workers() else last_seen
                 if time.monotonic() - last_seen > WORKERLESS_SECONDS:
                     raise InputError(f"scheduler={self._address} has no workers")
                 with contextlib.suppress(TimeoutError, asyncio.TimeoutError):
                     return future.result(timeout=2)
-
-    def _is_full(self, jobs: int, samples: int) -> bool:
-        return jobs > 2 * max(self._slots, 1) or samples > SAMPLES_IN_FLIGHT
 
 
 def _self_contained() -> tuple[Callable[[], str], Callable[[bytes, str], Any]]:
@@ -93,8 +95,8 @@ def _check_versions(client: Any, version_there: Callable[[], str]) -> None:
     found = {"the scheduler": client.run_on_scheduler(version_there)}
     found |= {f"the worker at {name}": each for name, each in client.run(version_there).items()}
     for where, version in found.items():
-        if version != f"eigenseis {VERSION}":
-            raise InputError(f"{where} has {version}: install eigenseis {VERSION} there")
+        wanted = f"eigenseis {VERSION}"
+        require(version == wanted, f"{where} has {version}: install {wanted} there")
 
 
 @contextlib.contextmanager
@@ -106,11 +108,8 @@ def _reported(client: Any, address: str) -> Iterator[None]:
     except (Exception, asyncio.CancelledError) as error:
         is_lost = client.status != "running" or isinstance(error, OSError | asyncio.CancelledError)
         cause = f"{type(error).__name__}: {error}".splitlines()[0]
-        raise InputError(
-            f"lost the connection to scheduler={address}"
-            if is_lost
-            else f"the run on scheduler={address} failed: {cause}"
-        ) from error
+        require(not is_lost, f"lost the connection to scheduler={address}")
+        raise InputError(f"the run on scheduler={address} failed: {cause}") from error
 
 
 @contextlib.contextmanager

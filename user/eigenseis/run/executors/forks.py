@@ -13,8 +13,10 @@ from typing import Any, NoReturn
 
 from eigenseis.errors import STOP_SIGNALS
 from eigenseis.run.executors.channel import Channel
-from eigenseis.run.executors.executor import Task
 from eigenseis.threads import Pool
+
+#: It can be pickled, with all that it needs.
+Task = Callable[[], Any]
 
 
 @contextlib.contextmanager

@@ -19,9 +19,7 @@ def default_threads() -> int:
 
 
 def cpu_quota() -> float:
-    """Return the least number of processors that this process's control groups allow, as in a
-    container.
-    """
+    """Return the fewest processors that this process's control groups allow, as in a container."""
     own = [Path(line.split(":", 2)[-1].lstrip("/")) for line in _words(OWN_CGROUP)]
     quotas = [math.inf]
     for group in {Path(), *own, *(parent for path in own for parent in path.parents)}:

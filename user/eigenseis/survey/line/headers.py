@@ -10,7 +10,6 @@ from eigenseis.arrays import Array
 from eigenseis.errors import warn
 from eigenseis.formats.segy import new_headers
 from eigenseis.formats.segy.fields import SCALED_FIELDS, TIME_FIELDS, Headers
-from eigenseis.formats.segy.file import SegyFile
 from eigenseis.formats.segy.joined_text import as_joined
 from eigenseis.formats.segy.layout import AS_RECORDED, Layout
 from eigenseis.formats.segy.new_headers import nearest_offsets, or_else, put_scaled, put_times
@@ -37,8 +36,8 @@ class LineHeaders:
 
     def __init__(self, first: SurveySource, time: Axis, unit: str, reading: Reading) -> None:
         file, self._time, self._unit, self._geometry = first.file, time, unit, reading.geometry
-        self.layout = file.layout if isinstance(file, SegyFile) else Layout.new(unit)
-        self._is_new, self._gain = not isinstance(file, SegyFile), file.gain
+        self.layout = file.layout or Layout.new(unit)
+        self._is_new, self._gain = not file.layout, file.gain
         #: SEG-Y and SU keep their own positions and times, unless something overrules those.
         self._is_placed = self._is_new or bool(self._geometry)
         self._is_timed = self._is_placed or first.t0 is not None or reading.is_edited
@@ -75,9 +74,9 @@ class LineHeaders:
             self._has_bins &= is_one_line(ends[1], np.arange(ends.shape[1]))
             self._has_bins &= abs((direction_of(ends[1]) / self._direction).real) > _CROSSING
         if self._course and self._has_bins:
-            steps = np.abs(np.diff(self._course.along(ends[1])))
+            if not self._bin and (steps := np.abs(np.diff(self._course.along(ends[1])))).any():
+                self._bin = float(np.median(steps[steps > 0]) / 2)
             marks = self._course.along(ends.mean(axis=0))
-            self._bin = self._bin or float(np.median(steps[steps > 0]) / 2 if steps.any() else 0)
             self._start = min(self._start, marks.min())
             self._folds.update(np.floor(marks / (self._bin or 1) + _TIE).astype(int).tolist())
 
