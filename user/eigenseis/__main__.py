@@ -13,7 +13,7 @@ import eigenseis
 from eigenseis.arrays import Array
 from eigenseis.cli import compare
 from eigenseis.cli.command import command, reporting
-from eigenseis.programs import NAMES, load
+from eigenseis.programs import NAMES
 
 _USAGE = (
     "usage: python -m eigenseis [folder], python -m eigenseis join files=..., or python -m "
@@ -47,12 +47,9 @@ def write_survey(path: Path) -> None:
         shot += eigenseis.example("shot", seed)[0] - eigenseis.example("shot", seed, True)[0]
     data += 0.5 * np.cos(2 * np.pi * (_MAINS * times + random.random((*data.shape[:2], 1))))
     data[:, 40] += 4 * random.standard_normal(data[:, 40].shape)
-    fields = {
-        "fldr": np.arange(1, _SHOTS + 1).repeat(axes["n2"]),
-        "cdp": 1 + np.rint(2 * (midpoints - midpoints.min()) / axes["d2"]).ravel(),
-        "offset": np.tile(offsets, _SHOTS),
-    }
-    eigenseis.write(path, data.reshape(-1, axes["n1"]), {"d1": axes["d1"], **fields})
+    fields = {"fldr": np.arange(1, _SHOTS + 1).repeat(axes["n2"]), "d1": axes["d1"]}
+    fields["cdp"] = 1 + np.rint(2 * (midpoints - midpoints.min()) / axes["d2"]).ravel()
+    eigenseis.write(path, data.reshape(-1, axes["n1"]), fields, offset=np.tile(offsets, _SHOTS))
 
 
 def main(folder: Path) -> None:
@@ -73,16 +70,12 @@ if __name__ == "__main__":
     word = "".join(sys.argv[1:2])
     if word == "join":
         del sys.argv[1]
-        sys.exit(command("eigenseis join", partial(load, "join")))
+        sys.exit(command("eigenseis join", "join"))
     if word == "compare":
         sys.exit(reporting("eigenseis compare", partial(compare.run, sys.argv[2:])))
     # The name of a program or a parameter is never taken for a folder.
-    if (
-        len(sys.argv) > 2
-        or word.startswith("-")
-        or "=" in word
-        or word.removeprefix("sf") in (*NAMES, "help")
-    ):
+    is_name = word.removeprefix("sf") in (*NAMES, "help")
+    if is_name or len(sys.argv) > 2 or word.startswith("-") or "=" in word:
         sys.exit(_USAGE)
     try:
         main(Path(word or "eigenseis-example"))

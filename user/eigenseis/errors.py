@@ -6,9 +6,7 @@ import traceback
 import warnings
 
 #: The signals that end a run. Windows has no SIGHUP.
-STOP_SIGNALS = [
-    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)
-]
+STOP_SIGNALS = [each for each in signal.Signals if each.name in ("SIGINT", "SIGTERM", "SIGHUP")]
 
 
 class InputError(ValueError):
@@ -26,9 +24,8 @@ def require(condition: object, message: str) -> None:
 
 def warn(message: str) -> None:
     """A command prints this as one line. In Python, it points at the caller's own line."""
-    names = [
-        str(frame.f_globals.get("__name__")) for frame, _ in traceback.walk_stack(sys._getframe())
-    ]
+    frames = traceback.walk_stack(sys._getframe())
+    names = [str(frame.f_globals.get("__name__")) for frame, _ in frames]
     ours = [at for at, name in enumerate(names) if name.partition(".")[0] == __package__]
     warnings.warn(message, stacklevel=ours[-1] + 2)
 

@@ -55,19 +55,16 @@ def _events(times: Array, sizes: Array, peak: float) -> Array:
     """Return Ricker wavelets at these (event, trace) times."""
     frequencies = np.fft.rfftfreq(2 * _LENGTH, _DT)
     wavelet = (frequencies / peak) ** 2 * np.exp(-((frequencies / peak) ** 2))
-    traces = _traces(
-        wavelet
-        * np.einsum("e,exf->xf", sizes, np.exp(-2j * np.pi * times[..., None] * frequencies))
-    )
+    shifts = np.exp(-2j * np.pi * times[..., None] * frequencies)
+    traces = _traces(wavelet * np.einsum("e,exf->xf", sizes, shifts))
     return traces / traces.std()
 
 
 def _shot(random: np.random.Generator) -> tuple[Array, Array, dict[str, Any]]:
     offsets = 15.0 * np.arange(2, 66)
     apexes = np.linspace(0.3, 1.45, 14) + random.uniform(-0.03, 0.03, 14)
-    times = np.vstack(
-        [0.03 + offsets / 2100, np.hypot(apexes[:, None], offsets / (1900 + 700 * apexes[:, None]))]
-    )
+    reflections = np.hypot(apexes[:, None], offsets / (1900 + 700 * apexes[:, None]))
+    times = np.vstack([0.03 + offsets / 2100, reflections])
     sizes = np.append(2, random.uniform(0.4, 1, 14) * random.choice([-1, 1], 14))
     signal = _events(times, sizes, 32)
     frequencies = np.fft.rfftfreq(4 * _LENGTH, _DT)
@@ -83,8 +80,5 @@ def _stack(random: np.random.Generator) -> tuple[Array, Array, dict[str, Any]]:
     traces = np.arange(120)
     relief = 0.04 * np.sin(traces / 22) + 0.014 * (traces >= 70)
     signal = _events(random.uniform(0.1, 1.5, (60, 1)) + relief, random.laplace(size=60), 24)
-    return (
-        signal,
-        random.normal(0, 0.5, (len(traces), _LENGTH)),
-        {"o2": 0.0, "d2": 12.5, "label2": "Distance"},
-    )
+    noise = random.normal(0, 0.5, (len(traces), _LENGTH))
+    return signal, noise, {"o2": 0.0, "d2": 12.5, "label2": "Distance"}

@@ -206,10 +206,8 @@ def like(original: Any, result: Any) -> Any:
     samples, path = plain_array(result, "the result"), file_name(original)
     data, header = read(path) if path else (original, {})
     shape = np.shape(getattr(data, "data", data))
-    require(
-        np.squeeze(samples).shape == tuple(size for size in shape if size > 1),
-        f"the result's shape is {samples.shape}, and the original's is {shape}",
-    )
+    is_alike = np.squeeze(samples).shape == tuple(size for size in shape if size > 1)
+    require(is_alike, f"the result's shape is {samples.shape}, and the original's is {shape}")
     samples = samples.reshape(shape)
     if not path:
         return holding(original, samples)

@@ -57,9 +57,8 @@ def plot(
         row, ends = figure.subplots(1, len(data), sharey=True, squeeze=False)[0], list[float]()
         for at, (panel, (traces, _), time) in enumerate(zip(row, sections, times, strict=True)):
             if agc:
-                require(
-                    agc is True or time.d, "a window in s needs the interval: give header= or dt="
-                )
+                fault = "a window in s needs the interval: give header= or dt="
+                require(agc is True or time.d, fault)
                 traces, clip = shown_alone(traces, agc is True or agc / (time.d or 1)), 1
             clip = clip or clip_of(traces, 98)
             ends += panels.grey(panel, traces, time, Axis(len(traces), 1, 1), clip).get_extent()[2:]

@@ -58,9 +58,8 @@ def Result(target: str, source: Files, flow: str | None = None, **options: Any) 
     source, flow = (source, flow) if flow else (target, str(source))
     if not _stages.draws(flow):
         if not _madagascar:
-            raise SCons.Errors.UserError(
-                f"Result {target}: without Madagascar, end it in grey, wiggle or a .py script"
-            )
+            cure = "without Madagascar, end it in grey, wiggle or a .py script"
+            raise SCons.Errors.UserError(f"Result {target}: {cure}")
         return _madagascar.Result(target, source, flow, **options)
     files = [f"Fig/{target}.{kind}" for kind in ("txt", "png", "pdf")]
     _record.results[target] = files[0]

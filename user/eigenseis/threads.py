@@ -22,9 +22,7 @@ class Pool:
     def __init__(self, size: int) -> None:
         self.size = size
         self.is_closed = False
-        self._calls: queue.SimpleQueue[tuple[Future[Any], Callable[[], Any]] | None] = (
-            queue.SimpleQueue()
-        )
+        self._calls = queue.SimpleQueue[tuple[Future[Any], Callable[[], Any]] | None]()
         self._threads = [threading.Thread(target=self._serve) for _ in range(size)]
 
     def __enter__(self) -> "Pool":

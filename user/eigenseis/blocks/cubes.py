@@ -90,9 +90,7 @@ class Tile(Job):
             rows = slice(*np.searchsorted(columns, (span.start, span.stop)))
             at = place, columns[rows] - span.start
             table.number[at], table.start[at] = line.table.number[rows], line.table.start[rows]
-            own = {
-                number: each[rows] for number, each in enumerate(line.inputs) if each is not None
-            }
+            own = {n: each[rows] for n, each in enumerate(line.inputs) if each is not None}
             for number, values in own.items():
                 if number not in inputs:
                     inputs[number] = np.zeros((*shape, *values.shape[1:]), values.dtype)
@@ -115,10 +113,8 @@ def _columns_of(lines: Sequence[CubeLine]) -> list[Array]:
     numbers = [line.table.crossline for line in lines]
     is_regular = all(np.array_equal(each, numbers[0]) for each in numbers)
     if is_regular or not any(each.any() for each in numbers):
-        require(
-            len(set(map(len, numbers))) == 1,
-            "dim=3 needs lines of one length, or their numbers: give iline= and xline=",
-        )
+        fault = "dim=3 needs lines of one length, or their numbers: give iline= and xline="
+        require(len(set(map(len, numbers))) == 1, fault)
         return [np.arange(len(each)) for each in numbers]
     direction = -1 if sum(np.sign(np.diff(each)).sum() for each in numbers) < 0 else 1
     middle, longest = np.median(np.concatenate(numbers)), max(map(len, numbers))
@@ -131,10 +127,9 @@ def _columns_of(lines: Sequence[CubeLine]) -> list[Array]:
                 f"dim=3 needs crosslines that lie together and in one order, and trace "
                 f"{line.table.number[at] + 1} has the `xline` {each[at]}"
             )
-    require(
-        any(len(np.intersect1d(*pair)) for pair in itertools.pairwise(numbers)),
-        "dim=3 needs lines that share crossline numbers, and no two do: give another xline=",
-    )
+    do_share = any(len(np.intersect1d(*pair)) for pair in itertools.pairwise(numbers))
+    fault = "dim=3 needs lines that share crossline numbers, and no two do: give another xline="
+    require(do_share, fault)
     every = direction * np.concatenate(numbers)
     origin = every.min()
     step = int(np.gcd.reduce(every - origin)) or 1

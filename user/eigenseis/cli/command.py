@@ -1,6 +1,7 @@
 """A program as a command in a pipe."""
 
 import contextlib
+import ctypes
 import functools
 import gc
 import os
@@ -9,30 +10,30 @@ import stat
 import sys
 import warnings
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from eigenseis.cli import arguments
 from eigenseis.cli.arguments import OF_THE_LINE
 from eigenseis.errors import STOP_SIGNALS, InputError, described, require
 from eigenseis.formats.guard import STANDARD_OUTPUT, guard, guarding
 from eigenseis.formats.text import one_line
+from eigenseis.programs import load
 from eigenseis.run.executors.processors import WANTED_THREADS
 from eigenseis.version import VERSION
 
-if TYPE_CHECKING:
-    from eigenseis.declare.program import Program
-
 _BLAS_SETTINGS = [f"{e}_NUM_THREADS" for e in ("OMP", "OPENBLAS", "MKL")]
 _BLAS_SETTINGS += ["VECLIB_MAXIMUM_THREADS"]
+#: glibc's `mallopt` settings: the trim threshold, the top pad, the mmap threshold, and one arena,
+#: since the further arenas of threads would ignore those limits.
+_MALLOC = {-1: 64 << 20, -2: 4 << 20, -3: 32 << 20, -8: 1}
 
 
 class _Signalled(BaseException):
     """Unwinds the loop, so that it removes its drafts."""
 
 
-def command(name: str, load: Callable[[], "type[Program]"]) -> int:
-    """Run a program, and return its exit status."""
-    return reporting(name, lambda: _run(_loaded_for_good(load), sys.argv[1:]))
+def command(name: str, module: str) -> int:
+    """Run the program of a module, and return its exit status."""
+    return reporting(name, lambda: _run(module, sys.argv[1:]))
 
 
 def reporting(name: str, work: Callable[[], None]) -> int:
@@ -80,16 +81,11 @@ def reporting(name: str, work: Callable[[], None]) -> int:
     return 1
 
 
-def _loaded_for_good(load: Callable[[], "type[Program]"]) -> "type[Program]":
-    """Return the program, loaded with the garbage collector off.
-
-    Searching the modules for garbage, on import and at exit, is a tenth of a short run.
-    """
-    gc.disable()
-    kind = load()
-    gc.freeze()
-    gc.enable()
-    return kind
+def _keep_freed_memory() -> None:
+    """By default glibc hands each large array back, and the next one pays a fault for each page."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        for setting in _MALLOC.items():
+            mallopt(*setting)
 
 
 def _die_by(number: int) -> int:
@@ -99,8 +95,12 @@ def _die_by(number: int) -> int:
     return 128 + number
 
 
-def _run(kind: "type[Program]", words: list[str]) -> None:
-    from eigenseis.cli.allocator import keep_freed_memory
+def _run(module: str, words: list[str]) -> None:
+    # Searching the modules for garbage, on import and at exit, is a tenth of a short run.
+    gc.disable()
+    kind = load(module)
+    gc.freeze()
+    gc.enable()
     from eigenseis.declare.parameters import parameters_of
     from eigenseis.formats.stream import Stream, path_of
     from eigenseis.formats.targets import StandardOutput
@@ -124,7 +124,7 @@ def _run(kind: "type[Program]", words: list[str]) -> None:
     for name in (each for each in OF_THE_LINE if is_piece and each in values.keys() - idle):
         raise InputError(f"{name}= needs the whole line, and sfomp gives each run a piece of it")
     program = kind(**{name: each for name, each in values.items() if name not in idle})
-    keep_freed_memory()
+    _keep_freed_memory()
     out = values.get("out") or values.get("--out")
     guard().reads(*filter(None, [stream.path]))
     named = {STANDARD_OUTPUT: path_of(1), "out=": None if out == "stdout" else out}

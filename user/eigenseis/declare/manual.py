@@ -31,12 +31,8 @@ def parts_of(program: type[Program]) -> dict[str, str]:
     opening, *rest = re.split(r"\n\n(\w+)\n-+\n", text)
     summary, _, description = opening.partition("\n\n")
     references = (textwrap.fill(f"- {each}", 96, subsequent_indent="  ") for each in cited_in(text))
-    return {
-        "Summary": summary,
-        "Description": description,
-        **dict(zip(rest[::2], rest[1::2], strict=True)),
-        "References": "\n".join(references),
-    }
+    parts = dict(zip(rest[::2], rest[1::2], strict=True))
+    return dict(parts, Summary=summary, Description=description, References="\n".join(references))
 
 
 def shown_default(parameter: Parameter) -> str:

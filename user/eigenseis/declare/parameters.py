@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any, NamedTuple
 
-from eigenseis.errors import InputError, require
+from eigenseis.errors import InputError
 from eigenseis.formats.segy.samples import FORMATS, IBM, IEEE
 
 _TRUTHS = {"y": True, "yes": True, "true": True, "1": True}
@@ -205,11 +205,9 @@ output_name = Parameter("string", "a file to write", _name, f"{_PATH} | Literal[
 
 def within(name: str, value: float | None, low: float, high: float, reason: str) -> None:
     """Refuse a value outside a range that depends on the data or on other parameters."""
-    if value is not None:
-        require(
-            low <= value <= high * (1 + 1e-9),
-            f"{name}={value:g} is out of range: it must be from {low:g} to {high:g} ({reason})",
-        )
+    if value is not None and not low <= value <= high * (1 + 1e-9):
+        bounds = f"from {low:g} to {high:g} ({reason})"
+        raise InputError(f"{name}={value:g} is out of range: it must be {bounds}")
 
 
 def check_band(flo: float | None, fhi: float | None, dt: float) -> None:

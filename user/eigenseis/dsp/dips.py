@@ -60,9 +60,7 @@ class Steering:
         """Return (trace, member, time) samples: each member at the times that match the first."""
         length, own = self._traces.shape[1], members[:, :1]
         is_along = members // self._width == own // self._width
-        along, across = (
-            delays[members] - delays[own] for delays in (self._delays[-1], self._delays[0])
-        )
+        along, across = (self._delays[at][members] - self._delays[at][own] for at in (-1, 0))
         shifts = np.where(is_along[..., None], along, across)[:, 1:].astype(np.float32)
         times = interpolated(shifts, self._times, length) + np.arange(length, dtype=np.float32)
         needed, rows = np.unique(members[:, 1:], return_inverse=True)
@@ -131,12 +129,10 @@ def _regional(dips: Array) -> Array:
 
 
 def _peak(scan: Array) -> Array:
-    """Return the lag of the best correlation, from a cosine through three values.
-
-    Ties go to less dip.
-    """
+    """Return the lag of the best correlation, from a cosine through three values."""
     most = len(scan) // 2
     lags = np.arange(1 - most, most, dtype=np.float32).reshape(-1, *[1] * (scan.ndim - 1))
+    # Ties go to less dip.
     best = (scan[1:-1] - 0.15 * (lags / most) ** 2).argmax(axis=0)[None]
     before, at, after = (np.take_along_axis(scan, best + shift, 0)[0] for shift in range(3))
     at = np.maximum(at, 1e-6)

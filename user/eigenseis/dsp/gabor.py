@@ -15,14 +15,11 @@ _OVERLAP = 4
 _TAPS_IN_WINDOW = 32
 #: Up to this many bins, a matrix product is quicker than the FFT.
 _FEW_BINS = 32
+_ALL = slice(None)
 
 
-def frame_spectra(
-    traces: Array, size: int, starts: Array | slice, bins: slice = slice(None)
-) -> Array:
-    """Return the (trace, frame, bin) sums of hann[t] d[start + t] exp(-2 pi i bin t / size) /
-    sqrt(size).
-    """
+def frame_spectra(traces: Array, size: int, starts: Array | slice, bins: slice = _ALL) -> Array:
+    """Return by (trace, frame, bin) the orthonormal transform of hann[t] d[start + t]."""
     frames = sliding_window_view(traces, size, 1)[:, starts]
     wanted = np.arange(size // 2 + 1)[bins]
     if len(wanted) > _FEW_BINS:

@@ -17,9 +17,8 @@ def muted(samples: Array) -> Array:
     is_zero = samples == 0
     if not is_zero.any():
         return is_zero
-    runs = np.pad(
-        is_zero, [(0, 0)] * (samples.ndim - 1) + [(SHORTEST_MUTE,) * 2], constant_values=1
-    )
+    widths = [(0, 0)] * (samples.ndim - 1) + [(SHORTEST_MUTE,) * 2]
+    runs = np.pad(is_zero, widths, constant_values=1)
     steps = [1 << power for power in range(SHORTEST_MUTE.bit_length() - 1)]
     for step in steps:
         runs = runs[..., step:] & runs[..., :-step]
@@ -38,19 +37,15 @@ def restore_mutes(output: Array, samples: Array) -> None:
     parallel_map(restore, spans(len(samples), (1 << 18) // samples[0].size))
 
 
-def spare_quiet(
-    samples: Array, output: Array, radius: float, is_recorded: Array | None = None
-) -> Array:
-    """Return `output`, drawn back in place to the `samples` where it removes far more than was
-    there.
+def spare_quiet(samples: Array, output: Array, radius: float, known: Array | None = None) -> Array:
+    """Return `output`, drawn back in place to any `known` samples that it takes too much from.
 
     Filters spread strong events onto weak traces, and into the quiet before the first breaks.
     """
 
     def spare(span: slice) -> None:
-        removed = (samples[span] - output[span]) * (
-            True if is_recorded is None else is_recorded[span]
-        )
+        removed = samples[span] - output[span]
+        removed *= True if known is None else known[span]
         room, power = local_power(samples[span], radius), local_power(removed, radius)
         output[span] += removed * np.maximum(1 - _MOST_REMOVED * room / (power + TINY), 0)
 

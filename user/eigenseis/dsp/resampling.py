@@ -55,9 +55,8 @@ class Resampling:
         top = max(top, min(16 / length, 0.5))
         self._length, self._before = length, min(math.ceil(3 / top), length - 1)
         self._fine = fourier.next_fast_len(length + 2 * self._before, real=True)
-        self.size = min(
-            fourier.next_fast_len(math.ceil(2 * top * self._fine), real=True), self._fine
-        )
+        needed = fourier.next_fast_len(math.ceil(2 * top * self._fine), real=True)
+        self.size = min(needed, self._fine)
         self.ratio = self.size / self._fine
         bins = np.arange(self.size // 2 + 1)
         #: In cycles a sample of the original axis.

@@ -70,16 +70,12 @@ def _near(values: Array) -> Array:
 
 
 def _significant(before: Array, pull: Array, weight: Array) -> Array:
-    """Return the updated steps, shrunk as far as two halves of the record disagree (James and
-    Stein).
-    """
+    """Return the new steps, shrunk as far as the record's halves disagree (James and Stein)."""
     frame_weight = smooth(weight, _DIP_RADIUS, 0)
     is_odd = np.arange(pull.shape[1]) // _RUN % 2 == 1
     if not is_odd.any():
         return before
-    first, second = (
-        (pull * frame_weight)[:, half].sum(axis=1) / (weight * frame_weight)[:, half].sum(axis=1)
-        for half in (is_odd, ~is_odd)
-    )
+    pull, weight, halves = pull * frame_weight, weight * frame_weight, (is_odd, ~is_odd)
+    first, second = (pull[:, half].sum(axis=1) / weight[:, half].sum(axis=1) for half in halves)
     steps = before + np.clip((first + second) / 2, -2, 2)
     return steps * max(1 - float(np.var(first - second) / 4 / (np.var(steps) + TINY)), 0)

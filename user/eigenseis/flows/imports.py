@@ -14,12 +14,9 @@ def sources_of(*entries: Path, folders: tuple[Path, ...] = ()) -> list[str]:
         for module in _imported(todo.pop()):
             roots = (PACKAGE.parent,) if module.partition(".")[0] == PACKAGE.name else folders
             stems = [root.joinpath(*module.split(".")) for root in roots]
-            for path in (
-                file for stem in stems for file in (stem.with_suffix(".py"), stem / "__init__.py")
-            ):
-                if path not in found and path.is_file():
-                    found.add(path)
-                    todo.append(path)
+            paths = {e for stem in stems for e in (stem.with_suffix(".py"), stem / "__init__.py")}
+            todo += filter(Path.is_file, paths - found)
+            found.update(todo)
     return sorted(map(str, found))
 
 

@@ -18,9 +18,8 @@ def draw(kind: str, given: dict[str, str]) -> None:
     with panels.sheet(6, 5) as figure:
         panel = figure.add_subplot(title=given.get("title", ""))
         across = source.axis(2)._replace(n=len(gather))
-        (panels.grey if kind == "grey" else panels.wiggles)(
-            panel, gather, source.axis(1), across, clip
-        )
+        drawn = panels.grey if kind == "grey" else panels.wiggles
+        drawn(panel, gather, source.axis(1), across, clip)
         for form in ("png", "pdf"):
             figure.savefig(given[form], dpi=150)
 

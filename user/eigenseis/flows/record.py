@@ -37,9 +37,8 @@ class Record:
         if target not in self._made_by:
             return []
         sources, line = self._made_by[target]
-        return list(
-            dict.fromkeys([*(step for name in sources for step in self.commands(name)), line])
-        )
+        earlier = (step for name in sources for step in self.commands(name))
+        return list(dict.fromkeys([*earlier, line]))
 
     def write(self, target: list[Any], source: list[Any], env: Any) -> None:
         """A scons action."""

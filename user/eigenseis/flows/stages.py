@@ -40,13 +40,10 @@ def needs_whole_line(flow: str) -> bool:
 
 
 def with_bars_hidden(flow: str) -> str:
-    """Return the flow with its quoted | and && left for the shell to spell, since Madagascar splits
-    it at each.
-    """
+    """Return the flow with its quoted | and && spelt by the shell: Madagascar splits at each."""
 
     def spelt(quoted: re.Match[str]) -> str:
-        edge = "" if quoted[0][0] == '"' else "'"
-        around = f'{edge}"' if edge else ""
+        around = "" if quoted[0][0] == '"' else "'\""
         return re.sub(
             r"\||&(?=&)",
             lambda sign: f"{around}`printf '\\{ord(sign[0]):o}'`{around[::-1]}",
@@ -69,9 +66,7 @@ class Stages:
         return name.endswith(".py") or (self._with_plots and name.removeprefix("sf") in _PLOTS)
 
     def resolved(self, flow: str) -> str:
-        return _STAGE.sub(
-            lambda found: found[1] + self._command(found[2]) if found[2] else found[0], flow
-        )
+        return _STAGE.sub(lambda e: e[1] + self._command(e[2]) if e[2] else e[0], flow)
 
     def sources(self, resolved: str) -> list[str]:
         used = (paths for command, paths in self._sources.items() if command in resolved)
@@ -96,8 +91,5 @@ class Stages:
 
 
 def _installed(program: str) -> str | None:
-    """Return the path of a program.
-
-    It is sought beside this Python first, whose environment need not be active.
-    """
+    """Return a program's path, from beside this Python first: its environment may be inactive."""
     return shutil.which(program, path=sysconfig.get_path("scripts")) or shutil.which(program)

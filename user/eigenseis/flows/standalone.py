@@ -34,9 +34,8 @@ class Project:
         """`split=` and its like are accepted, and change nothing: the programs use all cores."""
         targets, sources = names(target, suffix), names(source, src_suffix)
         command = " ".join(flow.split()) + {1: " > $TARGET", 0: " > /dev/null"}.get(stdout, "")
-        nodes = self.env.Command(
-            targets, sources, f"< $SOURCE {command}" if stdin and sources else command
-        )
+        command = f"< $SOURCE {command}" if stdin and sources else command
+        nodes = self.env.Command(targets, sources, command)
         for name in targets:
             self.env.Clean(nodes, [f"{name}@", f"{self.path}{os.path.basename(name)}@"])
         self.env.Default(nodes)

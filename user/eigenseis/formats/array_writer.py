@@ -59,11 +59,8 @@ def write_traces(name: str, form: str, data: Array, header: Keys) -> None:
     traces = data.reshape(-1, data.shape[-1])
     time = time_axis(name, traces.shape[1], header)
     stored, header = stored_in(name, header, time, len(traces))
-    require(
-        not stored or traces.shape[1] == header.get("n1"),
-        f"{name}: the data has traces of {traces.shape[1]} samples, and its header is for "
-        f"{header.get('n1')}",
-    )
+    fault = f"the data has traces of {time.n} samples, and its header is for {header.get('n1')}"
+    require(not stored or time.n == header.get("n1"), f"{name}: {fault}")
     # Single precision holds whole numbers only up to 2^24.
     is_wide = traces.dtype.kind in "iu" and not np.array_equal(traces.astype("f"), traces)
     if is_wide and (form == "SU" or not np.array_equal(traces.astype("i4"), traces)):
@@ -89,11 +86,8 @@ def stored_in(name: str, header: Keys, time: Axis, count: int) -> tuple[StoredHe
         return None, header
     whole = packed.migrated(time) if isinstance(packed, Stored) else StoredHeaders.unpacked(packed)
     rows = whole.rows_of(header)
-    require(
-        len(rows) == count,
-        f"{name}: the data has {count} traces, and its header is for {len(rows)}; cut both alike, "
-        "as in data[rows] and header[rows]",
-    )
+    fault = f"{name}: the data has {count} traces, and its header is for {len(rows)}"
+    require(len(rows) == count, f"{fault}; cut both alike, as in data[rows] and header[rows]")
     if np.array_equal(rows, np.arange(len(whole.headers.rows))):
         return whole, header
     stale = set(PER_TRACE) - set(whole.changed(header, PER_TRACE))

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from eigenseis.errors import require
+from eigenseis.errors import InputError, require
 from eigenseis.formats.arrays.plain import ArraySource
 from eigenseis.formats.rsf.header import END_OF_HEADER
 from eigenseis.formats.rsf.source import RsfSource
@@ -21,11 +21,9 @@ def open_file(stream: Stream, code: int | None) -> RsfSource | TraceFile:
     from eigenseis.formats.segy.file import SegyFile
     from eigenseis.formats.segy.layout import is_su
 
-    require(
-        not is_segd(head) or is_su(stream),
-        f"{stream.name} is SEG-D, which is not read: convert it first, with segdread of Seismic "
-        "Unix for example",
-    )
+    if is_segd(head) and not is_su(stream):
+        cure = "convert it first, with segdread of Seismic Unix for example"
+        raise InputError(f"{stream.name} is SEG-D, which is not read: {cure}")
     order = order_of(head)
     return Seg2File(stream, order) if order else SegyFile(stream, code)
 

@@ -78,13 +78,10 @@ class Traces(NamedTuple):
         """Return consecutive runs as one, less the `fields`, which are in their headers by now."""
         if len(runs) == 1:
             return runs[0]
-        held = [
-            name for name in ("samples", "headers", "raw") if getattr(runs[0], name) is not None
-        ]
+        held = [e for e in ("samples", "headers", "raw") if getattr(runs[0], e) is not None]
         arrays: Any = {name: np.concatenate([getattr(e, name) for e in runs]) for name in held}
-        return runs[0]._replace(
-            table=TraceTable.joined([e.table for e in runs]), fields={}, **arrays
-        )
+        table = TraceTable.joined([each.table for each in runs])
+        return runs[0]._replace(table=table, fields={}, **arrays)
 
     def but(self, **columns: Any) -> "Traces":
         """Return the run with these changes to its table."""
@@ -247,20 +244,17 @@ class Sink:
 
 
 def check_axes(axes: Sequence[Axis]) -> None:
-    sizes = [axis.n for axis in axes]
-    for number, limit in ((1, MAX_TRACE_SAMPLES), (2, MAX_GATHER_TRACES)):
-        size = sizes[number - 1] if number <= len(sizes) else 1
-        require(size <= limit, f"n{number}={size} is over the limit of {limit}")
-    total = math.prod(sizes)
+    limits = MAX_TRACE_SAMPLES, MAX_GATHER_TRACES
+    for number, axis, limit in zip((1, 2), axes, limits, strict=False):
+        require(axis.n <= limit, f"n{number}={axis.n} is over the limit of {limit}")
+    total = math.prod(axis.n for axis in axes)
     require(total <= MAX_FILE_SAMPLES, f"{total} samples are over the limit of {MAX_FILE_SAMPLES}")
 
 
 def check_held(traces: int, samples: int) -> None:
-    require(
-        traces * samples <= MAX_HELD_SAMPLES,
-        f"a gather of {traces} traces x {samples} samples is over the limit of "
-        f"{MAX_HELD_SAMPLES} samples held at once",
-    )
+    limit = f"over the limit of {MAX_HELD_SAMPLES} samples held at once"
+    size = f"a gather of {traces} traces x {samples} samples"
+    require(traces * samples <= MAX_HELD_SAMPLES, f"{size} is {limit}")
 
 
 def check_finite(samples: Array, numbers: Array) -> None:
@@ -268,7 +262,5 @@ def check_finite(samples: Array, numbers: Array) -> None:
     traces = samples.reshape(-1, samples.shape[-1])
     trace, sample = divmod(int(np.argmin(np.isfinite(traces))), traces.shape[1])
     kind = "NaN" if np.isnan(traces[trace, sample]) else "Inf"
-    require(
-        np.isfinite(traces[trace, sample]),
-        f"the input has {kind} at trace {numbers.flat[trace] + 1}, sample {sample + 1} (from 1)",
-    )
+    place = f"trace {numbers.flat[trace] + 1}, sample {sample + 1} (from 1)"
+    require(np.isfinite(traces[trace, sample]), f"the input has {kind} at {place}")

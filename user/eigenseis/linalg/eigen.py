@@ -36,15 +36,12 @@ def decompose(matrices: Array) -> tuple[Array, Array]:
 def projector(vectors: Array, weights: Array | None = None) -> Array:
     """Return V diag(weights) V', for a real V."""
     # Two separate contiguous arrays: NumPy's other routes are several times slower when small.
-    left = (
-        vectors.copy() if weights is None else np.ascontiguousarray(vectors * weights[..., None, :])
-    )
-    return left @ np.ascontiguousarray(vectors.swapaxes(-1, -2))
+    left = vectors.copy() if weights is None else vectors * weights[..., None, :]
+    return np.ascontiguousarray(left) @ np.ascontiguousarray(vectors.swapaxes(-1, -2))
 
 
 def top_eigenvector(matrices: Array) -> Array:
-    """Return the first unit eigenvector of each of (batch, n, n) covariances; zero for a zero
-    matrix.
+    """Return the first unit eigenvector of each of (batch, n, n) covariances, or zeros.
 
     Repeated squaring leaves only the first eigenvector. For small matrices it takes a fraction
     of LAPACK's time, which goes into the eigenvectors that are not wanted.
@@ -72,10 +69,7 @@ def top_eigenvector(matrices: Array) -> Array:
 
 
 def _divided(matrices: Array, traces: Array) -> Array:
-    """Return the matrices divided in place by their traces.
-
-    Doing it on reals is several times quicker.
-    """
+    """Return the matrices divided in place by their traces, as reals, which is much quicker."""
     reals = matrices.view(traces.dtype)
     reals *= 1 / np.where(traces > 0, traces, 1)[:, None, None]
     return matrices
@@ -132,6 +126,5 @@ def decompose_forward_backward(trajectory: Array, least: float) -> tuple[Array, 
 def damped_solution(normal: Array, right: Array, damping: float = 3e-3) -> Array:
     """Return the solutions of (..., n, n) normal equations, damped by a share of their trace."""
     size = damping * np.einsum("...ii", normal) + np.finfo("f").tiny
-    return np.linalg.solve(
-        normal + size[..., None, None] * np.eye(right.shape[-1]), right[..., None]
-    )[..., 0]
+    damped = normal + size[..., None, None] * np.eye(right.shape[-1])
+    return np.linalg.solve(damped, right[..., None])[..., 0]

@@ -9,9 +9,7 @@ from eigenseis.arrays import Array
 
 
 def embed(tile: Array, lags: Sequence[int], stride: int = 1) -> Array:
-    """Return a row for each combination of lags, and a column for each patch, `stride` apart in
-    time.
-    """
+    """Return a row for each set of lags, and a column for each patch, `stride` apart in time."""
     # With each phase of the stride laid out apart, the copy below runs over contiguous samples.
     places = [size - lag + 1 for size, lag in zip(tile.shape, lags, strict=True)]
     places[-1] = -(-places[-1] // stride)

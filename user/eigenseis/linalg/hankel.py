@@ -16,9 +16,8 @@ from eigenseis.dsp.windows import coverage
 def diagonals(padded: Array, first: int, count: int) -> Array:
     """Return a view whose [b, i, d] is padded[b, i, first + i + d]."""
     batch, row, column = padded.strides
-    return as_strided(
-        padded[..., first:], (*padded.shape[:2], count), (batch, row + column, column)
-    )
+    strides = batch, row + column, column
+    return as_strided(padded[..., first:], (*padded.shape[:2], count), strides)
 
 
 def _accumulate_rows(matrices: Array) -> Array:
@@ -29,9 +28,7 @@ def _accumulate_rows(matrices: Array) -> Array:
 
 
 def lag_covariance(series: Array, window: int) -> Array:
-    """Return T T' for each series' trajectory matrix T: its first row by FFT, and the rest by
-    recurrence.
-    """
+    """Return T T' for each trajectory matrix T: its first row by FFT, the rest by recurrence."""
     count, length = series.shape
     columns, size = length - window + 1, fourier.next_fast_len(length, real=True)
     cross = fourier.rfft(series, size) * fourier.rfft(series[:, :columns], size).conj()
@@ -51,9 +48,7 @@ def lag_covariance(series: Array, window: int) -> Array:
 
 
 def reconstruct(series: Array, projectors: Array) -> Array:
-    """Return the anti-diagonal means of P T: a convolution, whose kernel changes only near the
-    ends.
-    """
+    """Return the anti-diagonal means of P T: a convolution, but for the ends."""
     count, length = series.shape
     window = projectors.shape[-1]
     side, taps = window - 1, 2 * window - 1

@@ -23,9 +23,8 @@ def _routine(name: str) -> Callable[..., None]:
     from scipy.linalg import cython_lapack
 
     capsule, api = cython_lapack.__pyx_capi__[name], ctypes.pythonapi
-    address_of = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
-        ("PyCapsule_GetPointer", api)
-    )
+    prototype = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)
+    address_of = prototype(("PyCapsule_GetPointer", api))
     return ctypes.CFUNCTYPE(None)(address_of(capsule, _signature(capsule)))
 
 

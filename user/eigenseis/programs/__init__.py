@@ -17,7 +17,7 @@ def load(name: str) -> "type[Program]":
 def main(name: str) -> int:
     from eigenseis.cli.command import command
 
-    return command(f"sf{name}", partial(load, name))
+    return command(f"sf{name}", name)
 
 
 sfssatx, sfslssa, sfsvdfd, sflpdecon, sfftx, sfeigmag, sfeigfilt = (

@@ -5,11 +5,8 @@ from functools import partial
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.blocks.block import Block
+from eigenseis.declare import Block, Filter, Plan, Result
 from eigenseis.declare import parameters as par
-from eigenseis.declare.filter import Filter
-from eigenseis.declare.plan import Plan
-from eigenseis.declare.result import Result
 from eigenseis.formats.traces import GATHERS, Source
 from eigenseis.methods.eigenimages.additions import shrinkage
 from eigenseis.methods.eigenimages.paper import filter_traces

@@ -4,13 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from eigenseis.blocks.block import Block
-from eigenseis.blocks.cutting import Cutting
+from eigenseis.declare import Axis, Block, Cutting, Plan, Result, Source
 from eigenseis.declare import parameters as par
-from eigenseis.declare.plan import Plan
-from eigenseis.declare.result import Result
 from eigenseis.dsp.mutes import restore_mutes
-from eigenseis.formats.traces import Axis, Source
 from eigenseis.methods.eigenimages import faults
 from eigenseis.methods.eigenimages.additions import centred, normalised
 from eigenseis.methods.eigenimages.paper import magnitude, singular_values

@@ -1,10 +1,7 @@
 """`python -m eigenseis join`."""
 
-from eigenseis.blocks.block import Block
+from eigenseis.declare import Block, Plan, Result, ShotFilter
 from eigenseis.declare import parameters as par
-from eigenseis.declare.filter import ShotFilter
-from eigenseis.declare.plan import Plan
-from eigenseis.declare.result import Result
 from eigenseis.errors import require, warn
 from eigenseis.formats.traces import CUBE, STACK, Source
 from eigenseis.programs.shared.first_breaks import with_geometry_checked
@@ -45,11 +42,8 @@ class Join(ShotFilter):
         return "eigenseis join"
 
     def plan(self, source: Source) -> Plan:
-        require(
-            self.files is not None and self.into is None,
-            "give the files to join as files=, or one file with <; join takes no pipe, and no "
-            "into=",
-        )
+        cure = "give the files to join as files=, or one file with <"
+        require(self.files and not self.into, f"{cure}; join takes no pipe, and no into=")
         if source.delay_fault:
             warn(f"{source.delay_fault}: give t0=")
         self._are_shots = source.kind not in (STACK, CUBE)

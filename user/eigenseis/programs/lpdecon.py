@@ -6,15 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.blocks.block import Block
-from eigenseis.blocks.cutting import Cutting
+from eigenseis.declare import Axis, Block, Cutting, Filter, Plan, Result, Round, Source
 from eigenseis.declare import parameters as par
-from eigenseis.declare.filter import Filter
-from eigenseis.declare.plan import Plan, Round
-from eigenseis.declare.result import Result
 from eigenseis.dsp.windows import rounded
 from eigenseis.errors import require
-from eigenseis.formats.traces import Axis, Source
 from eigenseis.methods.lpdecon import paper
 from eigenseis.methods.lpdecon.paper import ANTICAUSAL, CAUSAL, Design
 from eigenseis.methods.lpdecon.wiener import WienerFilter, design_wiener, shared_dispersion, side_of

@@ -5,16 +5,11 @@ from typing import Any
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.blocks.block import Block
-from eigenseis.blocks.cutting import Cutting
+from eigenseis.declare import Block, Cutting, Filter, Plan, Result, Source
 from eigenseis.declare import parameters as par
-from eigenseis.declare.filter import Filter
-from eigenseis.declare.plan import Plan
-from eigenseis.declare.result import Result
 from eigenseis.dsp.windows import rounded
 from eigenseis.errors import require
 from eigenseis.formats.text import counted
-from eigenseis.formats.traces import Source
 from eigenseis.methods.slssa.paper import filter_slices
 from eigenseis.survey.side_inputs import per_trace
 
@@ -128,9 +123,8 @@ class Slssa(Filter):
 
     def plan(self, source: Source) -> Plan:
         length, traces = source.axis(1).n, source.axis(2).n
-        require(
-            not (self.rank and (self.fhi or self.level)), "fhi= and level= do not go with rank="
-        )
+        if self.rank:
+            require(not (self.fhi or self.level), "fhi= and level= do not go with rank=")
         if self.fhi:
             source.interval("fhi=")
         has_lines = source.axis(3).n > 1
@@ -175,22 +169,16 @@ class Slssa(Filter):
             chosen |= {"fhi": rounded(made.top / block.dt)} if block.dt else {}
             chosen["level"] = rounded(made.level * block.scale)
         noisy, count = (int(e[block.core].sum()) for e in (cleaned.is_noisy, cleaned.is_erratic))
-        remarks = [
-            f"{counted(noisy, 'noisy channel')} turned down" if noisy else "",
-            f"bursts rebuilt on {counted(count, 'trace')}" if count else "",
-        ]
+        remarks = [f"{counted(noisy, 'noisy channel')} turned down"] * bool(noisy)
+        remarks += [f"bursts rebuilt on {counted(count, 'trace')}"] * bool(count)
         too_small = (
             f"a gather is returned as it is: telling signal from noise needs {FEWEST_TRACES} live "
             f"traces of {FEWEST_SAMPLES} samples; if the gathers are wrong, give key="
         )
-        return Result(
-            cleaned.signal[block.core],
-            chosen,
-            muted_like=lend_mutes(data, missing),
-            findings={"erratic_traces": count, "noisy_channels": noisy},
-            remark="; ".join(filter(None, remarks)),
-            warnings=(too_small,) if cleaned.is_too_small else (),
-        )
+        findings = {"erratic_traces": count, "noisy_channels": noisy}
+        result = Result(cleaned.signal[block.core], chosen, muted_like=lend_mutes(data, missing))
+        result = result._replace(findings=findings, remark="; ".join(remarks))
+        return result.warning(too_small) if cleaned.is_too_small else result
 
     def _of_rank(self, data: Array) -> Array:
         assert self.rank

@@ -4,14 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from eigenseis.blocks.block import Block
-from eigenseis.blocks.cutting import Cutting
+from eigenseis.declare import Axis, Block, Cutting, Filter, Plan, Result, Source
 from eigenseis.declare import parameters as par
-from eigenseis.declare.filter import Filter
-from eigenseis.declare.plan import Plan
-from eigenseis.declare.result import Result
 from eigenseis.errors import InputError, require
-from eigenseis.formats.traces import Axis, Source
 from eigenseis.methods.ssatx.hum import find_hum
 from eigenseis.methods.ssatx.paper import TripletChoice, filter_traces
 from eigenseis.methods.ssatx.weights import wiener_weights

@@ -2,12 +2,9 @@
 
 from collections.abc import Mapping
 
-from eigenseis.blocks.block import Block
+from eigenseis.declare import Block, Plan, Result, Source
 from eigenseis.declare import parameters as par
-from eigenseis.declare.plan import Plan
-from eigenseis.declare.result import Result
 from eigenseis.errors import require
-from eigenseis.formats.traces import Source
 from eigenseis.methods.shot_noise.chain import Overrides
 from eigenseis.methods.svdfd.paper import TaperedBand, band_passed, subtract_eigenimages
 from eigenseis.methods.svdfd.steered import ModeSubtraction

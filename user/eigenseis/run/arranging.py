@@ -5,8 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.blocks.block import Block
-from eigenseis.declare.result import Result
+from eigenseis.declare import Block, Result
 from eigenseis.dsp.prediction import continued
 from eigenseis.formats.text import listed
 from eigenseis.survey.order import place_order
@@ -102,10 +101,8 @@ def aligned(compute: Compute, block: Block) -> Result:
 
     # A step to zero would ring, so the traces are continued by prediction, and fade.
     traces, fade = block.samples.reshape(-1, length), np.linspace(1, 0, _CONTINUED, dtype="f")
-    before, after = (
-        (continued(each, _CONTINUED, 1) * fade).reshape(*shifts.shape, -1)
-        for each in (traces[:, ::-1], traces)
-    )
+    ends = (continued(each, _CONTINUED, 1) * fade for each in (traces[:, ::-1], traces))
+    before, after = (each.reshape(*shifts.shape, -1) for each in ends)
     samples, one = moved(block.samples, before[..., ::-1], after), np.ones_like(after[..., :1])
     mask, table = block.mask, block.table.but(start=np.full(shifts.shape, first))
     mask = moved(mask, one, one) if mask is not None and mask.shape == places.shape else mask

@@ -7,9 +7,7 @@ from typing import Any
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.blocks.block import Block
-from eigenseis.declare.plan import Plan, Round
-from eigenseis.declare.program import Program
+from eigenseis.declare import Block, Plan, Program, Round
 from eigenseis.declare.result import Measures, Result
 from eigenseis.dsp.mutes import restore_mutes
 from eigenseis.errors import require
@@ -34,17 +32,11 @@ def evaluate(
         with np.errstate(over="ignore"):
             out = _times_power_of_2(out, exponent * plan.degree)
         require(np.isfinite(out).all(), "the result is too large for single precision")
-    sides = {name: block.kept(each) for name, each in result.sides.items()}
+    sides = {name: np.ascontiguousarray(block.kept(each)) for name, each in result.sides.items()}
     if wants_noise:
         sides["noise"] = block.kept(given.samples[block.core]).astype("f", copy=False) - out
-    return result._replace(
-        out=np.ascontiguousarray(out),
-        sides={name: np.ascontiguousarray(each) for name, each in sides.items()},
-        warnings=(*wild, *result.warnings),
-        measures=measures,
-        muted_like=None,
-        evidence=None,
-    )
+    result = result._replace(out=np.ascontiguousarray(out), sides=sides, measures=measures)
+    return result._replace(warnings=(*wild, *result.warnings), muted_like=None)
 
 
 def evidence(program: Program, plan: Plan, step: Round, given: Block) -> list[Any]:

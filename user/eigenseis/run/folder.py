@@ -5,13 +5,11 @@ import copy
 import os
 from collections.abc import Callable, Iterator
 
-from eigenseis.declare.plan import Plan
-from eigenseis.declare.program import Program
+from eigenseis.declare import Plan, Program, Source
 from eigenseis.errors import InputError, described, require, warn
 from eigenseis.formats.guard import guard
 from eigenseis.formats.targets import NamedFile
 from eigenseis.formats.text import listed
-from eigenseis.formats.traces import Source
 from eigenseis.run.inputs import Input
 from eigenseis.run.log import Choices
 from eigenseis.run.loop import Loop
@@ -119,8 +117,5 @@ class FolderRun:
             require(len(files) < max(len(self._files), 2), cause + remains)
             names = listed([file.path for file in files])
             warn(cause if names in cause else f"{names}: {cause}")
-        require(
-            not failed,
-            f"{len(failed)} of {len(self._files)} files failed, and have no "
-            f"{'new ' if earlier else ''}output: {listed(failed)}{remains}",
-        )
+        fate = f"have no {'new ' if earlier else ''}output: {listed(failed)}{remains}"
+        require(not failed, f"{len(failed)} of {len(self._files)} files failed, and {fate}")

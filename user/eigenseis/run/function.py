@@ -5,15 +5,14 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
+from eigenseis.declare import Program, Source
 from eigenseis.declare.manual import docstring
 from eigenseis.declare.parameters import parameters_of
-from eigenseis.declare.program import Program
 from eigenseis.errors import require
 from eigenseis.formats.arrays.labelled import source_of
 from eigenseis.formats.arrays.plain import plain_header
 from eigenseis.formats.guard import guarding
 from eigenseis.formats.stream import Stream, file_name
-from eigenseis.formats.traces import Source
 from eigenseis.run.log import Choices
 from eigenseis.run.outputs import Destination
 from eigenseis.run.start import run
@@ -53,10 +52,8 @@ def as_function(kind: type[Program]) -> Callable[..., Any]:
         return results[0] if len(results) == 1 else tuple(results)
 
     keyword = partial(inspect.Parameter, kind=inspect.Parameter.KEYWORD_ONLY)
-    keywords = [
-        keyword(name, default=parameter.default, annotation=parameter.annotation)
-        for name, parameter in parameters_of(kind).items()
-    ]
+    known = parameters_of(kind).items()
+    keywords = [keyword(name, default=e.default, annotation=e.annotation) for name, e in known]
     keywords.insert(0, keyword("header", default=None, annotation="Mapping[str, Any] | None"))
     keywords.append(keyword("chosen", default=False, annotation="bool"))
     first = inspect.Parameter("data", inspect.Parameter.POSITIONAL_ONLY, default=None)

@@ -3,11 +3,9 @@
 import contextlib
 from collections.abc import Callable
 
+from eigenseis.declare import Plan, Program, Source
 from eigenseis.declare.filter import Filter, check_stacking
-from eigenseis.declare.plan import Plan
-from eigenseis.declare.program import Program
 from eigenseis.errors import require
-from eigenseis.formats.traces import Source
 from eigenseis.run.outputs import Destination, Outputs
 
 
@@ -24,10 +22,8 @@ class Input:
         program, source = self.program, self.source
         plan = planned(program, source)
         is_gathers = plan.cutting.dim == 2 and not plan.takes_complex
-        require(
-            is_gathers or not (program.shots or program.channels),
-            "shots= and channels= select from gathers, and not from a cube or sections",
-        )
+        fault = "shots= and channels= select from gathers, and not from a cube or sections"
+        require(is_gathers or not (program.shots or program.channels), fault)
         require(plan.keeps_shape or not program.channels, "channels= needs an output of traces")
         if isinstance(program, Filter):
             check_stacking(program.tnmo, program.vnmo, program.band)
@@ -35,9 +31,8 @@ class Input:
             from eigenseis.survey.line.pairing import beside_raw
 
             source.edits += (beside_raw(raw, source),)
-        require(
-            plan.takes_complex or not source.is_complex, "the input is complex, and must be real"
-        )
+        if source.is_complex:
+            require(plan.takes_complex, "the input is complex, and must be real")
         return plan
 
     def open_outputs(self, plan: Plan) -> Outputs:

@@ -8,10 +8,8 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from eigenseis.blocks.jobs import Job
+from eigenseis.declare import Plan, Program, Result
 from eigenseis.declare.history import say
-from eigenseis.declare.plan import Plan
-from eigenseis.declare.program import Program
-from eigenseis.declare.result import Result
 from eigenseis.errors import warn
 from eigenseis.formats.traces import Sink, Source
 

@@ -18,10 +18,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.blocks.block import Block
 from eigenseis.blocks.jobs import Job
-from eigenseis.declare.plan import Round
-from eigenseis.declare.program import Program
+from eigenseis.declare import Block, Program, Round
 from eigenseis.errors import FAULTS
 from eigenseis.run.evaluate import evaluate, evidence
 from eigenseis.run.executors.executor import Executor

@@ -5,10 +5,8 @@ from typing import NamedTuple
 
 from eigenseis.arrays import Array
 from eigenseis.blocks.jobs import Job
+from eigenseis.declare import Plan, Program, Result
 from eigenseis.declare.history import command_of, given_values
-from eigenseis.declare.plan import Plan
-from eigenseis.declare.program import Program
-from eigenseis.declare.result import Result
 from eigenseis.formats.arrays.plain import ArraySink
 from eigenseis.formats.guard import guard
 from eigenseis.formats.rsf.datapath import binary_name

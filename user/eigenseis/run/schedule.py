@@ -3,13 +3,11 @@
 import copy
 from collections.abc import Mapping
 
+from eigenseis.declare import Plan, Program, Source
 from eigenseis.declare.history import given_values
 from eigenseis.declare.parameters import parameters_of
-from eigenseis.declare.plan import Plan
-from eigenseis.declare.program import Program
 from eigenseis.errors import InputError, require, warn
 from eigenseis.formats.tables.settings import Settings
-from eigenseis.formats.traces import Source
 
 #: These numbers say how the input is read or the run is reviewed, so no shot has its own.
 _OF_THE_RUN = ("dt", "t0", "dx", "x0", "dim", "nthreads", "neighbours", "bin", "stretch", "agc")
@@ -35,9 +33,8 @@ class Schedule:
             for name, reshape in self._at(program, shot, source)[1].shapes.items():
                 is_wanted = name == "out" or getattr(program, name, None) is not None
                 is_alike = reshape(source.axes) == plan.shapes.get(name, list)(source.axes)
-                require(
-                    is_alike or not is_wanted, f"{program.settings} changes the shape of {name}="
-                )
+                if is_wanted:
+                    require(is_alike, f"{program.settings} changes the shape of {name}=")
         return plan
 
     def at(self, program: Program, shot: int, source: Source) -> Program:
@@ -54,11 +51,9 @@ class Schedule:
             raise InputError(f"{program.settings}, at shot {shot:g}: {fault}") from None
 
     def check_used(self) -> None:
-        if not self._is_used:
-            warn(
-                f"{self._table.path} runs from shot {self._table.shots[0]:g} to "
-                f"{self._table.shots[-1]:g}, and no shot lies within that: all get an end row"
-            )
+        if (shots := self._table.shots) and not self._is_used:
+            span = f"{self._table.path} runs from shot {shots[0]:g} to {shots[-1]:g}"
+            warn(f"{span}, and no shot lies within that: all get an end row")
 
 
 def _set(program: Program, values: Mapping[str, float]) -> None:

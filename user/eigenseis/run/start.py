@@ -5,11 +5,10 @@ import os
 from collections.abc import Callable
 from typing import Any
 
+from eigenseis.declare import Program, Source
 from eigenseis.declare.parameters import READS, WRITES, parameters_of
-from eigenseis.declare.program import Program
 from eigenseis.formats.guard import guard
 from eigenseis.formats.stream import file_name
-from eigenseis.formats.traces import Source
 from eigenseis.run.inputs import Input
 from eigenseis.run.log import Choices
 from eigenseis.run.loop import Loop

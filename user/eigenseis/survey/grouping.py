@@ -21,9 +21,8 @@ class _Numbering(NamedTuple):
     codes: tuple[int, ...]
 
 
-_RECORD, _SHOT_POINT, _SOURCE = _SHOTS = [
-    _Numbering(keys, "shots", (5,)) for keys in (("fldr",), ("ep",), ("sx", "sy"))
-]
+_SHOTS = [_Numbering(keys, "shots", (5,)) for keys in (("fldr",), ("ep",), ("sx", "sy"))]
+_RECORD, _, _SOURCE = _SHOTS
 _CMPS = [_Numbering(keys, "CMP gathers", (2, 8, 9)) for keys in (("cdp",), ("iline", "xline"))]
 _OFFSET = _Numbering(("offset",), "offset gathers", (7,))
 #: The fields that may number gathers, from the most trusted.
@@ -227,10 +226,8 @@ class _Fields:
         channels = channels._replace(votes=2 if is_repeated and self.offsets_vary else 1)
         if not channels.direction:
             offsets = offsets._replace(votes=3 if is_repeated else 2)
-        return (
-            *(each for each in (offsets, channels) if each.direction),
-            *(Witness(e.keys, objections=int(e is _SOURCE)) for e in _SHOTS if e is not numbering),
-        )
+        others = (Witness(e.keys, objections=int(e is _SOURCE)) for e in _SHOTS if e != numbering)
+        return *(each for each in (offsets, channels) if each.direction), *others
 
     def _holds_gathers(self, numbering: _Numbering, is_named: bool) -> bool:
         keys = numbering.keys

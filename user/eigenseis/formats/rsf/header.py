@@ -75,10 +75,9 @@ class Header:
         require(name, "the header has no data_format, such as data_format=native_float")
         form, _, kind = name.partition("_")
         kind = {"byte": "uchar"}.get(kind, kind)
-        require(
-            form in ("native", "xdr", "ascii") and kind in TYPES,
-            f"data_format={name[:40]} is not native_, xdr_ or ascii_ and one of {', '.join(TYPES)}",
-        )
+        known = f"native_, xdr_ or ascii_ and one of {', '.join(TYPES)}"
+        is_known = form in ("native", "xdr", "ascii") and kind in TYPES
+        require(is_known, f"data_format={name[:40]} is not {known}")
         return form, np.dtype((">" if form == "xdr" else "=") + TYPES[kind])
 
 

@@ -64,13 +64,9 @@ class RsfSink(Sink):
     def _header(self) -> bytes:
         assert self._dtype is not None
         kind = next(name for name, code in TYPES.items() if self._dtype == code)
-        keys = {
-            **self._keys,
-            **axis_keys(self._axes(), Header(self._history).keys),
-            "data_format": f"native_{kind}",
-            "esize": self._dtype.itemsize,
-            "in": self._binary.name if self._binary else "stdin",
-        }
+        keys = {**self._keys, **axis_keys(self._axes(), Header(self._history).keys)}
+        keys |= {"data_format": f"native_{kind}", "esize": self._dtype.itemsize}
+        keys["in"] = self._binary.name if self._binary else "stdin"
         return append_history(self._history, self._program, self._notes + format_keys(keys))
 
     def finish(self) -> None:

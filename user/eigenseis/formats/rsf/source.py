@@ -37,10 +37,8 @@ class RsfSource(GridSource):
         needed = math.prod(axis.n for axis in self.axes) * self.dtype.itemsize
         if self.form != "ascii" and left is not None and left < needed:
             self.close()
-            raise InputError(
-                f"{self.data.name} is truncated: {left} bytes of samples where the header "
-                f"promises {needed}"
-            )
+            sizes = f"{left} bytes of samples where the header promises {needed}"
+            raise InputError(f"{self.data.name} is truncated: {sizes}")
 
     def _open_samples(self, stream: Stream) -> Stream:
         name = self.header.keys.get("in")
@@ -69,11 +67,8 @@ class RsfSource(GridSource):
         else:
             samples = np.empty(shape, self.dtype)
             got = self.data.read_into(samples.reshape(-1).view(np.uint8).data) // samples.itemsize
-        require(
-            got == math.prod(shape),
-            f"{self.data.name} is truncated: it ends in trace {start + got // shape[1] + 1} "
-            f"of {self.trace_count()}",
-        )
+        trace = f"trace {start + got // shape[1] + 1} of {self.trace_count()}"
+        require(got == math.prod(shape), f"{self.data.name} is truncated: it ends in {trace}")
         return samples.reshape(shape).astype(self.dtype.newbyteorder("="), copy=False)
 
     def mapped(self) -> Array:

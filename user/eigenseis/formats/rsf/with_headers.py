@@ -23,14 +23,11 @@ class RsfWithHeaders(TraceFile):
         self._data, self._table = data, table
         self.trace_count = data.trace_count()
         require(not data.is_complex, "tfile= needs real traces, and the input is complex")
-        require(
-            table.axis(1).n >= _FEWEST_FIELDS and not table.is_complex,
-            f"tfile= has {table.axis(1).n} keys a trace: it must be the file that sfsegyread wrote",
-        )
-        require(
-            table.trace_count() == self.trace_count,
-            f"tfile= holds {table.trace_count()} headers, and the input {self.trace_count} traces",
-        )
+        keys, rows = table.axis(1).n, table.trace_count()
+        fault = f"tfile= has {keys} keys a trace: it must be the file that sfsegyread wrote"
+        require(keys >= _FEWEST_FIELDS and not table.is_complex, fault)
+        fault = f"tfile= holds {rows} headers, and the input {self.trace_count} traces"
+        require(rows == self.trace_count, fault)
         self.time, self.files = data.axis(1), [*data.files, *table.files]
         self.history, self.stored_axes = data.history, data.axes
 

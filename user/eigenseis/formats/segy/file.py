@@ -83,10 +83,8 @@ class SegyFile(TraceFile):
             samples = self._weights.applied(samples, headers)
             self.gain = polarity * 2.0 ** -(self._weights.shared or 0)
             yield Chunk(samples, headers, headers.delays())
-        if done < (self._promised or 0):
-            short = (
-                f"{self._name} ends after {done} of the {self._promised} traces that were joined"
-            )
+        if done < (count := self._promised or 0):
+            short = f"{self._name} ends after {done} of the {count} traces that were joined"
             require(
                 self._size is not None,
                 f"{short}: a program before this one has failed; if the line was cut on purpose, "
@@ -99,10 +97,8 @@ class SegyFile(TraceFile):
         size, done, blank, length, is_padded = self.layout.trace_bytes, 0, 0, -1, False
         step = max(1, CHUNK_BYTES // size)
         while got := self._stream.read_into((buffer := np.empty(step * size, np.uint8)).data):
-            rows, rest = (
-                buffer[: got - got % size].reshape(-1, size),
-                buffer[got - got % size : got],
-            )
+            rows = buffer[: got - got % size].reshape(-1, size)
+            rest = buffer[rows.size : got]
             lengths = self.layout.headers(rows).word("ns")
             length = int(lengths[:1].sum()) if length < 0 else length
             for trace in np.flatnonzero((lengths != length) & (lengths * length > 0))[:1]:
@@ -120,8 +116,8 @@ class SegyFile(TraceFile):
             if length and end and not rows[-1].any():
                 end = np.flatnonzero(rows.any(axis=1)).max(initial=-1) + 1
             if end:
-                for left in range(blank, 0, -step):
-                    yield np.zeros((min(left, step), size), np.uint8)
+                for count in range(blank, 0, -step):
+                    yield np.zeros((min(count, step), size), np.uint8)
                 yield rows[:end]
             blank = len(rows) - end + blank * (not end)
         if blank or is_padded:

@@ -5,7 +5,6 @@ A later program of a pipe cannot tell a line that stops short from a whole one, 
 
 import re
 import textwrap
-from collections.abc import Sequence
 
 from eigenseis.formats.segy.layout import CARD_WIDTH, FREE_CARDS, Layout
 from eigenseis.formats.text import counted
@@ -25,18 +24,16 @@ def is_joined(layout: Layout) -> bool:
     return "".join(first.text()).startswith(_JOINED)
 
 
-def as_joined(
-    layout: Layout, paths: Sequence[str], count: int, earlier: list[str]
-) -> tuple[Layout, int]:
-    """Return the layout with a new text, and how many lines of the `earlier` one find no room."""
+def as_joined(layout: Layout, paths: list[str], count: int, old: list[str]) -> tuple[Layout, int]:
+    """Return the layout with a new text, and how many lines of the `old` one find no room."""
     files = wrapped(" ".join(paths))
     if len(files) > _MOST_LISTED:
         files[_MOST_LISTED - 1 :] = [f"and so on, to {paths[-1]}"]
     lines = [f"{_JOINED} from {counted(len(paths), 'file')}", f"Traces in this line: {count}"]
     lines += [_COMMANDS, _FILES, *files]
     room = FREE_CARDS - _FOR_COMMANDS - len(lines) - 1
-    lines += ["The first file's text:", *earlier[:room]] if earlier else []
-    return layout.with_text(lines).with_count(count), len(earlier[room:])
+    lines += ["The first file's text:", *old[:room]] if old else []
+    return layout.with_text(lines).with_count(count), len(old[room:])
 
 
 def files_in(text: bytes) -> list[str]:

@@ -290,10 +290,8 @@ def _unwrapped(stream: Stream, layout: Layout) -> Layout:
         following = stream.peek(longer.trace_bytes + HEADER_BYTES)[longer.trace_bytes :]
         # A file that merely ends there, or goes on with zeros, proves nothing.
         if _word(following[_NS], layout.order) == layout.samples:
-            warn(
-                f"the count of samples in {stream.name} has overflowed: it says {layout.samples}, "
-                f"and {longer.samples} are read"
-            )
+            counts = f"it says {layout.samples}, and {longer.samples} are read"
+            warn(f"the count of samples in {stream.name} has overflowed: {counts}")
             return longer
     return layout
 

@@ -10,13 +10,12 @@ from eigenseis.formats.tables.table import Row, Table
 from eigenseis.units import LENGTHS, SECONDS, stored_unit
 
 _POSITIONS = ("source", "receiver", "spacing")
+_SPACING = r"(receiver|geophone|group) (spacing|interval)"
 _COLUMNS = (
     Column("shot", r"ffid|fldr|(field )?record|file( ?name)?", holds=NAME),
     Column("source", r"src|source (pos|location|station|point|x)", r"sx|sp|shot ?point", LENGTHS),
     Column("receiver", r"rcv|(first|1st) (receiver|geophone|channel)", r"gx|rec", LENGTHS),
-    Column(
-        "spacing", r"(receiver|geophone|group) (spacing|interval)", r"dx|step|interval", LENGTHS
-    ),
+    Column("spacing", _SPACING, r"dx|step|interval", LENGTHS),
     Column("delay", units=SECONDS, is_needed=False),
     Column("kill", is_needed=False, holds=LIST),
     Column("reverse", is_needed=False, holds=LIST),

@@ -38,11 +38,8 @@ class Settings:
         self._units = table.units
         for name in every:
             if own := [row for row in rows if row.has(name)]:
-                require(
-                    name not in fixed,
-                    f"{path}: {name}= holds for a whole run; geometry= gives each shot its own "
-                    "positions and delay",
-                )
+                cure = "geometry= gives each shot its own positions and delay"
+                require(name not in fixed, f"{path}: {name}= holds for a whole run; {cure}")
                 usual = _USUAL.get(table.units.get(name, ""), "")
                 factor = table.factor(name, usual) if name in table.units else 1
                 values = [factor * table.number(row, name) for row in own]

@@ -225,13 +225,10 @@ def read_relations(path: str) -> dict[int, list[list[Relation]]]:
         first, last = int(numbers["first channel"]), int(numbers["last channel"])
         step = int(np.nan_to_num(numbers["channel increment"])) or 1
         require(first > 0 and last > 0, f"{record.place} has no channels from 1 on")
-        relation = Relation(
-            record.place,
-            record.key("source ", numbers["source point"]),
-            range(first, last + 1, step) if first <= last else range(first, last - 1, -step),
-            record.key("receiver ", numbers["first receiver"]),
-            numbers["last receiver"],
-        )
+        channels = range(first, last + 1, step) if first <= last else range(first, last - 1, -step)
+        source = record.key("source ", numbers["source point"])
+        ends = record.key("receiver ", numbers["first receiver"]), numbers["last receiver"]
+        relation = Relation(record.place, source, channels, *ends)
         own = shots.setdefault(int(numbers["record"]), {}).setdefault(record.words["tape"], [])
         own.append(relation)
         fault = f"{record.place} gives record {numbers['record']:g} a second source point"

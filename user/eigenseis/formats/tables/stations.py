@@ -111,10 +111,8 @@ class Stations:
     def _without_wild(self, values: Array) -> Array:
         is_wild = wild_stations(values[:, 0], values[:, 1] + 1j * values[:, 2])
         for number in values[is_wild, 0]:
-            warn(
-                f"{self.path}: station {number:g} does not fit the rows beside it, and is left "
-                "out; its place is taken from its neighbours"
-            )
+            fate = "is left out; its place is taken from its neighbours"
+            warn(f"{self.path}: station {number:g} does not fit the rows beside it, and {fate}")
         return values[~is_wild]
 
     def scale(self, factor: float) -> None:

@@ -147,10 +147,8 @@ class Table:
                     continue
                 if not line.lstrip().startswith("#"):
                     names = ", ".join(each.name for each in self._order[:size])
-                    warn(
-                        f"{place}: {line.strip()[:60]!r} is no heading that is known, so the "
-                        f"columns are taken as {names}"
-                    )
+                    fault = f"{line.strip()[:60]!r} is no heading that is known"
+                    warn(f"{place}: {fault}, so the columns are taken as {names}")
                 break
             for column in heading.lacks(self._columns):
                 own = self._order.index(column)

@@ -3,13 +3,11 @@
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.blocks.cutting import Cutting
+from eigenseis.declare import Cutting, Program, Source
 from eigenseis.declare import parameters as par
-from eigenseis.declare.program import Program
 from eigenseis.dsp.dips import HALO
 from eigenseis.dsp.windows import rounded
 from eigenseis.errors import require
-from eigenseis.formats.traces import Source
 from eigenseis.methods.eigenimages.frames import Windows
 from eigenseis.methods.eigenimages.paper import CROSS
 from eigenseis.methods.traces.period import dominant_period

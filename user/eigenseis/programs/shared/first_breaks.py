@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from eigenseis.blocks.block import Block
-from eigenseis.declare.result import Result
+from eigenseis.declare import Block, Result
 from eigenseis.methods.traces.apex import misfit
 
 #: In m/s. No first break is slower than the air wave.

@@ -6,15 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.blocks.block import Block
+from eigenseis.declare import Block, Plan, Result, Round, ShotFilter, Source
 from eigenseis.declare import parameters as par
-from eigenseis.declare.filter import ShotFilter
-from eigenseis.declare.plan import Plan, Round
-from eigenseis.declare.result import Result
 from eigenseis.dsp.mutes import spare_quiet
 from eigenseis.dsp.windows import rounded
 from eigenseis.errors import require
-from eigenseis.formats.traces import Source
 from eigenseis.methods.shot_noise.chain import Examined, Overrides, ShotNoise, find_noise
 from eigenseis.methods.shot_noise.gather import FEWEST_SAMPLES, FEWEST_TRACES, Gather
 from eigenseis.methods.shot_noise.groundroll.description import GroundRoll

@@ -6,10 +6,8 @@ from typing import Any
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.blocks.block import Block
+from eigenseis.declare import Block, Plan, Result
 from eigenseis.declare import parameters as par
-from eigenseis.declare.plan import Plan
-from eigenseis.declare.result import Result
 from eigenseis.dsp.windows import rounded
 from eigenseis.errors import require, warn
 from eigenseis.formats.stream import file_name

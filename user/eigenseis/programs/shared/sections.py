@@ -7,10 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.blocks.block import Block
 from eigenseis.blocks.jobs import Job, Recipe, TraceJob
+from eigenseis.declare import Block, Plan
 from eigenseis.declare import parameters as par
-from eigenseis.declare.plan import Plan
 from eigenseis.errors import InputError, require
 from eigenseis.formats.text import pairs
 from eigenseis.formats.traces import Axis, Source, check_finite
@@ -31,10 +30,8 @@ def section_frequencies(axis: Axis, history: str, duration: float) -> Array:
         require(len(frequencies) == axis.n, f"{_LIST_KEY}= in the header does not match n3")
     else:
         frequencies = axis._replace(d=axis.d or 1 / duration).values()
-    require(
-        frequencies[0] >= 0 and (np.diff(frequencies) > 0).all(),
-        "the sections' frequencies on axis 3 must rise from 0 or more",
-    )
+    do_rise = frequencies[0] >= 0 and (np.diff(frequencies) > 0).all()
+    require(do_rise, "the sections' frequencies on axis 3 must rise from 0 or more")
     return frequencies
 
 

@@ -95,8 +95,8 @@ def _check_versions(client: Any, version_there: Callable[[], str]) -> None:
     found = {"the scheduler": client.run_on_scheduler(version_there)}
     found |= {f"the worker at {name}": each for name, each in client.run(version_there).items()}
     for where, version in found.items():
-        wanted = f"eigenseis {VERSION}"
-        require(version == wanted, f"{where} has {version}: install {wanted} there")
+        if version != f"eigenseis {VERSION}":
+            raise InputError(f"{where} has {version}: install eigenseis {VERSION} there")
 
 
 @contextlib.contextmanager

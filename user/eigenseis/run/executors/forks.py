@@ -56,9 +56,8 @@ class _Worker:
             self._tasks.send(task)
             reply, error = self._replies.receive(copy=True)
         except (EOFError, BrokenPipeError, pickle.UnpicklingError):
-            raise OSError(
-                "a worker was killed, most likely for lack of memory: try a lower nthreads="
-            ) from None
+            cure = "try a lower nthreads="
+            raise OSError(f"a worker was killed, most likely for lack of memory: {cure}") from None
         if error:
             raise error
         return reply
@@ -86,8 +85,7 @@ def _serve(threads: int, tasks: Channel, replies: Channel) -> NoReturn:
         with Pool(threads) as pool:
             while True:
                 done = pool.submit(tasks.receive(copy=False))
-                replies.send(
-                    (None, error) if (error := done.exception()) else (done.result(), None)
-                )
+                error = done.exception()
+                replies.send((None if error else done.result(), error))
     finally:
         os._exit(0)

@@ -28,14 +28,11 @@ class EditedLine(JoinedSource):
         end = start + dt * (time.n - 1)
         first = max(start, start if first is None else first)
         last = min(end, end if last is None else last)
-        require(
-            first < last,
-            f"tmin= and tmax= leave nothing of the record, which runs from {start:g} to {end:g} s",
-        )
+        span = f"runs from {start:g} to {end:g} s"
+        require(first < last, f"tmin= and tmax= leave nothing of the record, which {span}")
         skipped = int(np.ceil((first - start) / dt - 1e-6))
-        return time._replace(
-            n=int((last - start) / dt + 1e-6) + 1 - skipped, o=start + dt * skipped
-        )
+        count = int((last - start) / dt + 1e-6) + 1 - skipped
+        return time._replace(n=count, o=start + dt * skipped)
 
     def _cut(self, run: Traces) -> Traces:
         """Return the same times of every shot, with zeros where a record does not reach."""
@@ -72,15 +69,11 @@ class EditedLine(JoinedSource):
         for name, likeness, is_used, lag in zip(names, *found[1:], strict=True) if warns else ():
             cure = "; it may be reversed, which the log's column reverse mends" * bool(likeness < 0)
             if not is_used:
-                warn(
-                    f"{name} does not match the other blows, and is left out of their sum: its "
-                    f"correlation is {likeness:.2f}{cure}"
-                )
+                fate = f"is left out of their sum: its correlation is {likeness:.2f}{cure}"
+                warn(f"{name} does not match the other blows, and {fate}")
             elif abs(lag) > _NOTABLE_LAG:
-                warn(
-                    f"{name} is {1000 * dt * abs(lag):.3g} ms {'later' if lag > 0 else 'earlier'} "
-                    "than the other blows, and is aligned with them"
-                )
+                off = f"{1000 * dt * abs(lag):.3g} ms {'later' if lag > 0 else 'earlier'}"
+                warn(f"{name} is {off} than the other blows, and is aligned with them")
         first = int(found.is_used.argmax())
         source, run = pieces[first]
         # The sum has the time of the blow that was not moved, and a channel that lives in any.
@@ -95,9 +88,7 @@ class EditedLine(JoinedSource):
 def _spread_of(run: Traces) -> int:
     """Return a number that is equal for blows with one source point and one spread."""
     table = run.table
-    require(
-        table.has_midpoints,
-        f"sum=y needs each shot's positions, and {run.label} has none: give geometry=",
-    )
+    fault = f"sum=y needs each shot's positions, and {run.label} has none: give geometry="
+    require(table.has_midpoints, fault)
     places = np.array([table.source, table.receiver]).round(3) * (table.kind != AUXILIARY)
     return hash((places + 0).tobytes() + table.component.tobytes())

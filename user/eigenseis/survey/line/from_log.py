@@ -91,11 +91,8 @@ class LogGeometry(Geometry):
             raise InputError(f"geometry={log.path} has no row for {wanted}")
         # Many recorders call every record 1.
         owner = self._owners.setdefault(row, file) if file else None
-        require(
-            owner == file,
-            f"geometry={log.path} has no row for {file}: its record number is {record}, and that "
-            f"row belongs to {owner}",
-        )
+        claim = f"its record number is {record}, and that row belongs to {owner}"
+        require(owner == file, f"geometry={log.path} has no row for {file}: {claim}")
         self._used.add(row)
         if row not in log.layouts and not run.first:
             warn(f"left out, as void in {log.path}: {shot}")

@@ -147,10 +147,9 @@ class SpsGeometry(Geometry):
                 f"{shot} has {shot.source.axis(2).n} traces, and {self._path} relates {len(known)} "
                 "channels to it: the headers do not show which are the others",
             )
-            warn(
-                f"{self._path} relates no receiver to some channels, which are taken as auxiliary: "
-                + listed(list(map(str, channels[is_left])))
-            )
+            left = listed(list(map(str, channels[is_left])))
+            fate = f"which are taken as auxiliary: {left}"
+            warn(f"{self._path} relates no receiver to some channels, {fate}")
         return run.but(kind=np.where(is_left, AUXILIARY, run.table.kind)), channels
 
     def _ahead(self, source: complex, places: Array, lines: Array, points: Array) -> Array:

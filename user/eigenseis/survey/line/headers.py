@@ -80,7 +80,7 @@ class LineHeaders:
             self._start = min(self._start, marks.min())
             self._folds.update(np.floor(marks / (self._bin or 1) + _TIE).astype(int).tolist())
 
-    def settle(self, paths: Sequence[str], sizes: Sequence[int]) -> None:
+    def settle(self, paths: list[str], sizes: Sequence[int]) -> None:
         """Complete the file's headers. The gathers have these `sizes`."""
         self._short, layout = 0, self.layout
         if self._is_new or (self._time.n, self._time.d) != (layout.samples, layout.interval):

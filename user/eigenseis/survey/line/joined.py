@@ -6,7 +6,7 @@ stops short from a whole one.
 
 import contextlib
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -30,7 +30,7 @@ Piece = tuple[Source, Traces]
 
 
 class JoinedSource(Source):
-    def __init__(self, paths: Sequence[str], reading: Reading) -> None:
+    def __init__(self, paths: list[str], reading: Reading) -> None:
         geometry, self._reading = reading.geometry, reading
         self.t0, self.dt = reading.t0, reading.dt
         fault = "tfile= is for one file, and does not go with a joined files="
@@ -110,11 +110,8 @@ class JoinedSource(Source):
             if not self._reading.geometry:
                 form["second axis"] = "o2={1} d2={2}".format(*source.axis(2))
         for what, first in self._form.items():
-            require(
-                form.get(what) == first,
-                f"its {what} is {form.get(what)}, and that of {self._members.paths[0]} is {first}: "
-                "they cannot be joined",
-            )
+            own, other = form.get(what), f"that of {self._members.paths[0]} is {first}"
+            require(own == first, f"its {what} is {own}, and {other}: they cannot be joined")
         self.files = [*self.files, *source.files]
         self.doubts = list(dict.fromkeys([*self.doubts, *source.doubts]))
         self.delay_fault = self.delay_fault or source.delay_fault

@@ -17,7 +17,7 @@ _ROOM = 1 << 23
 
 
 class Members:
-    def __init__(self, paths: Sequence[str], reading: Reading) -> None:
+    def __init__(self, paths: list[str], reading: Reading) -> None:
         self.paths, self._reading, self._room = paths, reading, _ROOM
         self._hints = reading.hints._replace(heeds_kinds=len(paths) > 1)
         #: By path, a file that is held: as it was read with its warnings, and once it is placed.
@@ -66,7 +66,7 @@ class Members:
 
 
 def shot_numbers(
-    records: list[list[int]], paths: Sequence[str]
+    records: list[list[int]], paths: list[str]
 ) -> tuple[Sequence[list[int] | None], str]:
     """Return by file its shots' numbers: None for its own, or from its name, or from their order.
 

@@ -28,10 +28,8 @@ class Partner:
     def __init__(self, own: JoinedSource, name: str, other: Source) -> None:
         self._own, self._name, self._other = own, name, other
         intervals = [each.time.d or 0.0 for each in (own, other)]
-        require(
-            not all(intervals) or math.isclose(*intervals, rel_tol=1e-4),
-            f"{name} has an interval of {intervals[0]} s, and the other line has {intervals[1]}",
-        )
+        fault = f"{name} has an interval of {intervals[0]} s, and the other line has {intervals[1]}"
+        require(not all(intervals) or math.isclose(*intervals, rel_tol=1e-4), fault)
         self._unlike = f"{name} has {own.trace_count()} traces, and the input has another number"
         self._is_by_order: bool | None = None
         self._held = np.empty((0, own.axis(1).n), "f")
@@ -59,10 +57,8 @@ class Partner:
         for piece in self._own.runs(AT_ONCE):
             stored = self._store.put(piece.samples)
             index |= {name: (stored, at) for at, name in enumerate(_names_of(piece, self._own))}
-        fault = (
-            f"{self._name} is sorted in another way, and `fldr` and `tracf` do not name its traces"
-        )
-        require(len(index) == self._own.trace_count(), fault)
+        fault = "is sorted in another way, and `fldr` and `tracf` do not name its traces"
+        require(len(index) == self._own.trace_count(), f"{self._name} {fault}")
         return index
 
     def _by_trace(self, run: Traces) -> tuple[Array, Array]:
@@ -134,17 +130,14 @@ def beside_raw(files: Any, source: Source) -> Callable[[Traces], Traces]:
     """Return a function that adds their raw samples to runs in their order."""
     raw = JoinedSource(folder_inputs(files, "raw"), Reading())
     length = raw.axis(1).n
-    require(
-        length == source.axis(1).n, f"raw= has traces of {length} samples, and the input has not"
-    )
+    is_alike = length == source.axis(1).n
+    require(is_alike, f"raw= has traces of {length} samples, and the input has not")
     partner = Partner(raw, "raw=", source)
 
     def amended(run: Traces) -> Traces:
         samples, is_there = partner.beside(run)
-        require(
-            is_there.all(),
-            f"raw= has {raw.trace_count()} traces, and lacks some of shot {run.shot} of the input",
-        )
+        fault = f"raw= has {raw.trace_count()} traces, and lacks some of shot {run.shot}"
+        require(is_there.all(), f"{fault} of the input")
         is_used = run.table.kind == SEISMIC
         return run._replace(raw=with_polarity_of(samples, run.samples) * is_used[:, None])
 
