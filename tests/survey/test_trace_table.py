@@ -3,6 +3,7 @@
 import os
 import shutil
 import threading
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -43,7 +44,7 @@ def test_every_way_in_gives_the_same_table(seed, unit):
     random = np.random.default_rng(seed)
     # A step of 0 repeats a shot's number, and one of 3 leaves a gap.
     records = 100 + np.cumsum(random.choice([0, 1, 1, 3], random.integers(3, 6)))
-    # Files that all have one number are taken to have none.
+    # Files that all have one number are numbered anew, which the next test covers.
     records[-1] += records[-1] == records[0]
     shots, void = np.arange(len(records)).repeat(CHANNELS), random.integers(1, len(records) + 2)
     channels = np.tile(np.sort(random.choice(np.arange(1, 11), CHANNELS, False)), len(records))
@@ -84,9 +85,41 @@ def test_every_way_in_gives_the_same_table(seed, unit):
     assert its_unit == unit and all(columns[e] == expected[0][e] for e in ("start", "offset"))
 
 
-@pytest.mark.parametrize(("text", "unit"), [("Meters", "m"), ("(feet)", "ft"), ("kft", "kft")])
+@pytest.mark.parametrize(
+    ("records", "numbers", "warning"),
+    [
+        ((101, 102, 103, 102, 104), (101, 102, 103, 102, 104), ""),
+        ((104, 103, 103, 102), (104, 103, 103, 102), ""),
+        ((101, 102, 0, 104), (101, 102, 103, 104), "get a free one"),
+        ((0, 101, 102, 0, 103), (104, 101, 102, 105, 103), "get a free one"),
+        ((7, 7, 7), (1, 2, 3), "numbered anew"),
+        ((5, 6, 7, 5, 6), (1, 2, 3, 4, 5), "numbered anew"),
+        ((1, 1, 1), (1, 2, 3), ""),
+    ],
+)
+def test_the_shots_of_a_folder_keep_their_numbers_or_a_warning_says(records, numbers, warning):
+    Path("raw").mkdir()
+    for at, record in enumerate(records, 1):
+        save(f"raw/{at}.sgy", np.ones((CHANNELS, 64)), fldr=record, tracf=1 + np.arange(CHANNELS))
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        assert tuple(eigenseis.read("raw")[1]["fldr"][::CHANNELS]) == numbers
+    assert [warning in str(each.message) for each in caught] == [True] * bool(warning)
+
+
+def test_a_label_may_state_the_unit_and_an_unknown_unit_of_time_is_named(shots):
+    eigenseis.write("in.rsf", shots, d1=4, unit1="millisec", o2=20, d2=20, label2="Offset (ft)")
+    assert seen("in.rsf")[1] == "ft"
+    eigenseis.write("in.rsf", shots, d1=0.004, unit1="ticks", o2=20, d2=20)
+    with pytest.warns(UserWarning, match="unit of time is 'ticks'"):
+        seen("in.rsf")
+
+
+@pytest.mark.parametrize(
+    ("text", "unit"), [("Meters", "m"), ("(feet)", "ft"), ("ft.", "ft"), ("kft", "kft")]
+)
 def test_a_unit_may_be_spelt_in_the_usual_ways(text, unit):
-    assert units.length_unit(text, "unit2") == unit
+    assert units.known_unit(text, "unit2") == unit
 
 
 def test_an_unknown_unit_is_named_and_not_taken_for_metres(shots):
@@ -106,13 +139,51 @@ def test_half_offsets_are_doubled_for_the_default_and_not_for_a_given_mute(shots
         assert np.array_equal(eigenseis.ftx("half.rsf", **MUTE), eigenseis.ftx("x.rsf", **MUTE))
 
 
-@pytest.mark.parametrize("method", [eigenseis.ftx, eigenseis.slssa])
-def test_a_default_does_not_depend_on_the_order_of_the_traces(method):
-    shot, order = eigenseis.example("shot")[0], np.random.default_rng(0).permutation(64)
-    offsets = 30 + 15 * np.arange(64)
-    for name, rows in (("a.sgy", np.arange(64)), ("b.sgy", order)):
-        save(name, shot[rows], fldr=1, offset=offsets[rows], sx=100, gx=100 + offsets[rows])
-    assert misfit(method("b.sgy")[0], method("a.sgy")[0, order]) < 1e-5
+ORDERS = {
+    "shuffled": np.random.default_rng(0).permutation(64),
+    "two swapped": np.r_[:20, 40, 21:40, 20, 41:64],
+    "cables swapped": np.r_[32:64, :32],
+    "odd and even": np.r_[0:64:2, 1:64:2],
+}
+
+
+@pytest.mark.parametrize("name", ["ftx", "slssa", "lpdecon"])
+@pytest.mark.parametrize("has_positions", [False, True])
+def test_a_default_does_not_depend_on_the_order_of_the_traces(name, has_positions):
+    shot, offsets, method = (
+        eigenseis.example("shot")[0],
+        30 + 15 * np.arange(64),
+        getattr(eigenseis, name),
+    )
+
+    def filtered(rows):
+        places = {"sx": 100, "gx": 100 + offsets[rows]} if has_positions else {}
+        save("in.sgy", shot[rows], fldr=1, tracf=1 + np.arange(64), offset=offsets[rows], **places)
+        return method("in.sgy")[0]
+
+    expected = filtered(np.arange(64))
+    for kind, order in ORDERS.items():
+        assert misfit(filtered(order), expected[order]) < 1e-5, kind
+
+
+@pytest.mark.slow
+def test_a_shot_that_would_be_cut_into_blocks_is_put_in_order_too():
+    shot = np.tile(eigenseis.example("shot", clean=True)[0], 15).repeat(9, 0)
+    order = np.random.default_rng(0).permutation(len(shot))
+    save("a.sgy", shot, fldr=1, offset=30 + 2 * np.arange(len(shot)))
+    save("b.sgy", shot[order], fldr=1, offset=30 + 2 * order)
+    expected, blocks = eigenseis.eigfilt("a.sgy", restrain=False, chosen=True)
+    assert len(blocks) > 1
+    assert misfit(eigenseis.eigfilt("b.sgy", restrain=False)[0], expected[0, order]) < 0.01
+
+
+@pytest.mark.parametrize("method", [eigenseis.slssa, eigenseis.eigmag])
+def test_offsets_that_are_left_over_in_a_stack_do_not_sort_it(method):
+    stack, cdps = eigenseis.example("stack")[0], 1 + np.arange(120)
+    save("plain.sgy", stack, cdp=cdps)
+    for offsets in (50 + 25 * (cdps % 4), np.random.default_rng(0).integers(50, 4000, 120)):
+        save("in.sgy", stack, cdp=cdps, offset=offsets)
+        assert np.array_equal(method("in.sgy"), method("plain.sgy"))
 
 
 def test_channels_in_a_well_are_no_part_of_the_spread(shared):

@@ -164,7 +164,7 @@ def write(
     if form := _FORMATS.get(os.path.splitext(name)[1].lower()):
         _storable(array)
         if source.offsets is not None and "offset" not in given:
-            unit = units.length_unit(given.get("unit2"), "the offsets' unit")
+            unit = units.known_unit(given.get("unit2"), "the offsets' unit")
             given["unit2"] = stored = units.stored_unit(unit)
             given["offset"] = source.offsets * units.factor(unit, stored)
     with guarding():

@@ -4,6 +4,7 @@ A unit is one of the keys below. The empty string stands for a unit that nobody 
 """
 
 import re
+from collections.abc import Collection
 
 from eigenseis.errors import warn
 
@@ -24,8 +25,8 @@ _SPELLINGS = {
     "yd": r"yards?",
     "kft": r"kilof(?:ee|oo)t",
     "s": r"sec(?:ond)?s?",
-    "ms": r"msec|milliseconds?",
-    "us": r"[µμ]s|usec|microseconds?",
+    "ms": r"msecs?|millisec(?:ond)?s?",
+    "us": r"[µμ]s|usecs?|microsec(?:ond)?s?",
     "ns": r"nanoseconds?",
     "m/s": r"m/sec|m s-1|mps",
     "ft/s": r"ft/sec|fps",
@@ -41,17 +42,17 @@ KILOMETRE_STEP = 0.1
 
 def unit_in(text: str | None) -> str:
     """Return the unit that a text spells, in brackets or not; or nothing."""
-    word = (text or "").strip("()[] ").casefold()
+    word = (text or "").strip("()[]. ").casefold()
     spelt = next((unit for unit, other in _SPELLINGS.items() if re.fullmatch(other, word)), word)
     return spelt if re.fullmatch(ANY_UNIT, spelt) else ""
 
 
-def length_unit(text: str | None, owner: str) -> str:
-    """Return the unit of length that a text spells. One that is not known gets a warning."""
-    if (unit := unit_in(text)) in LENGTHS:
+def known_unit(text: str | None, owner: str, known: Collection[str] = LENGTHS) -> str:
+    """Return the unit that a text spells. One that is not among the `known` gets a warning."""
+    if (unit := unit_in(text)) in known:
         return unit
     if (text or "").strip().casefold() not in _NONE:
-        warn(f"{owner} is {text!r}, and is ignored: it must be one of {', '.join(LENGTHS)}")
+        warn(f"{owner} is {text!r}, and is ignored: it must be one of {', '.join(known)}")
     return ""
 
 

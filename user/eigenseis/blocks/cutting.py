@@ -6,7 +6,9 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple, TypeVar
 
 from eigenseis.blocks.jobs import Job, Recipe, TraceJob
-from eigenseis.formats.traces import Source, check_held
+from eigenseis.formats.trace_table import TraceTable
+from eigenseis.formats.traces import GATHERS, Source, check_held
+from eigenseis.survey.order import is_mixed
 
 Item = TypeVar("Item")
 
@@ -14,6 +16,8 @@ Item = TypeVar("Item")
 _WITH_HALO = 2
 #: A core is at least this many halos long, or the halos would be most of the work.
 _LEAST_HALOS = 3
+#: A gather that must be put in order stays whole, if it has up to this many samples.
+_MOST_SORTED = 1 << 24
 
 
 class Cutting(NamedTuple):
@@ -43,8 +47,13 @@ def _stack_jobs(source: Source, cutting: Cutting, recipe: Recipe) -> Iterator[Jo
     core = max(cutting.samples // (size * length), _LEAST_HALOS * halo, 1)
     most = (core + 2 * halo) * size
     check_held(min(most, source.trace_count() or most), length)
+    may_sort = halo and recipe.sorts and source.kind == GATHERS
+    ahead = _MOST_SORTED // (size * length) if may_sort else 0
     for _, runs in itertools.groupby(source.runs(size), lambda run: run.gather):
-        for held, kept in overlapping(runs, core, halo, core // 2):
+        first, own = list(itertools.islice(runs, ahead)), core
+        if core < len(first) < ahead and is_mixed(TraceTable.joined([e.table for e in first])):
+            own = len(first)
+        for held, kept in overlapping(itertools.chain(first, runs), own, halo, core // 2):
             yield TraceJob(held, kept, recipe)
 
 

@@ -22,6 +22,8 @@ class Recipe(NamedTuple):
     copies_traces: bool = True
     #: False for an attribute, which is zero on such a trace.
     gives_traces: bool = True
+    #: Whether a gather's traces are filtered in the order of their places.
+    sorts: bool = False
 
     def block(self, run: Traces, keeps_all: bool = False, core: slice | None = None) -> Block:
         """Return what a method sees: zeros for killed traces, and as a rule no auxiliary ones."""

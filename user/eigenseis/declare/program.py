@@ -111,5 +111,5 @@ class Program(par.Declared, ABC):
         return "try gentler parameters, or check the geometry"
 
     def jobs(self, source: Source, plan: Plan) -> Iterator[Job]:
-        recipe = Recipe(max(source.time.d or 0, 0), plan.mask, plan.keeps_shape, plan.gives_traces)
-        return cut(source, plan.cutting, recipe)
+        facts = plan.mask, plan.keeps_shape, plan.gives_traces, plan.is_default
+        return cut(source, plan.cutting, Recipe(max(source.time.d or 0, 0), *facts))

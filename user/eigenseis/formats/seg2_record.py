@@ -17,7 +17,7 @@ from eigenseis.formats.segy.samples import LONG, SHORT
 from eigenseis.formats.trace_file import Chunk, TraceFile
 from eigenseis.formats.trace_table import CROSSLINE, INLINE, VERTICAL
 from eigenseis.formats.traces import Axis
-from eigenseis.units import length_unit
+from eigenseis.units import known_unit
 
 #: SEG-Y's `trid` for each TRACE_TYPE that is not seismic data.
 _TRACE_KINDS = {"DEAD": 2, "UPHOLE": 5, "TEST_DATA": 7}
@@ -36,7 +36,7 @@ class Seg2Record(TraceFile):
 
     def __init__(self, name: str, samples: Array, keys: Sequence[Mapping[str, str]]) -> None:
         self._name, self._keys, self.trace_count = name, keys, len(samples)
-        self.unit = length_unit("".join(keys[0].get("UNITS", "").split()[:1]), f"UNITS of {name}")
+        self.unit = known_unit("".join(keys[0].get("UNITS", "").split()[:1]), f"UNITS of {name}")
         #: (trace, 1): what each trace is multiplied by, so that all have one scale.
         self.descaling, self.gain = self._scales()
         self._samples = samples * self.descaling if np.ptp(self.descaling) else samples

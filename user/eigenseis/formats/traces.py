@@ -87,6 +87,14 @@ class Traces(NamedTuple):
         """Return the run with these changes to its table."""
         return self._replace(table=self.table.but(**columns))
 
+    def split(self, most: int | None) -> Iterator["Traces"]:
+        """Yield runs of up to `most` traces."""
+        if not most or len(self.samples) <= most:
+            yield self
+        else:
+            for at in range(0, len(self.samples), most):
+                yield self.part(slice(at, at + most))._replace(first=self.first + at)
+
     def part(self, rows: Array | slice) -> "Traces":
         headers, raw = (None if each is None else each[rows] for each in (self.headers, self.raw))
         fields = {name: each[rows] for name, each in self.fields.items()}
@@ -133,7 +141,8 @@ class Source(ABC):
 
     def runs(self, most: int | None) -> Iterator[Traces]:
         """Yield each gather in runs of up to `most` traces, or whole if that is None."""
-        for read in self._read(most) if self.held is None else _split(self.held, most):
+        held = (run for gather in self.held or () for run in gather.split(most))
+        for read in self._read(most) if self.held is None else held:
             run: Traces | None = read
             for edit in self.edits:
                 run = run and edit(run)
@@ -172,6 +181,8 @@ class Source(ABC):
         """Return the sample interval, which is never guessed."""
         fault = f"{needed_by} needs the sample interval, and the input has no d1 above 0: give dt="
         require((interval := self.time.d or 0) > 0, fault)
+        if not self.dt:
+            units.known_unit(self.time.unit, "the unit of time", units.SECONDS)
         return interval
 
     def is_cube(self) -> bool:
@@ -179,15 +190,6 @@ class Source(ABC):
 
     def trace_count(self) -> int | None:
         return math.prod(axis.n for axis in self.axes[1:])
-
-
-def _split(gathers: list[Traces], most: int | None) -> Iterator[Traces]:
-    for gather in gathers:
-        if not most or len(gather.samples) <= most:
-            yield gather
-            continue
-        for first in range(0, len(gather.samples), most):
-            yield gather.part(slice(first, first + most))._replace(first=first)
 
 
 class GridSource(Source):

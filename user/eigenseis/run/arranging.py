@@ -42,9 +42,13 @@ def _in_parts(compute: Compute, block: Block, parts: list[tuple[Array, Block]]) 
 
 
 def in_place_order(compute: Compute, is_default: bool, block: Block) -> Result:
-    """Return the result for the spread in the order of its places. A paper's form only warns."""
-    if block.samples.ndim > 2 or block.core != slice(0, len(block.samples)):
+    """Return the result for the spread in the order of its places.
+
+    A paper's form only warns, and so does a part of a gather that is too large to hold.
+    """
+    if block.samples.ndim > 2:
         return compute(block)
+    is_default &= block.core == slice(0, len(block.samples))
     is_in_well = block.table.is_in_well & (not block.table.is_in_well.all())
     rows = np.flatnonzero(~is_in_well)
     order, warnings = place_order(block.table[rows] if is_in_well.any() else block.table), []

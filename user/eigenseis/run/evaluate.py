@@ -47,8 +47,8 @@ def evidence(program: Program, plan: Plan, step: Round, given: Block) -> list[An
 
 
 def _arranged(plan: Plan, compute: Compute) -> Compute:
-    is_across = plan.looks_across and plan.needs_alignment
-    compute = partial(aligned, compute) if is_across else compute
+    is_across = plan.looks_across and (plan.needs_alignment or plan.is_default)
+    compute = partial(aligned, compute) if plan.looks_across and plan.needs_alignment else compute
     compute = partial(trimmed, compute) if plan.is_default else compute
     return partial(in_place_order, compute, plan.is_default) if is_across else compute
 

@@ -71,11 +71,13 @@ def _mend(values: Array, is_seismic: Array) -> bool:
     limits = np.full(len(known), _WILD_STEPS * step)
     limits[[0, -1]] = len(known) * step
     is_wild = (np.abs(known - expected) > limits) & (np.abs(after - before) < 3 * step)
-    # Many of them are no faults, but traces in another order.
+    # Many of them are no faults, but traces in another order; and so is one that fills a gap.
     if not 0 < is_wild.sum() <= 1 + len(known) // 20:
         return False
+    nearest = np.sort(np.abs(known[is_wild, None] - known), axis=1)[:, 1:3]
+    is_wild[is_wild] = (np.abs(nearest - step) > step / 4).any(axis=1) | (known[is_wild] == 0)
     values[np.flatnonzero(is_seismic)[is_wild]] = expected[is_wild]
-    return True
+    return bool(is_wild.any())
 
 
 def choose_offsets(headers: Headers, given: str | None, has_source: bool | None) -> Offsets:

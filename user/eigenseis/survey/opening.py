@@ -10,7 +10,7 @@ from eigenseis.formats.segy.fields import place_of
 from eigenseis.formats.stream import Stream
 from eigenseis.formats.traces import CUBE, GATHERS, GridSource, Source
 from eigenseis.survey.grouping import Hints
-from eigenseis.units import LENGTHS, length_unit, unit_in
+from eigenseis.units import LENGTHS, known_unit, unit_in
 
 #: The parameters that name a header field.
 _FIELDS = ("key", "iline", "xline")
@@ -62,8 +62,9 @@ def understood(grid: GridSource, hints: Hints) -> Source:
         grid.kind = GATHERS
     elif {second, third} <= _CUBE_LABELS:
         grid.kind = CUBE
-    unit = grid.axis(2).unit
-    grid.unit = length_unit(unit, "the offsets' unit") if hints.uses_offsets else unit_in(unit)
+    # A label such as "Offset (km)" states the unit too.
+    unit = grid.axis(2).unit or unit_in("".join(re.findall(r"[(\[].*", second)))
+    grid.unit = known_unit(unit, "the offsets' unit") if hints.uses_offsets else unit_in(unit)
     grid.unit *= grid.unit in LENGTHS
     sizes = " x ".join(str(axis.n) for axis in grid.axes)
     what = {GATHERS: ", labelled as gathers", CUBE: ", labelled as a cube"}.get(grid.kind or "", "")

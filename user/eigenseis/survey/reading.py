@@ -39,9 +39,9 @@ class Reading(NamedTuple):
         return self.sums or self.window != (None, None)
 
     def applied(self, source: Source) -> Source:
-        return self.selected(self.placed(source, None))
+        return self.selected(self.placed(source, []))
 
-    def placed(self, source: Source, numbers: list[int] | None) -> Source:
+    def placed(self, source: Source, numbers: list[int]) -> Source:
         """Return one file with its start times, its geometry, and any `numbers` of its line."""
         source.t0, source.dt = self.t0, self.dt
         source.edits += (self._timed,)
@@ -100,7 +100,7 @@ class Reading(NamedTuple):
         return run._replace(table=table)
 
 
-def _numbered(numbers: list[int] | None, run: Traces) -> Traces:
+def _numbered(numbers: list[int], run: Traces) -> Traces:
     number = numbers[run.gather] if numbers else run.shot or run.gather + 1
     return run.but(shot=np.full(len(run.samples), number))
 

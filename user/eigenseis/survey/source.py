@@ -23,6 +23,8 @@ from eigenseis.survey.offsets import choose_offsets, sources
 SURVEY_BYTES = 1 << 25
 #: The traces to each side of a chunk that share in the vote on its gathers.
 _CONTEXT = 4 * REACH
+#: The headers of a gather of up to this many samples are judged together, however it is cut.
+_JUDGED = 1 << 22
 
 
 class SurveySource(Source):
@@ -139,10 +141,11 @@ class SurveySource(Source):
 
     def _read(self, most: int | None) -> Iterator[Traces]:
         start, before = 0, 0
+        held = most and most * max(_JUDGED // (most * self.file.time.n), 1)
         for gather, pieces in itertools.groupby(self._pieces(), lambda piece: piece[0]):
             first = 0
-            for chunk in regrouped((chunk for _, chunk in pieces), most):
-                yield self._traces(chunk, gather, first, start + first)
+            for chunk in regrouped((chunk for _, chunk in pieces), held):
+                yield from self._traces(chunk, gather, first, start + first).split(most)
                 first += len(chunk.samples)
             if min(first, before) == 1 and max(first, before) >= TINY_GATHER:
                 self._warn_once(

@@ -68,8 +68,8 @@ def source_of(data: Any, name: str = "the data") -> LabelledSource:
     is_xarray, coordinates = kind == "xarray.DataArray", {}
     for key, each in (data.coords if is_xarray else data.coords.coord_map).items():
         dims = each.dims if is_xarray else data.coords.dim_map[key]
-        unit = str(each.attrs.get("units", "") if is_xarray else each.units or "")
-        coordinates[str(key)] = _Coordinate(dims, each.values, unit.removeprefix("1 "))
+        unit = each.attrs.get("units", each.attrs.get("unit")) if is_xarray else each.units
+        coordinates[str(key)] = _Coordinate(dims, each.values, str(unit or "").removeprefix("1 "))
     return _from_dimensions(data, coordinates, name)
 
 

@@ -164,7 +164,7 @@ def _numbering(shape: Shape, header: Keys) -> dict[str, Array]:
     fields = {"tracl": traces + 1, "tracr": traces + 1, "fldr": shots + 1, "tracf": channels + 1}
     axis = Axis(size, *(header.get(f"{name}2") for name in Axis._fields[1:]))
     if "offset" in str(axis.label).lower():
-        unit = units.length_unit(axis.unit, "unit2")
+        unit = units.known_unit(axis.unit, "unit2")
         factor = units.factor(unit, units.stored_unit(unit)) * (1 + axis.holds_half_offsets())
         fields["offset"] = factor * axis.values()[channels]
     return fields | {"trid": np.array(1)}

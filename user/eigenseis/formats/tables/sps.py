@@ -182,7 +182,7 @@ class Points:
             return "ft"
         self.values[:, :2] *= metres or 1
         value = "m" if metres else said.rpartition("  ")[2].strip(" ;")
-        return units.length_unit(value, f"the unit of {self.path}")
+        return units.known_unit(value, f"the unit of {self.path}")
 
     def row_of(self, key: Key, needed_by: "Relation") -> int:
         if key not in self.rows:

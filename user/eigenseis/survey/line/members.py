@@ -2,7 +2,6 @@
 
 import contextlib
 import itertools
-from collections.abc import Sequence
 
 from eigenseis.errors import FAULTS, warn
 from eigenseis.formats.stream import Stream
@@ -14,6 +13,7 @@ from eigenseis.survey.reading import Reading
 
 #: Files are held in memory up to this many samples in all, so that they are worked out only once.
 _ROOM = 1 << 23
+_GO_BY = "shots= and settings= go by the new ones"
 
 
 class Members:
@@ -31,7 +31,9 @@ class Members:
         numbers, self.warning = shot_numbers(records, paths)
         self._numbers = dict(zip(paths, numbers, strict=True))
         if reading.geometry:
-            reading.geometry.trusts_records = len(paths) > 1 and self._numbers[paths[0]] is None
+            pairs = zip(numbers, records, strict=True)
+            are_own = all(new == old for new, old in pairs if any(old))
+            reading.geometry.trusts_records = len(paths) > 1 and are_own
 
     def _opened(self, path: str) -> Source:
         source = open_source(Stream.open(path), self._hints)
@@ -65,24 +67,29 @@ class Members:
         return source
 
 
-def shot_numbers(
-    records: list[list[int]], paths: list[str]
-) -> tuple[Sequence[list[int] | None], str]:
-    """Return by file its shots' numbers: None for its own, or from its name, or from their order.
+def shot_numbers(records: list[list[int]], paths: list[str]) -> tuple[list[list[int]], str]:
+    """Return by file its shots' numbers, and a warning if any is not the shot's own.
 
     A shot that was repeated keeps its number. Void shots are counted, so the others keep theirs.
     """
     own, names = list(itertools.chain(*records)), list(map(number_in, paths))
+    known = [number for number, _ in itertools.groupby(filter(None, own))]
+    # One shot may be repeated at any time. Two in a row show that the recorder has started again.
+    were_seen = [known.index(number) < at for at, number in enumerate(known)]
     is_apart = len(set(own)) == sum(len(set(each)) for each in records)
-    is_rising = own == sorted(own) and len(set(own)) > 1
-    if all(own) and (is_apart or is_rising):
-        return [None] * len(paths), ""
+    are_kept = len(known) > 1 and (True, True) not in itertools.pairwise(were_seen)
+    if all(own) and (is_apart or are_kept):
+        return records, ""
+    if are_kept and 2 * own.count(0) < len(own):
+        for at in (at for at, number in enumerate(own) if not number):
+            own[at] = next(e for e in itertools.count(own[at - 1] + 1) if e not in own)
+        numbers, how = iter(own), "the shots that have no number get a free one"
+        return [[next(numbers) for _ in each] for each in records], f"{how}; {_GO_BY}"
     counts = [max(len(each), 1) for each in records]
     is_named = max(counts) == 1 and all(names) and len(set(names)) == len(names)
-    # Many recorders call every record 1, which is no number to lose.
-    warning = (
-        f"the shots are numbered anew, {'by their files' if is_named else 'from 1'}, because their "
-        "own numbers repeat or are missing; shots= and settings= go by the new ones"
-    ) * (len(set(own)) > 1 or (any(own) and not is_named))
     firsts = names if is_named else itertools.accumulate(counts[:-1], initial=1)
-    return [list(range(at, at + size)) for at, size in zip(firsts, counts, strict=True)], warning
+    anew = [list(range(at, at + size)) for at, size in zip(firsts, counts, strict=True)]
+    how = f"the shots are numbered anew, {'by their files' if is_named else 'from 1'}"
+    warning = f"{how}, because their own numbers repeat or are missing; {_GO_BY}"
+    # Many recorders call every record 1, which is no number to lose.
+    return anew, warning * (len(set(own)) > 1 or max(own) > int(is_named))
