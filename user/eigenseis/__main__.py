@@ -11,8 +11,7 @@ import numpy as np
 
 import eigenseis
 from eigenseis.arrays import Array
-from eigenseis.cli import compare
-from eigenseis.cli.command import command, reporting
+from eigenseis.cli.command import command, compare, reporting
 from eigenseis.programs import NAMES
 
 _USAGE = (
@@ -72,7 +71,7 @@ if __name__ == "__main__":
         del sys.argv[1]
         sys.exit(command("eigenseis join", "join"))
     if word == "compare":
-        sys.exit(reporting("eigenseis compare", partial(compare.run, sys.argv[2:])))
+        sys.exit(reporting("eigenseis compare", partial(compare, sys.argv[2:])))
     # The name of a program or a parameter is never taken for a folder.
     is_name = word.removeprefix("sf") in (*NAMES, "help")
     if is_name or len(sys.argv) > 2 or word.startswith("-") or "=" in word:

@@ -85,7 +85,7 @@ def read(
             return np.array(source.mapped(), source.dtype.newbyteorder("=")), Header(keys)
 
     from eigenseis.programs.join import Join
-    from eigenseis.run.reading import joined, marked_runs, reading_of
+    from eigenseis.run.reading import joined, reading_of
 
     tables = {"geometry": geometry, "receivers": receivers, "sources": sources}
     program = Join(files=name or path, shots=shots, channels=channels, **tables)
@@ -95,9 +95,11 @@ def read(
     else:
         source = joined(program.files, reading)
     with contextlib.closing(source):
-        for run in (each for each, is_selected in marked_runs(reading, source) if is_selected):
+        for run in (each for each in source.runs(None) if each.table.is_selected.any()):
             written.add(run)
             runs.append(run.part(run.table.is_selected))
+    if reading.selection:
+        reading.selection.check_used()
     if (traces := Traces.joined(runs)).headers is not None:
         return _read_traces(source, traces)
     whole = (source.stored_axes or source.axes)[1:]

@@ -49,13 +49,9 @@ class _Stored:
 class TemporaryStore:
     """Read and written, not mapped, since mapped pages count as a process's memory."""
 
-    def __init__(self, is_on_disk: bool) -> None:
-        self._is_on_disk = is_on_disk
-        self._file: _File | None = None
+    _file: _File | None = None
 
     def put(self, array: Array) -> Rows:
-        if not self._is_on_disk:
-            return array
         if self._file is None or self._file.size > _FILE_BYTES:
             self._file = _File()
         return _Stored(self._file, array)

@@ -35,7 +35,7 @@ _SPELLINGS = {
 #: A pattern that any spelling of any unit fits.
 ANY_UNIT = "|".join([*_SPELLINGS.values(), *SPEEDS, *LENGTHS, *SECONDS, *HERTZ])
 #: What programs write for an axis with no unit.
-_NONE = ("", "??", "unknown", "none", "trace", "traces", "sample", "samples", "#")
+_NONE = ("", "??", "unknown", "undefined", "none", "trace", "traces", "sample", "samples", "#")
 #: Offsets with no unit that step by no more than this are in kilometres.
 KILOMETRE_STEP = 0.1
 

@@ -1,8 +1,9 @@
 """A cube in tiles. Lines are read into a strip, cut across, and written once its tiles are in."""
 
 import itertools
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -19,93 +20,76 @@ from eigenseis.threads import spans
 _SPARSEST = 20
 
 
-class CubeLine(NamedTuple):
-    #: Less its samples and headers.
-    run: Traces
-    samples: Rows
-    headers: Rows | None
-    #: Of the traces that the method sees: their table, and their samples, mask and raw samples.
-    table: TraceTable
-    inputs: list[Rows | None]
-    is_on_disk: bool
+class CubeLine:
+    """One of over `widest` traces waits on disk, and so do its results."""
 
-    def whole(self) -> Traces:
-        headers = None if self.headers is None else self.headers[:]
-        return self.run._replace(samples=self.samples[:], headers=headers)
-
-
-def held_lines(runs: Iterator[Traces], recipe: Recipe, widest: int) -> Iterator[CubeLine]:
-    """Yield the lines of a cube. One of over `widest` traces waits on disk."""
-    stores = TemporaryStore(is_on_disk=False), TemporaryStore(is_on_disk=True)
-    for run in runs:
-        store = stores[len(run.samples) > widest]
+    def __init__(self, run: Traces, recipe: Recipe, store: TemporaryStore, widest: int) -> None:
+        self._put: Callable[[Array], Rows] = store.put if len(run.samples) > widest else np.asarray
         seen = recipe.block(run, keeps_all=bool((run.table.kind == AUXILIARY).all()))
-        parts = seen.samples, seen.mask, seen.raw, run.headers
-        *held, headers = (None if each is None else store.put(each) for each in parts)
-        samples = held[0] if seen.samples is run.samples else store.put(run.samples)
-        assert samples is not None
-        stripped = run._replace(samples=np.empty((len(run.samples), 0)), headers=None, raw=None)
-        yield CubeLine(stripped, samples, headers, seen.table, held, store is stores[1])
+        parts = {"samples": seen.samples, "mask": seen.mask, "raw": seen.raw}
+        #: Of the traces that the method sees: their table, and their arrays by `Block`'s names.
+        self.table, self.gather, self._recipe = seen.table, run.gather, recipe
+        self.inputs = {name: self._put(each) for name, each in parts.items() if each is not None}
+        is_seen = seen.samples is run.samples
+        self._samples = self.inputs["samples"] if is_seen else self._put(run.samples)
+        self._headers = None if run.headers is None else self._put(run.headers)
+        self._run = run._replace(samples=np.empty(0), headers=None, raw=None)
+        #: The results so far, from left to right.
+        self._results = defaultdict[str, list[Rows]](list)
+
+    def collect(self, name: str, values: Array, is_present: Array) -> None:
+        self._results[name].append(self._put(values if is_present.all() else values[is_present]))
+
+    def finished(self) -> tuple[Traces, Arrays]:
+        headers = None if self._headers is None else self._headers[:]
+        run, results = self._run._replace(samples=self._samples[:], headers=headers), self._results
+        arrays = {n: np.concatenate([e[:] for e in results.pop(n)]) for n in list(results)}
+        return run, self._recipe.restored(arrays, run, self.table.number)
 
 
-class Strip:
-    def __init__(self, lines: list[CubeLine], core: slice, recipe: Recipe) -> None:
-        self.lines, self.core, self.recipe = lines, core, recipe
-        #: For each line, the column of the grid that each of its traces lies in.
-        self.columns = _columns_of(lines)
-        self._store = TemporaryStore(any(line.is_on_disk for line in lines))
-        #: For each line of the core, the results so far from left to right.
-        self._results: list[dict[str, list[Rows]]] = [{} for _ in lines[core]]
+def tiles(lines: list[CubeLine], core: slice, dt: float, traces: int, halo: int) -> Iterator[Job]:
+    """Yield the tiles of a strip, each of about this many `traces` with its halo."""
+    strip = list(zip(lines, _columns_of(lines), strict=True))
+    width, most = 1 + max(int(columns[-1]) for _, columns in strip), traces // len(lines)
+    most = width if width <= most else max(most - 2 * halo, halo, 1)
+    # A ragged survey may leave a tile with no trace of its own.
+    used = np.unique(np.concatenate([columns for _, columns in strip[core]]))
+    kept = [c for c in spans(width, most) if np.diff(np.searchsorted(used, (c.start, c.stop)))]
+    for each in kept:
+        span = slice(max(each.start - halo, 0), min(each.stop + halo, width))
+        block = _block(strip, span, dt)._replace(core=core)
+        own = slice(each.start - span.start, each.stop - span.start)
+        yield Tile(block._replace(columns=own), lines[core], each, is_last=each is kept[-1])
 
-    def jobs(self, traces: int, halo: int) -> Iterator[Job]:
-        """Yield tiles of about this many `traces`, with their halo."""
-        width, most = 1 + max(int(each[-1]) for each in self.columns), traces // len(self.lines)
-        most = width if width <= most else max(most - 2 * halo, halo, 1)
-        # A ragged survey may leave a tile with no trace of its own.
-        used = np.unique(np.concatenate(self.columns[self.core]))
-        cores = [c for c in spans(width, most) if np.diff(np.searchsorted(used, (c.start, c.stop)))]
-        for core in cores:
-            span = slice(max(core.start - halo, 0), min(core.stop + halo, width))
-            yield Tile(self, span, core, is_last=core is cores[-1])
 
-    def collect(self, arrays: Arrays, is_present: Array) -> None:
-        for name, values in arrays.items():
-            for results, line, present in zip(self._results, values, is_present, strict=True):
-                part = line if present.all() else line[present]
-                results.setdefault(name, []).append(self._store.put(part))
-
-    def finished(self) -> Iterator[tuple[Traces, Arrays]]:
-        for line in self.lines[self.core]:
-            results, run = self._results.pop(0), line.whole()
-            arrays = {name: np.concatenate([e[:] for e in each]) for name, each in results.items()}
-            yield run, self.recipe.restored(arrays, run, line.table.number)
+def _block(strip: list[tuple[CubeLine, Array]], span: slice, dt: float) -> Block:
+    """Return these columns of lines that each come with the columns of their traces."""
+    shape, inputs = (len(strip), span.stop - span.start), dict[str, Any]()
+    table = TraceTable.of(np.full(shape, -1))
+    for place, (line, columns) in enumerate(strip):
+        rows = slice(*np.searchsorted(columns, (span.start, span.stop)))
+        at = place, columns[rows] - span.start
+        table.number[at], table.start[at] = line.table.number[rows], line.table.start[rows]
+        for name, values in ((name, each[rows]) for name, each in line.inputs.items()):
+            if name not in inputs:
+                inputs[name] = np.zeros((*shape, *values.shape[1:]), values.dtype)
+            inputs[name][at] = values
+    return Block(table=table, core=slice(None), dt=dt, **inputs)
 
 
 class Tile(Job):
-    def __init__(self, strip: Strip, span: slice, core: slice, is_last: bool) -> None:
-        self._strip, self._is_last = strip, is_last
-        shape = len(strip.lines), span.stop - span.start
-        table, inputs = TraceTable.of(np.full(shape, -1)), dict[int, Array]()
-        for place, (line, columns) in enumerate(zip(strip.lines, strip.columns, strict=True)):
-            rows = slice(*np.searchsorted(columns, (span.start, span.stop)))
-            at = place, columns[rows] - span.start
-            table.number[at], table.start[at] = line.table.number[rows], line.table.start[rows]
-            own = {n: each[rows] for n, each in enumerate(line.inputs) if each is not None}
-            for number, values in own.items():
-                if number not in inputs:
-                    inputs[number] = np.zeros((*shape, *values.shape[1:]), values.dtype)
-                inputs[number][at] = values
-        kept, dt = slice(core.start - span.start, core.stop - span.start), strip.recipe.dt
-        self.block = Block(inputs[0], table, strip.core, dt, inputs.get(1), inputs.get(2), kept)
-        self._is_present = table.number[strip.core, kept] >= 0
-        first, last = (strip.lines[at].run.gather for at in (strip.core.start, strip.core.stop - 1))
-        self.gather, self.done = first, int(self._is_present.sum())
-        self.place = f"lines {first + 1} to {last + 1}, traces {core.start + 1} to {core.stop}"
+    def __init__(self, block: Block, lines: list[CubeLine], columns: slice, is_last: bool) -> None:
+        self.block, self._lines, self._is_last = block, lines, is_last
+        self._is_present = block.table.number[block.core, block.columns] >= 0
+        self.gather, self.done = lines[0].gather, int(self._is_present.sum())
+        across = f"traces {columns.start + 1} to {columns.stop}"
+        self.place = f"lines {self.gather + 1} to {lines[-1].gather + 1}, {across}"
 
     def deliver(self, arrays: Arrays) -> Iterator[tuple[Traces, Arrays]]:
-        self._strip.collect(arrays, self._is_present)
-        if self._is_last:
-            yield from self._strip.finished()
+        for name, values in arrays.items():
+            for line, own, is_present in zip(self._lines, values, self._is_present, strict=True):
+                line.collect(name, own, is_present)
+        return (line.finished() for line in self._lines if self._is_last)
 
 
 def _columns_of(lines: Sequence[CubeLine]) -> list[Array]:

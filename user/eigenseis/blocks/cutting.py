@@ -9,6 +9,7 @@ from eigenseis.blocks.jobs import Job, Recipe, TraceJob
 from eigenseis.formats.trace_table import TraceTable
 from eigenseis.formats.traces import GATHERS, Source, check_held
 from eigenseis.survey.order import is_mixed
+from eigenseis.temporary import TemporaryStore
 
 Item = TypeVar("Item")
 
@@ -58,7 +59,7 @@ def _stack_jobs(source: Source, cutting: Cutting, recipe: Recipe) -> Iterator[Jo
 
 
 def _cube_jobs(source: Source, cutting: Cutting, recipe: Recipe) -> Iterator[Job]:
-    from eigenseis.blocks.cubes import Strip, held_lines
+    from eigenseis.blocks.cubes import CubeLine, tiles
 
     length, width, halo = source.axis(1).n, source.axis(2).n, cutting.halo or 0
     # Of a block with its halo. A very long trace may call for more than was aimed for.
@@ -70,19 +71,17 @@ def _cube_jobs(source: Source, cutting: Cutting, recipe: Recipe) -> Iterator[Job
     else:
         lines, spare = traces // min(width, math.isqrt(traces)) - 2 * halo, 0
     check_held(min(traces, source.trace_count() or traces), length)
-    widest = traces // (lines + 2 * halo)
+    widest, store = traces // (lines + 2 * halo), TemporaryStore()
     for _, runs in itertools.groupby(source.runs(None), lambda run: run.cube):
-        for held, kept in overlapping(held_lines(runs, recipe, widest), lines, halo, spare):
-            yield from Strip(held, kept, recipe).jobs(traces, halo)
+        cube = (CubeLine(run, recipe, store, widest) for run in runs)
+        for held, kept in overlapping(cube, lines, halo, spare):
+            yield from tiles(held, kept, recipe.dt, traces, halo)
 
 
 def overlapping(
     items: Iterable[Item], core: int, halo: int, spare: int
 ) -> Iterator[tuple[list[Item], slice]]:
-    """Yield lists of items, each with the slice that is its core.
-
-    The last core may be `spare` longer.
-    """
+    """Yield lists of items, each with the slice of its core. The last may be `spare` longer."""
     held: list[Item] = []
     first = 0
     for item in items:

@@ -66,8 +66,6 @@ class Job:
     input_number = 0
     #: Its shot's number, and whether its result is wanted.
     shot, is_selected = 0, True
-    #: How many gathers lie between it and a selected one, whose result may rest on its evidence.
-    from_selected: float = 0
     #: The program as it is set for this shot, and its plan.
     program: Any = None
     plan: Any = None

@@ -4,6 +4,7 @@ import contextlib
 import ctypes
 import functools
 import gc
+import inspect
 import os
 import signal
 import stat
@@ -141,3 +142,18 @@ def _run(module: str, words: list[str]) -> None:
     is_dry = values.get("--dryrun", "n")[:1] in ("y", "Y", "1")
     destination = Destination(StandardOutput(), out, values.get("datapath"), is_dry)
     run(program, functools.partial(open_source, stream), destination)
+
+
+def compare(words: list[str]) -> None:
+    """Run `python -m eigenseis compare`, which takes paths beside its `key=value` words."""
+    from eigenseis.declare.parameters import parameters_of
+    from eigenseis.programs.compare import Compare
+
+    known = parameters_of(Compare)
+    if not words or {"-h", "--help"} & set(words):
+        entries = (f"{name}=\n    {each.help}" for name, each in known.items())
+        print(inspect.cleandoc(Compare.__doc__ or ""), "", *entries, sep="\n")
+        return
+    names = [word for word in words if "=" not in word or os.path.exists(word)]
+    given = arguments.parse((word for word in words if word not in names), known)
+    print(*Compare(**given.values).run(names), sep="\n")

@@ -6,7 +6,7 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.dsp.dips import lag_correlations
-from eigenseis.dsp.windows import TINY, phasor, power_of, smooth
+from eigenseis.dsp.windows import TINY, blurred, phasor, power_of, smooth
 
 #: Traces to each side that share a dip.
 _DIP_RADIUS = 4
@@ -54,19 +54,15 @@ def find_delays(cells: Array) -> Delays:
     steps = np.zeros((len(lagged), 1), "f")
     for _ in range(2):
         aligned = lagged * phasor(steps[..., None] * omega)
-        dips = lags[lag_correlations(_near(aligned), omega, lags).argmax(axis=-1)]
+        dips = lags[lag_correlations(blurred(aligned, _DIP_RADIUS), omega, lags).argmax(axis=-1)]
         aligned *= phasor(dips[..., None] * omega)
         # Gauss-Newton: a cell's remaining delay is pull / weight.
         pull = -aligned.imag @ omega
-        weight = np.maximum(smooth(smooth(aligned.real, 2, 0), 1, 1), 0) @ np.square(omega) + 1e-9
-        nudge = np.clip(_near(pull) / _near(weight), -0.5, 0.5)
+        weight = np.maximum(blurred(aligned.real, 2), 0) @ np.square(omega) + 1e-9
+        nudge = np.clip(blurred(pull, _DIP_RADIUS) / blurred(weight, _DIP_RADIUS), -0.5, 0.5)
         dips += nudge
         steps = _significant(steps[:, 0], pull - nudge * weight, weight)[:, None]
     return Delays(dips, steps)
-
-
-def _near(values: Array) -> Array:
-    return smooth(smooth(values, _DIP_RADIUS, 0), 1, 1)
 
 
 def _significant(before: Array, pull: Array, weight: Array) -> Array:

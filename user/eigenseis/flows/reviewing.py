@@ -48,8 +48,7 @@ def add_targets(project: Any, env: Any, name: str, files: list[str], data: list[
             print(f"{name} has no numbers to compare")
             return False
         if stored.is_file():
-            locked = json.loads(stored.read_text())
-            faults = list(numbers.differences(locked, now))
+            faults = list(numbers.differences(json.loads(stored.read_text()), now))
         print(f"{name} FAILS: {'; '.join(faults)}" if faults else f"{name} matches {stored}")
         return bool(faults)
 

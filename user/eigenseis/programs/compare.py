@@ -14,7 +14,7 @@ from eigenseis.formats.guard import guard
 from eigenseis.formats.targets import NamedFile
 from eigenseis.formats.text import counted
 from eigenseis.qc.comparison import Comparison
-from eigenseis.run.reading import joined, marked_runs, reading_of
+from eigenseis.run.reading import joined, reading_of
 from eigenseis.survey.line.pairing import Partner
 from eigenseis.survey.reading import Reading
 
@@ -66,9 +66,9 @@ class Compare(par.Declared):
         require(raw.time.d, f"{names[0]} has no sample interval")
         partners = [Partner(joined(each, Reading(), "the file"), each, raw) for each in names[1:]]
         recipe, lacking = Recipe(raw.time.d or 0), Counter[str]()
-        for run, is_selected in marked_runs(reading, raw):
+        for run in raw.runs(None):
             versions, are_there = zip(*(each.beside(run) for each in partners), strict=True)
-            if not is_selected:
+            if not run.table.is_selected.any():
                 continue
             block = recipe.block(run).components()[0][1]
             rows = block.table.number - run.start
@@ -79,6 +79,8 @@ class Compare(par.Declared):
             if len(block.samples):
                 others = [each[block.table.number - run.start] for each in versions]
                 comparison.add(f"Shot {run.shot}", block, others)
+        if reading.selection:
+            reading.selection.check_used()
         for name, count in (+lacking).items():
             lost = counted(count, "trace")
             warn(f"{name} lacks {lost} of the raw line, which no file is judged on")

@@ -6,7 +6,7 @@ import os
 from collections.abc import Callable, Iterator
 
 from eigenseis.declare import Plan, Program, Source
-from eigenseis.errors import InputError, described, require, warn
+from eigenseis.errors import InputError, described, naming, require, warn
 from eigenseis.formats.guard import guard
 from eigenseis.formats.targets import NamedFile
 from eigenseis.formats.text import listed
@@ -16,7 +16,6 @@ from eigenseis.run.loop import Loop
 from eigenseis.run.outputs import Destination, Outputs
 from eigenseis.run.reading import line_inputs
 from eigenseis.survey.line.members import Members
-from eigenseis.survey.line.naming import naming
 from eigenseis.survey.reading import Reading
 
 

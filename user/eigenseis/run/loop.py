@@ -20,17 +20,15 @@ import numpy as np
 from eigenseis.arrays import Array
 from eigenseis.blocks.jobs import Job
 from eigenseis.declare import Block, Program, Round
-from eigenseis.errors import FAULTS
+from eigenseis.errors import FAULTS, each_within
 from eigenseis.run.evaluate import evaluate, evidence
 from eigenseis.run.executors.executor import Executor
 from eigenseis.run.executors.forks import Task
 from eigenseis.run.executors.processors import default_threads
 from eigenseis.run.inputs import Input
 from eigenseis.run.log import Advance, Choices, Log
-from eigenseis.run.pooling import matters, near_selected, with_neighbours
-from eigenseis.survey.line.naming import each_within
+from eigenseis.run.pooling import near_selected, with_neighbours
 from eigenseis.survey.reading import Reading
-from eigenseis.survey.selection import ShotsSeen
 
 if TYPE_CHECKING:
     from eigenseis.qc.review import Review
@@ -41,7 +39,7 @@ class Loop:
         self, program: Program, reading: Reading, inputs: Sequence[Input], is_command: bool
     ) -> None:
         self._program, self._inputs, self._is_command = program, inputs, is_command
-        self._geometry, self._seen = reading.geometry, ShotsSeen(reading.shots)
+        self._geometry, self._selection = reading.geometry, reading.selection
         self._log, self._schedule = Log(program, is_command), None
         self._review: Review | None = None
         if program.settings:
@@ -68,14 +66,11 @@ class Loop:
         """Tell of the shots that were asked for or written down, and that the input lacks."""
         if any(each.fault for each in self._inputs):
             return
-        if self._program.shots or self._program.channels:
-            self._seen.check()
-        # A joined line was checked before its first trace.
+        # A joined line's geometry was checked before its first trace.
         is_joined = self._program.files is not None and self._program.into is None
-        if not is_joined and self._geometry:
-            self._geometry.check_used()
-        if self._schedule:
-            self._schedule.check_used()
+        for given in (self._selection, None if is_joined else self._geometry, self._schedule):
+            if given:
+                given.check_used()
 
     def _executor(self) -> Executor:
         if self._program.scheduler:
@@ -110,7 +105,6 @@ class Loop:
                 return
             self._log.introduce(source, plan)
             for job in given.program.jobs(source, plan):
-                job.is_selected = self._seen.selects(job.shot, job.is_selected)
                 job.program, job.plan = given.program, plan.for_workers()
                 if schedule:
                     job.program = schedule.at(given.program, job.shot, source)
@@ -119,16 +113,14 @@ class Loop:
                     return
 
     def _pooled(self, executor: Executor, jobs: Iterator[Job]) -> Iterator[Job]:
-        def measuring(step: Round, rounds: int, job: Job) -> Task:
-            task = partial(_attempted, evidence, job.program, job.plan, step, job.block)
-            return task if matters(job, rounds) else list
+        def measuring(step: Round, job: Job) -> Task:
+            return partial(_attempted, evidence, job.program, job.plan, step, job.block)
 
         for rounds, group in itertools.groupby(jobs, lambda job: job.plan.rounds):
-            alike = near_selected(group, len(rounds)) if self._program.shots else group  # noqa: B031
+            alike = group
             for done, step in enumerate(rounds):
-                left = len(rounds) - done
-                measured = executor.map(partial(measuring, step, left), alike)
-                alike = with_neighbours(measured, step, left - 1)
+                near = near_selected(alike, len(rounds) - done) if self._program.shots else alike
+                alike = with_neighbours(executor.map(partial(measuring, step), near), step)
             yield from alike
 
     def _evaluation(self, job: Job) -> Task:

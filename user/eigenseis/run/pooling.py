@@ -20,32 +20,21 @@ _MOST_SAMPLES = 1 << 25
 
 
 def near_selected(jobs: Iterator[Job], rounds: int) -> Iterator[Job]:
-    """Yield the jobs with `from_selected` set, as far as so many rounds can reach."""
+    """Yield the jobs that a selected one can feel after so many rounds."""
     waiting: deque[Job] = deque()
     since = math.inf
     for job in jobs:
-        job.from_selected = since = 0 if job.is_selected else since + 1
+        # At an end of the run, a window reaches twice as far.
+        since, reach = 0 if job.is_selected else since + 1, 2 * rounds * _reach(job)
         waiting.append(job)
-        for back, each in enumerate(reversed(waiting) if job.is_selected else ()):
-            each.from_selected = min(each.from_selected, back)
-        while len(waiting) > 2 * rounds * _reach(job):
+        while waiting and since <= reach:
             yield waiting.popleft()
-    yield from waiting
+        while len(waiting) > reach:
+            waiting.popleft()
 
 
-def matters(job: Job, rounds: int) -> bool:
-    """Return whether a selected gather can feel this one after so many more rounds."""
-    # At an end of the run, a window reaches twice as far.
-    return job.from_selected <= 2 * rounds * _reach(job)
-
-
-def with_neighbours(
-    measured: Iterator[tuple[Job, Any]], step: Round, later: int = 0
-) -> Iterator[Job]:
-    """Yield the jobs with their `decisions`. Each comes with the evidence of its components.
-
-    So many `later` rounds follow this one.
-    """
+def with_neighbours(measured: Iterator[tuple[Job, Any]], step: Round) -> Iterator[Job]:
+    """Yield the jobs with their `decisions`. Each comes with the evidence of its components."""
     waiting: deque[Job] = deque()
     # The evidence of the waiting jobs, and of as many before them as any may need.
     seen: deque[list[Any]] = deque()
@@ -56,7 +45,7 @@ def with_neighbours(
         first = max(min(at - reach, len(seen) - 2 * reach - 1), 0)
         window = [seen[n] for n in range(first, min(first + 2 * reach + 1, len(seen))) if n != at]
         job, pooled = waiting.popleft(), []
-        for component, own in enumerate(seen[at] if matters(job, later) else ()):
+        for component, own in enumerate(seen[at]):
             alike = [each[component] for each in window if len(each) == len(seen[at])]
             pooled.append(own and step.pool(own, list(filter(None, alike))))
         job.block = job.block._replace(decisions=tuple(pooled))

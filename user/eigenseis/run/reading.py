@@ -1,18 +1,16 @@
 """How a program's parameters say that its input is to be read, and opening it so."""
 
 import os
-from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from eigenseis.declare.filter import ShotFilter
 from eigenseis.declare.parameters import pairs_of
 from eigenseis.formats.segy.fields import is_field
-from eigenseis.formats.traces import Source, Traces
 from eigenseis.survey.grouping import Hints
 from eigenseis.survey.line.geometry import Geometry
 from eigenseis.survey.offsets import COORDINATES
 from eigenseis.survey.reading import Reading
-from eigenseis.survey.selection import ShotsSeen
+from eigenseis.survey.selection import Selection
 
 if TYPE_CHECKING:
     from eigenseis.survey.line.joined import JoinedSource
@@ -29,9 +27,10 @@ def reading_of(program: object) -> Reading:
     field = offset if is_word and (offset == COORDINATES or is_field(offset)) else None
     uses_offsets = isinstance(program, ShotFilter) and not (path or dx) and offset is field
     hints = Hints(key, iline, xline, tfile, code, field, uses_offsets)
-    shots, channels = (pairs_of(each) if each else None for each in given("shots", "channels"))
+    shots, channels = (pairs_of(each) if each else () for each in given("shots", "channels"))
+    selection = Selection(shots, channels) if shots or channels else None
     geometry = _geometry(path, *given("receivers", "sources")) if path else None
-    reading = Reading(hints, geometry, t0, dt, None if field else offset, dx, x0, shots, channels)
+    reading = Reading(hints, geometry, t0, dt, None if field else offset, dx, x0, selection)
     sums, first, last = given("sum", "tmin", "tmax")
     return reading._replace(sums=sums, window=(first, last)) if sums is not None else reading
 
@@ -57,11 +56,3 @@ def joined(files: Any, reading: Reading, name: str = "files") -> "JoinedSource":
     from eigenseis.survey.line.edited import EditedLine
 
     return EditedLine(line_inputs(files, reading, name), reading)
-
-
-def marked_runs(reading: Reading, source: Source) -> Iterator[tuple[Traces, bool]]:
-    """Yield each gather, and whether it is selected."""
-    seen = ShotsSeen(reading.shots)
-    for run in source.runs(None):
-        yield run, seen.selects(run.shot, bool(run.table.is_selected.any()))
-    seen.check()

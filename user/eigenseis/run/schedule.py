@@ -19,7 +19,7 @@ class Schedule:
         numeric = [n for n, each in known.items() if each.kind in ("int", "float") or n == "width"]
         fixed = [name for name in numeric if name in _OF_THE_RUN]
         self._table = Settings(program.settings, [e for e in numeric if e not in fixed], fixed)
-        highest, self._is_used = self._table.highest(""), False
+        highest, self._is_used = self._table.at(None, ""), False
         for name in highest.keys() & given_values(program):
             warn(f"{name}= is ignored, because {program.settings} gives it")
         program.varying = tuple(highest)
@@ -27,7 +27,7 @@ class Schedule:
 
     def planned(self, program: Program, source: Source) -> Plan:
         """Check each row, and return the plan for the highest values, with the widest halos."""
-        _set(program, self._table.highest(source.unit))
+        _set(program, self._table.at(None, source.unit))
         plan = program.plan(source)
         for shot in self._table.shots:
             for name, reshape in self._at(program, shot, source)[1].shapes.items():

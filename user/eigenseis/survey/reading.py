@@ -12,7 +12,7 @@ from eigenseis.errors import require, warn
 from eigenseis.formats.traces import GATHERS, GridSource, Source, Traces
 from eigenseis.survey.grouping import Hints
 from eigenseis.survey.line.geometry import Geometry
-from eigenseis.survey.selection import Ranges, with_channels
+from eigenseis.survey.selection import Selection
 from eigenseis.survey.side_inputs import per_trace
 
 #: One gather has at least this share of distinct offsets.
@@ -28,8 +28,7 @@ class Reading(NamedTuple):
     offset: Any = None
     dx: float | None = None
     x0: float | None = None
-    shots: Ranges | None = None
-    channels: Ranges | None = None
+    selection: Selection | None = None
     #: For a joined line: whether repeated blows are summed, and the first and last time to keep.
     sums: bool = False
     window: tuple[float | None, float | None] = (None, None)
@@ -59,7 +58,7 @@ class Reading(NamedTuple):
         return source
 
     def selected(self, source: Source) -> Source:
-        """Return a file or a joined line with any given offsets, and with its channels marked."""
+        """Return a file or a joined line with any given offsets, and with its selection marked."""
         offsets: Callable[[Traces], Array] | None = None
         if self.offset is not None:
             offsets = per_trace("offset", self.offset, source)
@@ -71,9 +70,8 @@ class Reading(NamedTuple):
         if offsets:
             source.edits += (partial(self._with_offsets, offsets),)
             source.offsets_doubt = ""
-        if self.channels:
-            source.edits += (partial(with_channels, self.channels),)
-        source.drops_traces |= bool(self.shots or self.channels)
+        if self.selection:
+            source.edits, source.drops_traces = (*source.edits, self.selection.marked), True
         return source
 
     def _timed(self, run: Traces) -> Traces:

@@ -14,19 +14,10 @@ from eigenseis.formats.traces import Axis, Traces
 Ranges = tuple[tuple[int, int], ...]
 
 
-def is_among(numbers: Array | int, ranges: Ranges | None) -> Array:
+def _is_among(numbers: Array, ranges: Ranges) -> Array:
     """Return which numbers are selected, which is all if there are no ranges."""
-    if not ranges:
-        return np.ones(np.shape(numbers), bool)
-    firsts, lasts = np.transpose(ranges)
-    is_inside = np.greater_equal.outer(numbers, firsts) & np.less_equal.outer(numbers, lasts)
-    return np.asarray(is_inside.any(axis=-1))
-
-
-def with_channels(channels: Ranges, run: Traces) -> Traces:
-    """Return the run with its other channels marked, so that no method or output gets them."""
-    is_selected = is_among(channels_of(run), channels)
-    return run.but(is_selected=is_selected, kind=np.where(is_selected, run.table.kind, AUXILIARY))
+    inside = [(first <= numbers) & (numbers <= last) for first, last in ranges]
+    return np.any(inside, axis=0) if ranges else np.ones(len(numbers), bool)
 
 
 def channels_of(run: Traces) -> Array:
@@ -35,21 +26,23 @@ def channels_of(run: Traces) -> Array:
     return own if own.any() else run.first + 1 + np.arange(len(own))
 
 
-class ShotsSeen:
-    """Tells, once all shots have gone by, of those that were asked for and were not there."""
+class Selection:
+    """Marks the selected traces, and tells at the end of any that the input lacks."""
 
-    def __init__(self, shots: Ranges | None) -> None:
-        self._shots, self._unseen = shots, set(shots or ())
+    def __init__(self, shots: Ranges, channels: Ranges) -> None:
+        self._shots, self._channels, self._unseen = shots, channels, set(shots)
         self._span, self._has_any = [np.inf, -np.inf], False
 
-    def selects(self, number: int, has_channels: bool) -> bool:
-        self._span = [min(self._span[0], number), max(self._span[1], number)]
-        self._unseen = {each for each in self._unseen if not each[0] <= number <= each[1]}
-        is_selected = has_channels and bool(is_among(number, self._shots))
-        self._has_any |= is_selected
-        return is_selected
+    def marked(self, run: Traces) -> Traces:
+        """Return the run with its other channels auxiliary, so that no method gets them."""
+        self._span = [min(self._span[0], run.shot), max(self._span[1], run.shot)]
+        self._unseen = {each for each in self._unseen if not each[0] <= run.shot <= each[1]}
+        is_used = _is_among(channels_of(run), self._channels)
+        is_selected = is_used & _is_among(run.table.shot, self._shots)
+        self._has_any |= bool(is_selected.any())
+        return run.but(is_selected=is_selected, kind=np.where(is_used, run.table.kind, AUXILIARY))
 
-    def check(self) -> None:
+    def check_used(self) -> None:
         span = "the shots are numbered from {:g} to {:g}".format(*self._span)
         has_shots = not self._shots or len(self._unseen) < len(set(self._shots))
         require(has_shots, f"shots= selects no shot: {span}")

@@ -21,7 +21,4 @@ def read_picks(path: str, unit: str = "") -> Array:
     table = Table(path, _COLUMNS, names)
     rows = [[table.number(row, name) for name in names] for row in table.rows if table.is_data(row)]
     require(rows, f"{path} holds no picks")
-    # Offsets with no unit are taken to be in that of the speeds, unless those are in km/s.
-    own = "ft/s" if "ft/s" in table.units.values() else "m/s"
-    speed = f"{unit}/s" if f"{unit}/s" in SPEEDS else own
-    return np.array(rows) * list(map(table.factor, names, ("hz", speed, speed)))
+    return np.array(rows) * [table.in_usual_unit(name, unit) for name in names]

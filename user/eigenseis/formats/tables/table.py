@@ -90,6 +90,15 @@ class Table:
         require(own in known, fault)
         return known[own] / known[unit]
 
+    def in_usual_unit(self, name: str, offsets: str) -> float:
+        """Return what turns a column into s or Hz, or into the unit of the `offsets` a second.
+
+        Offsets with no unit are taken to be in that of the speeds, unless those are in km/s.
+        """
+        speed = f"{offsets or ('ft' if 'ft/s' in self.units.values() else 'm')}/s"
+        known = next(column.units for column in self._columns if column.name == name)
+        return self.factor(name, next(e for e in (speed, "s", "hz", "") if e in known))
+
     def is_data(self, row: Row) -> bool:
         """Return whether a row has numbers where they belong, and is no note."""
         needed = [e for e in self._columns if e.is_needed and e.holds == NUMBER]

@@ -37,7 +37,7 @@ class Section:
     def __init__(self, program: Filter) -> None:
         """The file is opened at once, so that a bad name ends the run early."""
         self._given, self.target = program, NamedFile(program.stack)
-        self._store, self._bins = TemporaryStore(is_on_disk=True), np.empty(0, np.int64)
+        self._store, self._bins = TemporaryStore(), np.empty(0, np.int64)
         self._shots: list[tuple[Rows, Held]] = []
 
     def add(self, line: Line, shot: Held, dt: float, place: str) -> None:

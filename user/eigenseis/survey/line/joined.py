@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from eigenseis import units
-from eigenseis.errors import InputError, require, warn
+from eigenseis.errors import InputError, each_within, naming, require, warn
 from eigenseis.formats.segy.file import SegySink
 from eigenseis.formats.segy.layout import Layout
 from eigenseis.formats.targets import Target
@@ -20,9 +20,7 @@ from eigenseis.formats.text import counted, listed
 from eigenseis.formats.traces import AT_ONCE, GATHERS, Axis, Sink, Source, Traces, check_finite
 from eigenseis.survey.line.headers import LineHeaders
 from eigenseis.survey.line.members import Members
-from eigenseis.survey.line.naming import each_within, naming
 from eigenseis.survey.reading import Reading
-from eigenseis.survey.selection import channels_of, is_among
 from eigenseis.survey.source import SurveySource
 
 #: A run with its file.
@@ -46,8 +44,8 @@ class JoinedSource(Source):
         gathers: dict[int, tuple[int, str, int]] = {}
         for source, run in self._through(AT_ONCE, is_first=True):
             gathers[run.gather] = run.first + len(run.samples), source.name, run.shot
-            if is_among(run.shot, reading.shots):
-                self.kept_count += int(is_among(channels_of(run), reading.channels).sum())
+            marked = reading.selection.marked(run) if reading.selection else run
+            self.kept_count += int(marked.table.is_selected.sum())
             if self._headers and isinstance(source, SurveySource):
                 self._headers.survey(source, run)
         require(gathers, f"every shot of {self.name} is void")

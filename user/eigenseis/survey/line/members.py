@@ -3,11 +3,10 @@
 import contextlib
 import itertools
 
-from eigenseis.errors import FAULTS, warn
+from eigenseis.errors import FAULTS, naming, warn
 from eigenseis.formats.stream import Stream
 from eigenseis.formats.text import number_in
 from eigenseis.formats.traces import AT_ONCE, Source
-from eigenseis.survey.line.naming import naming
 from eigenseis.survey.opening import open_source
 from eigenseis.survey.reading import Reading
 

@@ -3,6 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ from eigenseis.temporary import Rows, TemporaryStore
 #: Below this correlation with its filtered self, a trace was reversed on the way.
 _REVERSED = -0.2
 Stored = tuple[Rows, Array]
+Naming = Callable[[Traces, Source], list[object]]
 
 
 class Partner:
@@ -30,61 +32,48 @@ class Partner:
         intervals = [each.time.d or 0.0 for each in (own, other)]
         fault = f"{name} has an interval of {intervals[0]} s, and the other line has {intervals[1]}"
         require(not all(intervals) or math.isclose(*intervals, rel_tol=1e-4), fault)
-        self._unlike = f"{name} has {own.trace_count()} traces, and the input has another number"
-        self._is_by_order: bool | None = None
-        self._held = np.empty((0, own.axis(1).n), "f")
+        self._pair: Callable[[Traces], tuple[Array, Array]] | None = None
+        self._blank, self._store = np.zeros((1, own.axis(1).n), "f"), TemporaryStore()
         #: By shot: how many gathers are yet to be read, and those that came before their turn.
         self._unread, self._early = Counter(own.numbers), defaultdict[int, list[Stored]](list)
-        self._store = TemporaryStore(is_on_disk=True)
+        #: By name, where each trace that was read waits.
+        self._waiting: dict[object, tuple[Rows, int]] = {}
 
     def beside(self, run: Traces) -> tuple[Array, Array]:
         """Return this version of a run's traces, and which it has. The runs come in order."""
-        if self._is_by_order is None:
-            self._index = self._indexed()
-            self._is_by_order = not self._index and self._goes_by_order(run)
-            self._runs = self._own.runs(AT_ONCE if self._is_by_order else None)
-        pair = self._in_order if self._is_by_order else self._by_number
-        samples, is_there = self._by_trace(run) if self._index else pair(run)
+        if not self._pair:
+            names = self._naming(run)
+            self._runs = self._own.runs(AT_ONCE if names else None)
+            self._pair = partial(self._by_name, names) if names else self._by_number
+        samples, is_there = self._pair(run)
         samples = samples[:, : (length := self._other.axis(1).n)].astype("f")
         return np.pad(samples, ((0, 0), (0, length - samples.shape[1]))), is_there
 
-    def _indexed(self) -> dict[tuple[int, int], tuple[Rows, int]]:
-        """Return where each trace waits, if only one of the lines is sorted by shot."""
-        have_headers = self._own.layout and getattr(self._other, "layout", None)
-        if not have_headers or self._own.is_by_shot == self._other.is_by_shot:
-            return {}
-        index: dict[tuple[int, int], tuple[Rows, int]] = {}
-        for piece in self._own.runs(AT_ONCE):
-            stored = self._store.put(piece.samples)
-            index |= {name: (stored, at) for at, name in enumerate(_names_of(piece, self._own))}
-        fault = "is sorted in another way, and `fldr` and `tracf` do not name its traces"
-        require(len(index) == self._own.trace_count(), f"{self._name} {fault}")
-        return index
-
-    def _by_trace(self, run: Traces) -> tuple[Array, Array]:
-        places = [self._index.get(name) for name in _names_of(run, self._other)]
-        blank = np.zeros((1, self._held.shape[1]), "f")
-        rows = [each[0][each[1] : each[1] + 1] if each else blank for each in places]
-        return np.concatenate(rows), np.array([bool(each) for each in places])
-
-    def _goes_by_order(self, run: Traces) -> bool:
-        count, numbers = self._other.trace_count(), getattr(self._other, "numbers", [run.shot])
-        is_alike = count in (None, self._own.trace_count())
-        if self._own.layout is None or run.headers is None:
-            require(is_alike or self._own.layout, self._unlike)
-            return is_alike
-        if is_alike and not set(numbers) <= set(self._own.numbers):
+    def _naming(self, run: Traces) -> Naming | None:
+        """Return what names a trace in both lines, unless whole shots can be paired."""
+        own, other = self._own, self._other
+        if own.layout and getattr(other, "layout", None) and own.is_by_shot != other.is_by_shot:
+            return _recorded_names
+        is_alike = other.trace_count() in (None, own.trace_count())
+        if own.layout is None or run.headers is None:
+            fault = f"{self._name} has {own.trace_count()} traces, and the input has another number"
+            require(is_alike or own.layout, fault)
+        elif set(getattr(other, "numbers", [run.shot])) <= set(own.numbers):
+            return None
+        elif is_alike:
             warn(f"{self._name} has other shot numbers, so its traces are paired in their order")
-            return True
-        return False
+        return (lambda traces, source: traces.table.number.tolist()) if is_alike else None
 
-    def _in_order(self, run: Traces) -> tuple[Array, Array]:
-        while len(self._held) < len(run.samples):
-            require(piece := next(self._runs, None), self._unlike)
-            assert piece
-            self._held = np.concatenate([self._held, piece.samples])
-        samples, self._held = np.split(self._held, [len(run.samples)])
-        return samples, np.ones(len(samples), bool)
+    def _by_name(self, names: Naming, run: Traces) -> tuple[Array, Array]:
+        wanted = names(run, self._other)
+        while not all(e in self._waiting for e in wanted) and (piece := next(self._runs, None)):
+            stored, count = self._store.put(piece.samples), len(self._waiting) + len(piece.samples)
+            self._waiting |= {name: (stored, at) for at, name in enumerate(names(piece, self._own))}
+            fault = "is sorted in another way, and `fldr` and `tracf` do not name its traces"
+            require(len(self._waiting) == count, f"{self._name} {fault}")
+        places = [self._waiting.pop(name, None) for name in wanted]
+        rows = [each[0][each[1] : each[1] + 1] if each else self._blank for each in places]
+        return np.concatenate(rows), np.array([bool(each) for each in places])
 
     def _by_number(self, run: Traces) -> tuple[Array, Array]:
         if not run.first:
@@ -108,11 +97,11 @@ class Partner:
             if gather.shot == shot:
                 return gather.samples, channels_of(gather)
             self._early[gather.shot].append((self._store.put(gather.samples), channels_of(gather)))
-        samples, channels = (self._early[shot] or [(self._held, np.empty(0, int))]).pop(0)
+        samples, channels = (self._early[shot] or [(self._blank[:0], np.empty(0, int))]).pop(0)
         return samples[:], channels
 
 
-def _names_of(run: Traces, source: Any) -> list[tuple[int, int]]:
+def _recorded_names(run: Traces, source: Any) -> list[object]:
     headers = source.layout.headers(run.headers)
     return list(zip(headers.word("fldr").tolist(), headers.word("tracf").tolist(), strict=True))
 
@@ -129,8 +118,7 @@ def with_polarity_of(traces: Array, others: Array) -> Array:
 def beside_raw(files: Any, source: Source) -> Callable[[Traces], Traces]:
     """Return a function that adds their raw samples to runs in their order."""
     raw = JoinedSource(folder_inputs(files, "raw"), Reading())
-    length = raw.axis(1).n
-    is_alike = length == source.axis(1).n
+    is_alike = (length := raw.axis(1).n) == source.axis(1).n
     require(is_alike, f"raw= has traces of {length} samples, and the input has not")
     partner = Partner(raw, "raw=", source)
 
