@@ -39,11 +39,13 @@ class Filter(Program):
         "with qc=: show the stacks between these two frequencies in Hz (default: the signal's band)"
     )
     bin: float | None = par.positive(
-        None, "with stack=: the distance between its midpoints (default: the line's own `cdp`)"
+        "with stack=: the distance between its midpoints (default: the line's own `cdp`)"
     )
-    stretch: float = par.real(35, "with stack=: mute where NMO stretches by more percent", 1, 1000)
+    stretch: float = par.real(
+        "with stack=: mute where NMO stretches by more percent", 1, 1000, default=35
+    )
     agc: float | None = par.real(
-        None, "with stack=: the AGC's window in s; 0 is none (default: an eighth of the record)", 0
+        "with stack=: the AGC's window in s; 0 is none (default: an eighth of the record)", 0
     )
 
     def __init__(self, /, **values: Any) -> None:
@@ -59,8 +61,8 @@ class ShotFilter(Filter):
         "each trace's offset, for one gather or for all; or the header field that holds it, as in "
         "offset=offset, or offset=coordinates (default: the trace headers, or axis 2)"
     )
-    dx: float | None = par.real(None, "offset step, in place of d2")
-    x0: float | None = par.real(None, "offset of the first trace, in place of o2")
+    dx: float | None = par.real("offset step, in place of d2")
+    x0: float | None = par.real("offset of the first trace, in place of o2")
 
     @staticmethod
     def check_offsets(source: Source, is_needed: bool = False) -> None:

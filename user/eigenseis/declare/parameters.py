@@ -87,20 +87,16 @@ def _bounds(low: float, high: float) -> str:
     return f" from {low:g} up" if low > -math.inf else ""
 
 
-def integer(default: int | None, help: str, low: int, high: float = math.inf) -> Any:
+def integer(help: str, low: int, high: float = math.inf, default: int | None = None) -> Any:
     def convert(value: Any) -> int:
         return int(_accept(exact := number(value, low, high), exact.is_integer()))
 
     return Parameter("int", "a whole number" + _bounds(low, high), convert)(help, default)
 
 
-def real(default: float | None, help: str, low: float = -math.inf, high: float = math.inf) -> Any:
+def real(help: str, low: float = -math.inf, high: float = math.inf, default: Any = None) -> Any:
     convert = partial(number, low=low, high=high)
     return Parameter("float", "a number" + _bounds(low, high), convert)(help, default)
-
-
-def positive(default: float | None, help: str) -> Any:
-    return Parameter("float", "a number above 0", partial(number, low=math.ulp(0)))(help, default)
 
 
 def real_or_word(word: str, help: str, low: float, high: float) -> Any:
@@ -113,14 +109,7 @@ def real_or_word(word: str, help: str, low: float, high: float) -> Any:
 
 def neighbours(purpose: str) -> Any:
     help = f"gathers on each side whose evidence helps to {purpose}; 0 treats each alone "
-    return integer(None, f"{help}(default: {NEIGHBOURS}, or fewer for very large gathers)", 0, 1000)
-
-
-def switch(default: bool | None, help: str) -> Any:
-    def convert(value: Any) -> bool:
-        return _TRUTHS[_accept(text := str(value).lower(), text in _TRUTHS)]
-
-    return Parameter("bool", "y or n", convert, range="[y/n]")(help, default)
+    return integer(f"{help}(default: {NEIGHBOURS}, or fewer for very large gathers)", 0, 1000)
 
 
 def choice(options: tuple[str, ...], help: str) -> Any:
@@ -128,6 +117,10 @@ def choice(options: tuple[str, ...], help: str) -> Any:
     listed, takes = f"[{','.join(options)}]", f"Literal{list(options)}".replace("'", '"')
     expects, convert = f"one of {', '.join(options)}", lambda e: str(_accept(e, e in options))
     return Parameter("string", expects, convert, takes, range=listed)(help, options[0])
+
+
+def _truth(value: Any) -> bool:
+    return _TRUTHS[_accept(text := str(value).lower(), text in _TRUTHS)]
 
 
 def _numbers(value: Any) -> tuple[float, ...]:
@@ -186,6 +179,8 @@ def _path_or_truth(value: Any) -> Any:
     return (value or None) if isinstance(value, bool) else _path(value)
 
 
+positive = Parameter("float", "a number above 0", partial(number, low=math.ulp(0)))
+switch = Parameter("bool", "y or n", _truth, range="[y/n]")
 reals = Parameter("floats", "numbers from 0 up, with commas between", _numbers, _ARRAY)
 _EITHER = "y, n, or numbers above 0 with commas between"
 switch_or_reals = Parameter("string", _EITHER, _switch_or_numbers, f"bool | str | {_ARRAY}")

@@ -41,8 +41,8 @@ class Program(par.Declared, ABC):
         "a table with a column shot, and a column for any numeric parameter; values are linear "
         "between its rows, and constant beyond them"
     )
-    dt: float | None = par.positive(None, "sample interval in s (default: from the headers)")
-    t0: float | None = par.real(None, "time of the first sample in s (default: from the headers)")
+    dt: float | None = par.positive("sample interval in s (default: from the headers)")
+    t0: float | None = par.real("time of the first sample in s (default: from the headers)")
     key: str | None = par.word(
         "the header field whose runs are gathers, as an SU name or a first byte (default: found)"
     )
@@ -53,10 +53,10 @@ class Program(par.Declared, ABC):
         "SEG-Y: the samples' format, if the binary header has it wrong"
     )
     verb: bool = par.switch(
-        False, "say on stderr how the input was understood, and what was chosen and found"
+        "say on stderr how the input was understood, and what was chosen and found", default=False
     )
     nthreads: int | None = par.integer(
-        None, "threads (default: OMP_NUM_THREADS, else all usable cores)", 1, 1024
+        "threads (default: OMP_NUM_THREADS, else all usable cores)", 1, 1024
     )
     scheduler: str | None = par.word("address of a Dask scheduler to send the gathers to")
 

@@ -62,10 +62,8 @@ class Resampling:
         #: In cycles a sample of the original axis.
         self.frequencies = bins / self._fine
         self._gain = ramp(10 * (1 - bins / bins[-1])) if self.ratio < 1 else np.ones(len(bins))
-        self._sources = np.pad(np.arange(length), self._margins(), "reflect")
-
-    def _margins(self) -> tuple[int, int]:
-        return self._before, self._fine - self._length - self._before
+        margins = self._before, self._fine - length - self._before
+        self._sources = np.pad(np.arange(length), margins, "reflect")
 
     def down(self, values: Array) -> Array:
         return filtered(values.take(self._sources, -1), self._gain, self._fine, self.size)

@@ -22,10 +22,6 @@ SCRIPT_FOLDERS = (Path.cwd(), Path.cwd().parent / "Recipes")
 _PLOTS = ("grey", "wiggle")
 
 
-def last_name(flow: str) -> str:
-    return str(["", *(name for _, name in _STAGE.findall(flow) if name)][-1])
-
-
 def before_last(flow: str) -> str:
     """Return the pipe that feeds the last stage, if there is one."""
     starts = [found for found in _STAGE.finditer(flow) if found[2]]
@@ -62,7 +58,7 @@ class Stages:
 
     def draws(self, flow: str) -> bool:
         """Return whether the flow ends in something that takes `png=` and `pdf=`."""
-        name = last_name(flow)
+        name = ["", *(name for _, name in _STAGE.findall(flow) if name)][-1]
         return name.endswith(".py") or (self._with_plots and name.removeprefix("sf") in _PLOTS)
 
     def resolved(self, flow: str) -> str:

@@ -76,16 +76,12 @@ def path_of(descriptor: int) -> str | None:
     status = os.fstat(descriptor)
     if not stat.S_ISREG(status.st_mode):
         return None
-    for path in _candidate_paths(descriptor):
-        if os.path.exists(path) and os.path.samestat(status, os.stat(path)):
-            return os.path.abspath(path)
-    return None
-
-
-def _candidate_paths(descriptor: int) -> list[str]:
+    link = f"/proc/self/fd/{descriptor}"
     if sys.platform == "darwin":
         import fcntl
 
-        return [os.fsdecode(fcntl.fcntl(descriptor, fcntl.F_GETPATH, bytes(1024)).rstrip(b"\0"))]
-    link = f"/proc/self/fd/{descriptor}"
-    return [os.readlink(link)] if os.path.islink(link) else os.listdir()
+        paths = [os.fsdecode(fcntl.fcntl(descriptor, fcntl.F_GETPATH, bytes(1024)).rstrip(b"\0"))]
+    else:
+        paths = [os.readlink(link)] if os.path.islink(link) else os.listdir()
+    found = (e for e in paths if os.path.exists(e) and os.path.samestat(status, os.stat(e)))
+    return next(map(os.path.abspath, found), None)

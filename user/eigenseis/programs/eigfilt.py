@@ -65,10 +65,10 @@ class Eigfilt(EigenimageProgram, Filter):
     True
     """
 
-    rank: int = par.integer(1, "eigenimages to keep", 1)
-    niter: int | None = par.integer(None, "passes (default: 2; with twin=0 steer=n, 1)", 1, 20)
+    rank: int = par.integer("eigenimages to keep", 1, default=1)
+    niter: int | None = par.integer("passes (default: 2; with twin=0 steer=n, 1)", 1, 20)
     restrain: bool | None = par.switch(
-        None, "remove no more than the noise that is measured (default: y; with twin=0, n)"
+        "remove no more than the noise that is measured (default: y; with twin=0, n)"
     )
 
     def _passes(self) -> int:

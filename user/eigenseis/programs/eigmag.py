@@ -65,12 +65,17 @@ class Eigmag(EigenimageProgram):
 
     side_outputs = ("sigma",)
 
-    first: int = par.integer(2, "first eigenimage of the sum; from 1, the sum is only energy", 1)
-    last: int | None = par.integer(None, "last eigenimage of the sum (default: all)", 1)
-    norm: bool = par.switch(
-        True, "give a share of the local energy, from 0 to 1, gathered along planes unless twin=0"
+    first: int = par.integer(
+        "first eigenimage of the sum; from 1, the sum is only energy", 1, default=2
     )
-    denoise: bool = par.switch(True, "first remove random noise, with a quick form of sfslssa")
+    last: int | None = par.integer("last eigenimage of the sum (default: all)", 1)
+    norm: bool = par.switch(
+        "give a share of the local energy, from 0 to 1, gathered along planes unless twin=0",
+        default=True,
+    )
+    denoise: bool = par.switch(
+        "first remove random noise, with a quick form of sfslssa", default=True
+    )
     sigma: Any = par.output_file(
         "the singular values of each trace's window of whole traces (n1=window)"
     )

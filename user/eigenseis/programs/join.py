@@ -33,9 +33,9 @@ class Join(ShotFilter):
 
     joins_input = True
 
-    sum: bool = par.switch(False, "sum the repeated blows of each source point and spread")
-    tmin: float | None = par.real(None, "keep the record from this time after the shot, in s")
-    tmax: float | None = par.real(None, "keep the record up to this time after the shot, in s")
+    sum: bool = par.switch("sum the repeated blows of each source point and spread", default=False)
+    tmin: float | None = par.real("keep the record from this time after the shot, in s")
+    tmax: float | None = par.real("keep the record up to this time after the shot, in s")
 
     @classmethod
     def name(cls) -> str:

@@ -108,26 +108,27 @@ class Lpdecon(Filter):
 
     side_outputs = ("noise", "filt")
 
-    p: float = par.real(1.3, "the norm: 2 is least squares, and less favours spikes", 0.1, 10)
+    p: float = par.real(
+        "the norm: 2 is least squares, and less favours spikes", 0.1, 10, default=1.3
+    )
     nf: int | None = par.integer(
-        None, "coefficients a side (default: 10; with the guard, from the data)", 1, 1000
+        "coefficients a side (default: 10; with the guard, from the data)", 1, 1000
     )
     side: str = par.choice(tuple(_SIDES), "which filters to design")
-    niter: int = par.integer(10, "reweightings of each filter", 1, 10000)
-    pnoise: float | None = par.real(None, "prewhitening, as a fraction (default: 0.001)", 0, 1)
-    shared: bool | None = par.switch(None, "one filter for a whole gather (default: as guard)")
+    niter: int = par.integer("reweightings of each filter", 1, 10000, default=10)
+    pnoise: float | None = par.real("prewhitening, as a fraction (default: 0.001)", 0, 1)
+    shared: bool | None = par.switch("one filter for a whole gather (default: as guard)")
     guard: bool | None = par.switch(
-        None,
         "hold the filter to the signal's band, and keep the RMS (default: y, unless nf, pnoise, "
-        "side or shared=n)",
+        "side or shared=n)"
     )
     slack: float = par.real(
-        0.0, "more lets the guard whiten further into the noise; 1 ignores the noise", 0, 1
+        "more lets the guard whiten further into the noise; 1 ignores the noise", 0, 1, default=0.0
     )
     neighbours: int | None = par.neighbours("decide whether to undo dispersion")
-    flip: bool = par.switch(False, "reverse the output's polarity")
-    tmin: float | None = par.real(None, "start of the design gate, in s (default: the trace's)")
-    tmax: float | None = par.real(None, "end of the design gate, in s (default: the trace's)")
+    flip: bool = par.switch("reverse the output's polarity", default=False)
+    tmin: float | None = par.real("start of the design gate, in s (default: the trace's)")
+    tmax: float | None = par.real("end of the design gate, in s (default: the trace's)")
     filt: Any = par.output_file(
         "each trace's filter, with lag 0 in the middle; if it changes with time, the filter at the "
         "middle of the record"

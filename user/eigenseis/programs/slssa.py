@@ -101,24 +101,21 @@ class Slssa(Filter):
     """
 
     window: int | None = par.integer(
-        None, "traces in a patch (default: 12, or 6 in a cube; with rank=, 12 or 4)", 2
+        "traces in a patch (default: 12, or 6 in a cube; with rank=, 12 or 4)", 2
     )
-    rank: int | None = par.integer(None, "eigentriplets to keep (default: from the data)", 1)
-    tlag: int | None = par.integer(
-        None, "samples in a patch (default: from the data; with rank=, 1)", 1
-    )
-    dim: int = par.integer(2, "2 for each gather or line alone, 3 for a cube", 2, 3)
+    rank: int | None = par.integer("eigentriplets to keep (default: from the data)", 1)
+    tlag: int | None = par.integer("samples in a patch (default: from the data; with rank=, 1)", 1)
+    dim: int = par.integer("2 for each gather or line alone, 3 for a cube", 2, 3, default=2)
     mask: Any = par.input_file("0 marks a trace (or a sample) to rebuild")
     robust: bool | None = par.switch(
-        None,
         "y seeks out bursts and bad traces, and n leaves them and noisy channels (default: "
-        "only the glaring ones; with rank=, n)",
+        "only the glaring ones; with rank=, n)"
     )
     fhi: float | None = par.positive(
-        None, "without rank=: top of the band to keep, in Hz (default: from the data)"
+        "without rank=: top of the band to keep, in Hz (default: from the data)"
     )
     level: float | None = par.positive(
-        None, "without rank=: the noise's RMS; less removes less (default: from the data)"
+        "without rank=: the noise's RMS; less removes less (default: from the data)"
     )
 
     def plan(self, source: Source) -> Plan:

@@ -78,12 +78,11 @@ class Ssatx(Filter):
 
     side_outputs = ("noise", "eig")
 
-    flo: float | None = par.real(None, "lowest frequency to keep, in Hz (default: 0)", 0)
-    fhi: float | None = par.positive(None, "highest frequency to keep, in Hz (default: Nyquist)")
-    first: int | None = par.integer(None, "first eigentriplet to keep (default: 1)", 1)
-    last: int | None = par.integer(None, "last eigentriplet to keep (default: window)", 1)
+    flo: float | None = par.real("lowest frequency to keep, in Hz (default: 0)", 0)
+    fhi: float | None = par.positive("highest frequency to keep, in Hz (default: Nyquist)")
+    first: int | None = par.integer("first eigentriplet to keep (default: 1)", 1)
+    last: int | None = par.integer("last eigentriplet to keep (default: window)", 1)
     window: int | None = par.integer(
-        None,
         "samples in a column of the trajectory matrix (default: two periods of flo, else four of "
         "fhi, else 64; at most half the trace)",
         2,

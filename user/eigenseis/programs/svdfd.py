@@ -61,20 +61,22 @@ class Svdfd(GroundRollFilter):
     True
     """
 
-    window: int | None = par.integer(None, "traces in the moving window (default: 25)", 2)
-    niter: int = par.integer(20, "subtractions; with steer=y, the most modes", 1, 10000)
-    flo: float = par.real(0.0, "bottom of the band, in Hz", 0)
+    window: int | None = par.integer("traces in the moving window (default: 25)", 2)
+    niter: int = par.integer("subtractions; with steer=y, the most modes", 1, 10000, default=20)
+    flo: float = par.real("bottom of the band, in Hz", 0, default=0.0)
     fhi: float | None = par.positive(
-        None, "top of the band, in Hz (default: the top of the ground roll, from the data)"
+        "top of the band, in Hz (default: the top of the ground roll, from the data)"
     )
     fmax: float | None = par.positive(
-        None, "stands for fhi= if that is not given; from a par file, only with steer=y"
+        "stands for fhi= if that is not given; from a par file, only with steer=y"
     )
-    taper: float = par.real(2.0, "width in Hz of the taper inside each edge; 0 is a hard edge", 0)
+    taper: float = par.real(
+        "width in Hz of the taper inside each edge; 0 is a hard edge", 0, default=2.0
+    )
     spectrum: str = par.choice(
         ("complex", "amplitude"), "decompose the complex spectrum, or its amplitude (phase kept)"
     )
-    steer: bool = par.switch(False, "follow the ground roll's dispersion curve")
+    steer: bool = par.switch("follow the ground roll's dispersion curve", default=False)
 
     @classmethod
     def idle_parameters(cls, values: Mapping[str, str]) -> tuple[str, ...]:

@@ -45,11 +45,12 @@ class SurveySource(Source):
         self.has_seismic = bool((kinds == SEISMIC).any())
         #: A survey with no seismic trace has them mislabelled, or is meant to be filtered.
         self._heeds_kinds = self.has_seismic or hints.heeds_kinds
+        if not self._heeds_kinds:
+            warn("`trid` calls every trace auxiliary or killed, so it is ignored")
         kinds *= self._heeds_kinds
         # A killed trace may have lost its numbers, so only the seismic ones decide.
         used = headers.part((kinds == SEISMIC) | (not self.has_seismic))
         self._offsets = choose_offsets(used, hints.offsets, file.has_source)
-        self._unapplied = [*file.unapplied, *unapplied_fields(used)]
         self._first_interval = median(intervals(used)[: 2 * REACH + 1])
         distances = self._offsets.of(used, np.zeros(len(used.rows), bool))[0]
         self._grouping = choose_grouping(used, distances, file.sorting_code, hints)
@@ -68,9 +69,8 @@ class SurveySource(Source):
         self.axes = [time, Axis(int(sizes.max()), label="Trace"), Axis(len(sizes))]
         self.description = self._described(sizes, kinds)
         self.offsets_origin = self._offsets.describe()
-        self.doubts = [doubt for doubt in self._doubts(sizes) if doubt]
-        if not self._heeds_kinds:
-            warn("`trid` calls every trace auxiliary or killed, so it is ignored")
+        unapplied = ", ".join([*file.unapplied, *unapplied_fields(used)])
+        self.doubts = list(filter(None, self._doubts(sizes, unapplied)))
 
     def _described(self, sizes: Array, kinds: Array) -> str:
         # The last gather of those seen may go on.
@@ -82,18 +82,15 @@ class SurveySource(Source):
         parts += [f"{word} traces are copied" for kind, word in words.items() if kind in kinds]
         return f"{self.file.format_name}: {'; '.join(parts)}"
 
-    def _doubts(self, sizes: Array) -> Iterator[str]:
+    def _doubts(self, sizes: Array, unapplied: str) -> Iterator[str]:
         yield self._grouping.doubt
-        if self._unapplied:
-            yield (
-                f"these fields differ from trace to trace, and are not applied to the samples: "
-                f"{', '.join(self._unapplied)}; if they should be, apply them first"
-            )
+        if unapplied:
+            fault = "these fields differ from trace to trace, and are not applied to the samples"
+            yield f"{fault}: {unapplied}; if they should be, apply them first"
         if len(sizes) > 1 and median(sizes) < TINY_GATHER:
-            yield (
-                f"the input is taken as {self._grouping.describe()}, of about {median(sizes):g} "
-                "traces each: if that is wrong, give key=, or iline= and xline="
-            )
+            taken = f"{self._grouping.describe()}, of about {median(sizes):g} traces each"
+            cure = "if that is wrong, give key=, or iline= and xline="
+            yield f"the input is taken as {taken}: {cure}"
 
     def _kinds(self, headers: Headers) -> Array:
         kinds = kinds_of(headers) * self._heeds_kinds

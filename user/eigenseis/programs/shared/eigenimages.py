@@ -17,15 +17,15 @@ _USUAL_WINDOW = 5
 
 class EigenimageProgram(Program):
     dim: int | None = par.integer(
-        None, "2 for each gather or line alone, 3 for a cube (default: 3 if the input is one)", 2, 3
+        "2 for each gather or line alone, 3 for a cube (default: 3 if the input is one)", 2, 3
     )
     window: int | None = par.integer(
-        None, "traces in the moving window in 2-D (default: 5); 3-D uses a cross of five", 2, 512
+        "traces in the moving window in 2-D (default: 5); 3-D uses a cross of five", 2, 512
     )
     twin: float | None = par.real(
-        None, "length of the window in s; 0 is the whole trace (default: from the data)", 0
+        "length of the window in s; 0 is the whole trace (default: from the data)", 0
     )
-    steer: bool = par.switch(True, "follow the local dip")
+    steer: bool = par.switch("follow the local dip", default=True)
 
     def _dim(self, source: Source) -> int:
         return self.dim or (3 if source.is_cube() else 2)

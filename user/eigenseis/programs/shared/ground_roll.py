@@ -31,26 +31,26 @@ _GIVE_OFFSETS = "give geometry=, or dx= and x0="
 
 class GroundRollFilter(ShotFilter):
     vroll: float | None = par.positive(
-        None,
         "fastest speed of the ground roll: seek it inside that cone, on less evidence than usual "
-        "(default: found on each shot); with no offsets, in traces/s",
+        "(default: found on each shot); with no offsets, in traces/s"
     )
     vsignal: float | None = par.positive(
-        None,
         "velocity of the slowest reflection or refraction to keep (default: found along the "
-        "line, from first arrivals and reflections); with no offsets, in traces/s",
+        "line, from first arrivals and reflections); with no offsets, in traces/s"
     )
     neighbours: int | None = par.neighbours("find the signal's velocity and the ground roll")
-    air: bool = par.switch(True, "take the air wave out with the ground roll, where there is one")
+    air: bool = par.switch(
+        "take the air wave out with the ground roll, where there is one", default=True
+    )
     guided: bool = par.switch(
-        False,
         "take guided waves out too, from just behind the first breaks; far flanks of reflections "
         "and later refractions go with them",
+        default=False,
     )
     confirm: bool = par.switch(
-        True,
         "keep an event in the cone only where the input shows it; n keeps more of weak "
         "reflections, and draws false ones from ground roll",
+        default=True,
     )
 
     def separates(self) -> bool:

@@ -22,10 +22,10 @@ from eigenseis.survey.side_inputs import finite, side_input
 
 
 class PaperMute(Sections):
-    vmin: float | None = par.real(None, "slowest velocity of the cone (default: 0)", 0)
-    vmax: float | None = par.positive(None, "fastest velocity of the cone")
+    vmin: float | None = par.real("slowest velocity of the cone (default: 0)", 0)
+    vmax: float | None = par.positive("fastest velocity of the cone")
     fmax: float | None = par.positive(
-        None, "highest frequency to change, in Hz (default: from the picks, the mask or the data)"
+        "highest frequency to change, in Hz (default: from the picks, the mask or the data)"
     )
     picks: Any = par.input_file(
         "text table with rows of frequency, slowest and fastest velocity, linear between them"

@@ -44,7 +44,7 @@ class Sections(GroundRollFilter):
         20,
     )
     mode: str = par.choice(("filter", "forward", "inverse"), "what to do")
-    fhi: float | None = par.positive(None, "drop the sections above this frequency, in Hz")
+    fhi: float | None = par.positive("drop the sections above this frequency, in Hz")
     freqs: tuple[float, ...] | None = par.reals("the sections that mode=forward writes, in Hz")
 
     def fixed_width(self) -> float | None:

@@ -85,7 +85,7 @@ class SpsGeometry(Geometry):
     def _relations(self, shot: Shot, run: Traces) -> list[sps.Relation]:
         # Many recorders call every record 1, and only the file's name tells them apart.
         named = number_in(shot.file) if shot.file else 0
-        is_doubtful = shot.record == 1 and not self.trusts_records
+        is_doubtful = not run.shot or (shot.record == 1 and not self.trusts_records)
         tried = (named, shot.record) if is_doubtful else (shot.record, named)
         record = next((each for each in tried if each and each in self._shots), 0)
         fault = f"geometry={self._path} has no relation for {shot}"

@@ -74,7 +74,8 @@ def shot_numbers(records: list[list[int]], paths: list[str]) -> tuple[list[list[
     own, names = list(itertools.chain(*records)), list(map(number_in, paths))
     known = [number for number, _ in itertools.groupby(filter(None, own))]
     # One shot may be repeated at any time. Two in a row show that the recorder has started again.
-    were_seen = [known.index(number) < at for at, number in enumerate(known)]
+    first_places: dict[int, int] = {}
+    were_seen = [first_places.setdefault(number, at) < at for at, number in enumerate(known)]
     is_apart = len(set(own)) == sum(len(set(each)) for each in records)
     are_kept = len(known) > 1 and (True, True) not in itertools.pairwise(were_seen)
     if all(own) and (is_apart or are_kept):
