@@ -17,11 +17,11 @@ class Target:
     #: Where the bytes end up, if that is a regular file with a name.
     path: str | None
     is_regular: bool
-    is_committed = False
+    has_draft = False
 
     def write(self, data: bytes | memoryview) -> None:
+        self.has_draft, view = True, memoryview(data).cast("B")
         with self.naming_errors():
-            view = memoryview(data).cast("B")
             while view:
                 view = view[self.file.write(view) :]
 
@@ -34,7 +34,7 @@ class Target:
 
     def commit(self) -> None:
         """Put the bytes in place."""
-        self.is_committed = True
+        self.has_draft = False
 
     def discard(self) -> None:
         """Take the bytes back, if that is possible and they are not in place."""
@@ -78,6 +78,6 @@ class StandardOutput(Target):
         guard().drafts.callback(self.discard)
 
     def discard(self) -> None:
-        if self.is_regular and not self.is_committed:
+        if self.is_regular and self.has_draft:
             with contextlib.suppress(OSError):
                 os.ftruncate(1, self._before.st_size)

@@ -10,8 +10,7 @@ from eigenseis.arrays import Array
 from eigenseis.formats.segy.fields import Headers
 from eigenseis.formats.segy.joined_text import is_joined
 from eigenseis.formats.segy.layout import Layout
-from eigenseis.formats.targets import Target
-from eigenseis.formats.traces import Axis, Sink, check_held
+from eigenseis.formats.traces import Axis, Opened, check_held
 
 CHUNK_BYTES = 1 << 21
 
@@ -25,28 +24,23 @@ class Chunk(NamedTuple):
         return Chunk(self.samples[which], self.headers.part(which), self.delays[which])
 
 
-class TraceFile(ABC):
+class TraceFile(Opened, ABC):
     format_name: str
     time: Axis
     #: None in a pipe.
     trace_count: int | None = None
     #: SEG-Y's code for the order of the traces; 0 if it is not known.
     sorting_code = 0
-    unit = ""
     #: Of SEG-Y and SU alone.
     layout: Layout | None = None
     #: Whether the sources' positions were given; None if only their values can tell.
     has_source: bool | None = None
     #: Whether `offset` is known to be the coordinates' distance, rounded.
     rounds_offsets = False
-    #: Why the start times or the positions cannot be read, for a run that needs them.
-    delay_fault = position_fault = ""
+    #: Why the positions cannot be read, for a run that needs them.
+    position_fault = ""
     #: Fields of its own that differ between the traces, and are not applied to their samples.
     unapplied: Sequence[str] = ()
-    files: Sequence[str] = ()
-    #: Of RSF alone: the header to carry through, and the axes as stored.
-    history = ""
-    stored_axes: list[Axis] | None = None
     #: Where the coordinates in the headers count from.
     origin = 0j
     #: The factor to true amplitudes that all traces share, and that the samples lack.
@@ -60,13 +54,6 @@ class TraceFile(ABC):
     @abstractmethod
     def chunks(self) -> Iterator[Chunk]:
         """Yield all traces in order, about `CHUNK_BYTES` at a time."""
-
-    def sink(self, target: Target) -> Sink | None:
-        """Return an output in this format, with these headers; None for RSF."""
-        return None
-
-    def close(self) -> None:  # noqa: B027 (a file that was read whole holds nothing open)
-        """Release the files."""
 
 
 class HeldFile(TraceFile):

@@ -102,28 +102,37 @@ class Traces(NamedTuple):
         return own._replace(headers=headers, fields=fields, raw=raw)
 
 
-class Source(ABC):
+class Opened:
+    """What a file has in common with the stream of gathers that is made of it."""
+
+    #: The RSF header to carry through; the unit of length; why the start times cannot be read.
+    history = unit = delay_fault = ""
+    #: The axes that the outputs get, if they are not the gathers'.
+    stored_axes: list[Axis] | None = None
+    #: No output may replace these.
+    files: Sequence[str] = ()
+
+    def sink(self, target: Target) -> "Sink | None":
+        """Return an output in the input's own format; None if that is RSF or an array."""
+        return None
+
+    def close(self) -> None:
+        """Release the files."""
+
+
+class Source(Opened, ABC):
     """A stream of gathers."""
 
-    #: Time first. Of SEG-Y, these describe only its beginning.
+    #: Time first. Unless the source is `sized`, these describe only its beginning.
     axes: list[Axis]
-    #: Those that the outputs get, if they are others.
-    stored_axes: list[Axis] | None = None
-    sized = True
-    is_complex = False
-    #: The RSF header to carry through, and the files that no output may replace.
-    history = ""
-    files: Sequence[str] = ()
+    sized, is_complex = True, False
 
     #: How it was understood: what it holds if that is known, in words too, and what is in doubt.
     kind: str | None = None
-    description = offsets_origin = ""
+    description = offsets_origin = offsets_doubt = ""
     name = "an array"
     doubts: Sequence[str] = ()
-    offsets_doubt = delay_fault = ""
     has_offsets = False
-    #: Of distance, if it is known.
-    unit = ""
 
     #: Whether its gathers are shots or may be, and whether any trace at its start is seismic.
     is_by_shot = has_seismic = True
@@ -153,13 +162,6 @@ class Source(ABC):
         """Read all of it with the edits so far, so that `runs` is quick, and can be repeated."""
         with contextlib.closing(self):
             self.held, self.edits = list(self.runs(None)), ()
-
-    def sink(self, target: Target) -> "Sink | None":
-        """Return an output in the input's own format; None if that is RSF or an array."""
-        return None
-
-    def close(self) -> None:  # noqa: B027 (arrays hold nothing to close)
-        """Release the files."""
 
     def commands(self) -> list[str]:
         """Return the commands that the input has been through, as far as its headers say."""

@@ -64,9 +64,8 @@ def all_eigenpairs(matrix: Array) -> tuple[Array, Array]:
 
         return tuple(eigh(np.asarray(matrix, "f"), driver="evd", check_finite=False))
     n, vectors = len(matrix), np.array(matrix, "f", order="C")
-    values = np.empty(n, "f")
+    values, indices = np.empty(n, "f"), np.empty(8 * n, "i")
     work = np.empty(n * (2 * n + _WORK), "f")
-    indices = np.empty(8 * n, "i")
     failed = _call("ssyevd", b"V", b"L", n, vectors, n, values, work, len(work), indices, 8 * n)
     return np.linalg.eigh(matrix) if failed else (values, vectors.T)
 
