@@ -15,7 +15,7 @@ import noises
 import stacks
 from eigenseis import programs
 from eigenseis.__main__ import write_survey
-from eigenseis.declare.result import Measures
+from eigenseis.declare.plan import Measures
 from eigenseis.formats.traces import Axis
 from eigenseis.qc.judgement import Judgement
 from eigenseis.qc.measures import HIGH_LEAKAGE, SPECTRUM_BINS, measure

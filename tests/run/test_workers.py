@@ -11,7 +11,7 @@ import pytest
 
 import eigenseis
 from eigenseis.programs import NAMES
-from eigenseis.run.executors import channel
+from eigenseis.run.executors import forks
 
 pytestmark = pytest.mark.skipif(not os.path.isdir("/proc/self/fd"), reason="only Linux forks")
 GATHER = np.random.default_rng(0).standard_normal((20, 2000)).astype("<f4").tobytes()
@@ -74,8 +74,8 @@ def test_workers_change_nothing(sh, shots, name):
 
 
 def test_a_channel_carries_arrays_that_fit_and_arrays_that_do_not(monkeypatch):
-    monkeypatch.setattr(channel, "SHARED_BYTES", 1000)
-    link = channel.Channel()
+    monkeypatch.setattr(forks, "SHARED_BYTES", 1000)
+    link = forks.Channel()
     sent = [np.ones(3, bool), np.arange(500.0), np.eye(4, 5).T, np.arange(9)[::2], np.zeros(0)]
     with link.reader, link.writer:
         link.send(sent)

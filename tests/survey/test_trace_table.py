@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 import eigenseis
 from eigenseis import units
-from eigenseis.declare.result import Result
+from eigenseis.declare.plan import Result
 from eigenseis.programs.ftx import Ftx
 from segy_files import save
 from textbook import misfit

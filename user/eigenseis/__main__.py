@@ -12,6 +12,7 @@ import numpy as np
 import eigenseis
 from eigenseis.arrays import Array
 from eigenseis.cli.command import command, compare, reporting
+from eigenseis.examples import OFFSETS, SPACING, TIMES
 from eigenseis.programs import NAMES
 
 _USAGE = (
@@ -25,30 +26,23 @@ _SHOT_STEP = 30
 
 def reflections() -> tuple[Array, Array]:
     """Return the (shot, trace, time) signal over a gentle fold, and the traces' midpoints."""
-    signal, axes = eigenseis.example("shot", clean=True)
-    offsets = axes["o2"] + axes["d2"] * np.arange(axes["n2"])
-    midpoints = _SHOT_STEP * np.arange(_SHOTS)[:, None] + offsets / 2
-    times = axes["d1"] * np.arange(axes["n1"])
-    stretches = 1 - 0.02 * np.sin(midpoints / 150)
-    shots = [
-        [np.interp(factor * times, times, trace) for factor, trace in zip(row, signal, strict=True)]
-        for row in stretches
-    ]
-    return np.array(shots), midpoints
+    signal = eigenseis.example("shot", clean=True)[0]
+    midpoints = _SHOT_STEP * np.arange(_SHOTS)[:, None] + OFFSETS / 2
+    stretched = (1 - 0.02 * np.sin(midpoints / 150))[..., None] * TIMES
+    interpolated = np.vectorize(np.interp, signature="(t),(t),(t)->(t)")
+    return interpolated(stretched, TIMES, signal), midpoints
 
 
 def write_survey(path: Path) -> None:
     """Write a line of example shots, with hum and a noisy channel as well."""
-    (data, midpoints), axes = reflections(), eigenseis.example("shot")[1]
-    offsets = axes["o2"] + axes["d2"] * np.arange(axes["n2"])
-    times, random = axes["d1"] * np.arange(axes["n1"]), np.random.default_rng(0)
+    (data, midpoints), random = reflections(), np.random.default_rng(0)
     for seed, shot in enumerate(data):
         shot += eigenseis.example("shot", seed)[0] - eigenseis.example("shot", seed, True)[0]
-    data += 0.5 * np.cos(2 * np.pi * (_MAINS * times + random.random((*data.shape[:2], 1))))
+    data += 0.5 * np.cos(2 * np.pi * (_MAINS * TIMES + random.random((*data.shape[:2], 1))))
     data[:, 40] += 4 * random.standard_normal(data[:, 40].shape)
-    fields = {"fldr": np.arange(1, _SHOTS + 1).repeat(axes["n2"]), "d1": axes["d1"]}
-    fields["cdp"] = 1 + np.rint(2 * (midpoints - midpoints.min()) / axes["d2"]).ravel()
-    eigenseis.write(path, data.reshape(-1, axes["n1"]), fields, offset=np.tile(offsets, _SHOTS))
+    fields = {"fldr": np.arange(1, _SHOTS + 1).repeat(len(OFFSETS)), "d1": TIMES[1]}
+    fields["cdp"] = 1 + np.rint(2 * (midpoints - midpoints.min()) / SPACING).ravel()
+    eigenseis.write(path, data.reshape(-1, len(TIMES)), fields, offset=np.tile(OFFSETS, _SHOTS))
 
 
 def main(folder: Path) -> None:

@@ -8,7 +8,8 @@ from eigenseis.arrays import Array
 from eigenseis.errors import require
 from eigenseis.formats.stored_headers import Header
 
-_DT, _LENGTH = 0.004, 400
+_DT, _LENGTH, SPACING = 0.004, 400, 15.0
+TIMES, OFFSETS = _DT * np.arange(_LENGTH), SPACING * np.arange(2, 66)
 
 
 def example(
@@ -47,33 +48,30 @@ def example(
     return (signal if clean else signal + noise).astype(np.float32), Header(header)
 
 
-def _traces(spectra: Array) -> Array:
-    return np.fft.irfft(spectra)[:, :_LENGTH]
-
-
 def _events(times: Array, sizes: Array, peak: float) -> Array:
     """Return Ricker wavelets at these (event, trace) times."""
     frequencies = np.fft.rfftfreq(2 * _LENGTH, _DT)
     wavelet = (frequencies / peak) ** 2 * np.exp(-((frequencies / peak) ** 2))
     shifts = np.exp(-2j * np.pi * times[..., None] * frequencies)
-    traces = _traces(wavelet * np.einsum("e,exf->xf", sizes, shifts))
+    traces = np.fft.irfft(wavelet * np.einsum("e,exf->xf", sizes, shifts))[:, :_LENGTH]
     return traces / traces.std()
 
 
 def _shot(random: np.random.Generator) -> tuple[Array, Array, dict[str, Any]]:
-    offsets = 15.0 * np.arange(2, 66)
     apexes = np.linspace(0.3, 1.45, 14) + random.uniform(-0.03, 0.03, 14)
-    reflections = np.hypot(apexes[:, None], offsets / (1900 + 700 * apexes[:, None]))
-    times = np.vstack([0.03 + offsets / 2100, reflections])
+    reflections = np.hypot(apexes[:, None], OFFSETS / (1900 + 700 * apexes[:, None]))
+    times = np.vstack([0.03 + OFFSETS / 2100, reflections])
     sizes = np.append(2, random.uniform(0.4, 1, 14) * random.choice([-1, 1], 14))
     signal = _events(times, sizes, 32)
     frequencies = np.fft.rfftfreq(4 * _LENGTH, _DT)
     speeds = 420 + 280 * np.exp(-frequencies / 12)
     source = (frequencies / 12) ** 3 * np.exp(-1.5 * (frequencies / 12) ** 2)
-    phases = 2 * np.pi * frequencies * (0.1 + offsets[:, None] / speeds)
-    roll = _traces(source * np.exp(-1j * phases) / np.sqrt(offsets[:, None] + 100))
+    phases = 2 * np.pi * frequencies * (0.1 + OFFSETS[:, None] / speeds)
+    roll = np.fft.irfft(source * np.exp(-1j * phases) / np.sqrt(OFFSETS[:, None] + 100))[
+        :, :_LENGTH
+    ]
     noise = 3 * roll / roll.std() + 0.2 * random.standard_normal(signal.shape)
-    return signal, noise, {"o2": 30.0, "d2": 15.0, "label2": "Offset"}
+    return signal, noise, {"o2": float(OFFSETS[0]), "d2": SPACING, "label2": "Offset"}
 
 
 def _stack(random: np.random.Generator) -> tuple[Array, Array, dict[str, Any]]:

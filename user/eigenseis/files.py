@@ -160,7 +160,7 @@ def write(
     >>> eigenseis.write("clean.sgy", clean, header)
     """
     name, source = os.fspath(path), source_of(data)
-    axes, array = source.axes, source.mapped()
+    axes, array = source.axes, source.samples
     labels = {key: value for key, value in axis_keys(axes, {}).items() if key[0] != "n"}
     given = plain_header({**labels, **(header or {}), **keys})
     if form := _FORMATS.get(os.path.splitext(name)[1].lower()):

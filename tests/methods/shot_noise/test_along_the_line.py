@@ -2,6 +2,7 @@
 
 import re
 from functools import cache
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,7 +13,6 @@ import earth
 import eigenseis
 import whole_lines
 from eigenseis.blocks.block import Block
-from eigenseis.blocks.jobs import Job
 from eigenseis.declare.plan import Round
 from eigenseis.dsp.windows import window_starts
 from eigenseis.formats.trace_table import TraceTable
@@ -43,7 +43,7 @@ def test_each_gather_gets_a_window_that_stops_at_the_ends_and_keeps_its_size(cou
     class Listing:
         neighbours = reach
 
-    jobs = [Job() for _ in range(count)]
+    jobs = [SimpleNamespace() for _ in range(count)]
     for job in jobs:
         job.program = Listing()
         job.block = Block(np.zeros((2, 2)), TraceTable.of(np.arange(2)), slice(None), 1)

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple, TypeVar
 
-from eigenseis.blocks.jobs import Job, Recipe, TraceJob
+from eigenseis.blocks.jobs import Job, Recipe
 from eigenseis.formats.trace_table import TraceTable
 from eigenseis.formats.traces import GATHERS, Source, check_held
 from eigenseis.survey.order import is_mixed
@@ -37,7 +37,7 @@ def cut(source: Source, cutting: Cutting, recipe: Recipe) -> Iterator[Job]:
     if cutting.dim == 3:
         return _cube_jobs(source, cutting, recipe)
     if cutting.halo is None:
-        return (TraceJob([run], slice(0, 1), recipe) for run in source.runs(None))
+        return (Job([run], slice(0, 1), recipe) for run in source.runs(None))
     return _stack_jobs(source, cutting, recipe)
 
 
@@ -55,7 +55,7 @@ def _stack_jobs(source: Source, cutting: Cutting, recipe: Recipe) -> Iterator[Jo
         if core < len(first) < ahead and is_mixed(TraceTable.joined([e.table for e in first])):
             own = len(first)
         for held, kept in overlapping(itertools.chain(first, runs), own, halo, core // 2):
-            yield TraceJob(held, kept, recipe)
+            yield Job(held, kept, recipe)
 
 
 def _cube_jobs(source: Source, cutting: Cutting, recipe: Recipe) -> Iterator[Job]:

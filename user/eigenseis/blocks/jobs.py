@@ -56,32 +56,19 @@ class Recipe(NamedTuple):
 
 
 class Job:
-    block: Block
-    #: Where the block lies, in words, and the gather or line that it starts in.
-    place: str
-    gather: int
-    #: The input traces that are done with once this job is.
-    done: int
-    #: Which of a folder's files it comes from.
-    input_number = 0
-    #: Its shot's number, and whether its result is wanted.
-    shot, is_selected = 0, True
+    """Consecutive runs of one gather or stack. A cube's `Tile` is the other kind."""
+
+    #: Which of a folder's files it comes from, its shot's number, and whether it is selected.
+    input_number, shot, is_selected = 0, 0, True
     #: The program as it is set for this shot, and its plan.
     program: Any = None
     plan: Any = None
-
-    def deliver(self, arrays: Arrays) -> Iterator[tuple[Traces, Arrays]]:
-        """Yield the traces that are ready to write once these results are in, with theirs."""
-        raise NotImplementedError
-
-
-class TraceJob(Job):
-    """Consecutive runs of one gather or stack."""
 
     def __init__(self, runs: Sequence[Traces], core: slice, recipe: Recipe) -> None:
         ends, first = np.cumsum([0, *(len(e.samples) for e in runs)]).tolist(), runs[core.start]
         whole, rows = Traces.joined(runs), slice(ends[core.start], ends[core.stop])
         self._run, self._recipe = whole.part(rows)._replace(first=first.first), recipe
+        #: So many traces are `done` with once this job is.
         self.done, self.gather, self.shot = len(self._run.samples), first.gather, first.shot
         self.place = f"gather {first.gather + 1}" + f" ({first.label})" * bool(first.label)
         self.place += f", trace {first.first + 1}" * bool(first.first)
@@ -90,5 +77,6 @@ class TraceJob(Job):
         self.block = recipe.block(whole, not (has_used and recipe.copies_traces), rows)
 
     def deliver(self, arrays: Arrays) -> Iterator[tuple[Traces, Arrays]]:
+        """Yield the traces that are ready to write once these results are in, with theirs."""
         numbers = self.block.table.number[self.block.core]
         yield self._run, self._recipe.restored(arrays, self._run, numbers)

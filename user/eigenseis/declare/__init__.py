@@ -6,9 +6,8 @@ The names here are all that a program's author needs, beside `parameters`.
 from eigenseis.blocks.block import Block
 from eigenseis.blocks.cutting import Cutting
 from eigenseis.declare.filter import Filter, ShotFilter
-from eigenseis.declare.plan import Plan, Round
+from eigenseis.declare.plan import Plan, Result, Round
 from eigenseis.declare.program import Program
-from eigenseis.declare.result import Result
 from eigenseis.formats.traces import Axis, Source
 
 __all__ = ["Axis", "Block", "Cutting", "Plan", "Result", "Round", "Source"]

@@ -65,9 +65,10 @@ class ShotFilter(Filter):
     x0: float | None = par.real("offset of the first trace, in place of o2")
 
     @staticmethod
-    def check_offsets(source: Source, is_needed: bool = False) -> None:
+    def check_geometry(source: Source, needs_t0: bool = True, needs_offsets: bool = False) -> None:
+        require(not (needs_t0 and source.delay_fault), f"{source.delay_fault}: give t0=")
         if source.offsets_doubt:
-            require(source.has_offsets or not is_needed, source.offsets_doubt)
+            require(source.has_offsets or not needs_offsets, source.offsets_doubt)
             warn(source.offsets_doubt)
 
 

@@ -1,5 +1,6 @@
 """What a program tells the shared loop: its parameters, a plan, and how to compute one block."""
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
@@ -8,8 +9,7 @@ from eigenseis.blocks.block import Block
 from eigenseis.blocks.cutting import cut
 from eigenseis.blocks.jobs import Job, Recipe
 from eigenseis.declare import parameters as par
-from eigenseis.declare.plan import Plan
-from eigenseis.declare.result import Result
+from eigenseis.declare.plan import Plan, Result
 from eigenseis.formats.traces import Source
 
 
@@ -67,14 +67,10 @@ class Program(par.Declared, ABC):
         #: The parameters that `settings=` gives.
         self.varying: Collection[str] = ()
 
-    def __getstate__(self) -> dict[str, Any]:
-        # A worker gets its share of an input array with each block, so the whole stays here.
+    def for_workers(self) -> "Program":
+        """A worker gets its share of an input array with each block, so the whole stays here."""
         files = (name for name, e in par.parameters_of(type(self)).items() if e.kind == "file")
-        return vars(self) | {name: True for name in files if vars(self)[name] is not None}
-
-    def __copy__(self) -> "Program":
-        own = object.__new__(type(self))
-        vars(own).update(vars(self))
+        vars(own := copy.copy(self)).update(dict.fromkeys(self.given(*files), True))
         return own
 
     @classmethod

@@ -5,7 +5,6 @@ import os
 import shutil
 import subprocess
 import sys
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -54,14 +53,11 @@ def add_targets(project: Any, env: Any, name: str, files: list[str], data: list[
 
     for step in (view, lock, test):
         needs = files if step is view else [*files, *data]
-        alias = env.AlwaysBuild(env.Alias(f"{name}.{step.__name__}", needs, _action(step)))
+        action = SCons.Script.Action(lambda do=step, **nodes: int(bool(do())), None)
+        alias = env.AlwaysBuild(env.Alias(f"{name}.{step.__name__}", needs, action))
         getattr(project, step.__name__).append(alias)
     if figures := getattr(project, "figdir", None):
         # Madagascar's papers and books take their figures from there.
         copy = env.InstallAs(os.path.join(figures, f"{name}.pdf"), pdf)
         env.Depends(env.Alias(f"{name}.lock"), copy)
         project.rest.append(name)
-
-
-def _action(step: Callable[[], bool | None]) -> Any:
-    return SCons.Script.Action(lambda target, source, env: int(bool(step())), None)

@@ -13,6 +13,7 @@ from eigenseis.formats.seg2_record import Seg2Record
 from eigenseis.formats.segy.fields import Headers
 from eigenseis.formats.stream import Stream
 from eigenseis.formats.targets import Target
+from eigenseis.formats.trace_file import CHUNK_BYTES
 from eigenseis.formats.traces import Sink, check_held
 from eigenseis.units import unit_in
 
@@ -82,7 +83,7 @@ class Seg2File(Seg2Record):
     def __init__(self, stream: Stream, order: str) -> None:
         self._name, self._order = stream.name, order
         self.files = [stream.path] if stream.path else []
-        raw = stream.file_rest()
+        raw = b"".join(iter(lambda: stream.read(CHUNK_BYTES), b""))
         stream.close()
         room, count = struct.unpack_from(f"{order}HH", raw, 4)
         pointers = np.frombuffer(self._piece(raw, _FIXED_BYTES, 4 * count), f"{order}u4").tolist()

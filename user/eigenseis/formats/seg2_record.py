@@ -69,15 +69,12 @@ class Seg2Record(TraceFile):
             is_known = np.isfinite(values) & (values != 0)
             if key == "DESCALING_FACTOR" and is_known.any() and not is_known.all():
                 warn(f"some traces of {self._name} have no {key}, and get the usual one")
-            if is_known.any():
-                usual = np.quantile(values[is_known], 0.5, method="higher")
-                if np.ptp(values[is_known]):
-                    factors *= np.where(is_known, values, usual) ** power
-                else:
-                    shared *= float(usual) ** power
-        if np.ptp(factors):
-            return factors, shared
-        return np.ones_like(factors), shared * factors[0, 0]
+            usual = np.quantile(values[is_known], 0.5, method="higher") if is_known.any() else 1.0
+            if np.ptp(values := np.where(is_known, values, usual) ** power):
+                factors *= values
+            else:
+                shared *= values[0, 0]
+        return (factors, shared) if np.ptp(factors) else (factors**0, shared * factors[0, 0])
 
     def _numbers(self, key: str) -> Array:
         """Return a key's first three numbers on each trace: 0 if it has fewer, NaN if none."""
@@ -152,10 +149,8 @@ def _three_numbers(text: str) -> list[float]:
     """
     words = [word.strip(",") for word in text.split()]
     words = [w.replace(",", "." if w.count(",") == 1 and "." not in w else " ") for w in words]
-    try:
-        numbers = [float(word) for word in " ".join(words).split()[:2]]
-    except ValueError:
-        numbers = []
+    words, numbers = " ".join(words).split(), list[float]()
     with contextlib.suppress(ValueError):
-        numbers += map(float, " ".join(words).split()[2:3] if numbers else ())
+        numbers += [float(word) for word in words[:2]]
+        numbers += [float(word) for word in words[2:3]]
     return [*numbers, 0, 0][:3] if numbers and np.isfinite(numbers).all() else [math.nan] * 3

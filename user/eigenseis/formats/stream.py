@@ -29,9 +29,6 @@ class Stream:
         self._ahead = self._ahead[count:]
         return data
 
-    def file_rest(self) -> bytes:
-        return self.read(len(self._ahead)) + self.file.read()
-
     def read_into(self, buffer: memoryview) -> int:
         held = self.read(min(len(self._ahead), len(buffer)))
         buffer[: len(held)] = held

@@ -78,8 +78,7 @@ def joined_chunks(chunks: list[Chunk]) -> Chunk:
 
 def regrouped(pieces: Iterator[Chunk], most: int | None) -> Iterator[Chunk]:
     """Yield the traces in chunks of `most`, or in one."""
-    held: list[Chunk] = []
-    count = 0
+    held, count = list[Chunk](), 0
     for piece in pieces:
         held.append(piece)
         count += len(piece.samples)

@@ -33,6 +33,12 @@ class Axis(NamedTuple):
     label: str | None = None
     unit: str | None = None
 
+    def described(self, keys: Mapping[str, Any], number: int) -> "Axis":
+        """Return the axis with whatever a header's keys say of the axis of this number."""
+        kinds: Any = {"o": float, "d": float, "label": str, "unit": str}
+        given = {name: keys.get(f"{name}{number}") for name in kinds}
+        return self._replace(**{name: kinds[name](e) for name, e in given.items() if e is not None})
+
     def in_seconds(self) -> "Axis":
         factor = units.SECONDS.get(units.unit_in(self.unit))
         if factor is None or self.unit == "s":

@@ -90,14 +90,10 @@ class Eigmag(EigenimageProgram):
         if self.denoise or self._follows_planes():
             halo = max((cutting.halo or 0) + _DENOISE_HALO[cutting.dim], faults.HALO)
             cutting = Cutting(cutting.dim, halo, 1 << (22 if cutting.dim == 3 else 20))
-        return Plan(
-            cutting,
-            shapes={"sigma": lambda axes: [Axis(size, 1, 1, "Eigenimage", ""), *axes[1:]]},
-            degree=0 if self.norm else 2,
-            gives_traces=False,
-            removes_noise=False,
-            is_default=self.twin is None and not self.sigma,
-        )
+        shapes = {"sigma": lambda axes: [Axis(size, 1, 1, "Eigenimage", ""), *axes[1:]]}
+        degree, is_default = 0 if self.norm else 2, self.twin is None and not self.sigma
+        plan = Plan(cutting, shapes, degree=degree, is_default=is_default)
+        return plan._replace(gives_traces=False, removes_noise=False)
 
     def compute(self, block: Block) -> Result:
         data = block.samples

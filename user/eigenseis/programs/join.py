@@ -47,7 +47,7 @@ class Join(ShotFilter):
         if source.delay_fault:
             warn(f"{source.delay_fault}: give t0=")
         self._are_shots = source.kind not in (STACK, CUBE)
-        self.check_offsets(source)
+        self.check_geometry(source, needs_t0=False)
         return Plan(removes_noise=False, needs_alignment=False, screens=False)
 
     def compute(self, block: Block) -> Result:

@@ -92,9 +92,7 @@ class Svdfd(GroundRollFilter):
             has_phases = self.spectrum == "complex"
             require(has_phases, "steer=y aligns phases, so it needs spectrum=complex")
             return self.separation_plan(source)
-        if not (self.fhi or self.fmax):
-            self.check_delays(source)
-        self.check_offsets(source)
+        self.check_geometry(source, needs_t0=not (self.fhi or self.fmax))
         return Plan()
 
     def separates(self) -> bool:

@@ -9,7 +9,7 @@ output and removed part would miss an event that was removed whole, and this doe
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.declare.result import Measures
+from eigenseis.declare.plan import Measures
 from eigenseis.dsp.dips import lag_correlations
 from eigenseis.dsp.gabor import frame_spectra
 from eigenseis.dsp.windows import TINY, phasor, power_of, ramp, smooth

@@ -7,9 +7,8 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from eigenseis.blocks.jobs import Job
-from eigenseis.declare.plan import Plan
+from eigenseis.declare.plan import Plan, Result
 from eigenseis.declare.program import Program
-from eigenseis.declare.result import Result
 from eigenseis.errors import require, warn
 from eigenseis.formats.targets import NamedFile
 from eigenseis.formats.traces import GATHERS, Source

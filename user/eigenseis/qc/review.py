@@ -9,9 +9,8 @@ import numpy as np
 from eigenseis.blocks.jobs import Job
 from eigenseis.declare.filter import Filter, ShotFilter
 from eigenseis.declare.history import command_of, say
-from eigenseis.declare.plan import Plan
+from eigenseis.declare.plan import Plan, Result
 from eigenseis.declare.program import Program
-from eigenseis.declare.result import Result
 from eigenseis.errors import described, require, warn
 from eigenseis.formats.traces import CUBE, GATHERS, STACK, Source
 from eigenseis.qc.judgement import OWN_EVENTS, Judgement

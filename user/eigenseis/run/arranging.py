@@ -17,17 +17,13 @@ _CONTINUED = 48
 _SHORTEST = 64
 
 
-def by_component(compute: Compute, block: Block) -> Result:
-    """Return the result with each component computed alone."""
-    parts = block.components()
-    return compute(block) if len(parts) == 1 else _in_parts(compute, block, parts)
-
-
-def _in_parts(compute: Compute, block: Block, parts: list[tuple[Array, Block]]) -> Result:
+def in_parts(compute: Compute, block: Block, parts: list[tuple[Array, Block]]) -> Result:
     """Return the result with each part computed alone, and any other trace as it is.
 
     What was chosen and found is that of the first part.
     """
+    if parts[0][1] is block:
+        return compute(block)
     out, like, sides = block.samples.copy(), block.samples.copy(), dict[str, Array]()
     results = [compute(part) for _, part in parts]
     for (rows, part), result in zip(parts, results, strict=True):
@@ -63,7 +59,7 @@ def in_place_order(compute: Compute, is_default: bool, block: Block) -> Result:
     if not is_default or (order is None and not is_in_well.any()):
         return compute(block).warning(*warnings)
     rows = rows if order is None else rows[order]
-    result, mark = _in_parts(compute, block, [(rows, block.of_rows(rows))]), None
+    result, mark = in_parts(compute, block, [(rows, block.of_rows(rows))]), None
     if result.mark is not None:
         mark = np.full(len(block.samples), np.nan)
         mark[rows] = result.mark

@@ -1,6 +1,7 @@
 """The work on one block, the same on a thread and on a cluster."""
 
 import math
+from collections.abc import Collection
 from functools import partial
 from typing import Any
 
@@ -8,32 +9,30 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.declare import Block, Plan, Program, Round
-from eigenseis.declare.result import Measures, Result
+from eigenseis.declare.plan import Measures, Result
 from eigenseis.dsp.mutes import restore_mutes
 from eigenseis.errors import require
 from eigenseis.formats.traces import check_finite
-from eigenseis.run.arranging import Compute, aligned, by_component, in_place_order, trimmed
+from eigenseis.run.arranging import Compute, aligned, in_parts, in_place_order, trimmed
 from eigenseis.run.screening import screened
 
 
-def evaluate(
-    program: Program, plan: Plan, given: Block, wants_noise: bool, wants_measures: bool
-) -> Result:
-    """Return the program's result for the block's core, as it is to be written."""
+def evaluate(program: Program, plan: Plan, given: Block, wanted: Collection[str] = ()) -> Result:
+    """Return the result for the block's core, with its "noise" and "measures" if `wanted`."""
     block, exponent, wild = _prepared(plan, given)
     compute = _arranged(plan, program.compute)
-    result = by_component(compute, block) if plan.looks_across else compute(block)
+    result = in_parts(compute, block, block.components()) if plan.looks_across else compute(block)
     out = block.kept(result.out)
     if plan.keeps_shape:
         like = block.samples if result.muted_like is None else result.muted_like
         restore_mutes(out, block.kept(like[block.core]))
-    measures = _measured(plan, block, out) if wants_measures else None
+    measures = _measured(plan, block, out) if "measures" in wanted else None
     if exponent and plan.degree:
         with np.errstate(over="ignore"):
             out = _times_power_of_2(out, exponent * plan.degree)
         require(np.isfinite(out).all(), "the result is too large for single precision")
     sides = {name: np.ascontiguousarray(block.kept(each)) for name, each in result.sides.items()}
-    if wants_noise:
+    if "noise" in wanted:
         sides["noise"] = block.kept(given.samples[block.core]).astype("f", copy=False) - out
     result = result._replace(out=np.ascontiguousarray(out), sides=sides, measures=measures)
     return result._replace(warnings=(*wild, *result.warnings), muted_like=None)

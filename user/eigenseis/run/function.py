@@ -9,6 +9,7 @@ from eigenseis.declare import Program, Source
 from eigenseis.declare.manual import docstring
 from eigenseis.declare.parameters import parameters_of
 from eigenseis.errors import require
+from eigenseis.formats.arrays.headers import take_header
 from eigenseis.formats.arrays.labelled import source_of
 from eigenseis.formats.arrays.plain import plain_header
 from eigenseis.formats.guard import guarding
@@ -32,7 +33,7 @@ def _called(program: Program, data: Any, header: Any) -> tuple[list[Any], Choice
         raise TypeError("the data is missing: give an array or a path, or files=")
     array = source_of(data) if is_array else None
     if array and header is not None:
-        array.take_header(plain_header(header))
+        take_header(array, plain_header(header))
 
     def opened(hints: Hints) -> Source:
         return understood(array, hints) if array else open_source(Stream.open(str(path)), hints)

@@ -49,7 +49,7 @@ class Log:
     def introduce(self, source: Source, plan: Plan) -> None:
         if source.understanding() != self._description:
             self._description = source.understanding()
-            say(self._program, f"the input is {source.understanding()}")
+            say(self._program, f"the input is {self._description}")
         # Gathers do not matter to a method that works trace by trace.
         for doubt in source.doubts if plan.cutting.halo != 0 else ():
             warn(doubt)
@@ -73,9 +73,8 @@ class Log:
             return
         self._last, self._count = text, self._count + 1
         say(self._program, f"{job.place}: {text}")
-        if self._count <= NOTED_CHOICES:
-            for sink in self._sinks.values():
-                sink.note(f"{job.place}: {text}")
+        for sink in sinks.values() if self._count <= NOTED_CHOICES else ():
+            sink.note(f"{job.place}: {text}")
 
     def conclude(self) -> str:
         if doubt := self._program.doubt(self._findings):

@@ -17,9 +17,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from eigenseis.arrays import Array
 from eigenseis.blocks.jobs import Job
-from eigenseis.declare import Block, Program, Round
+from eigenseis.declare import Program, Round
 from eigenseis.errors import FAULTS, each_within
 from eigenseis.run.evaluate import evaluate, evidence
 from eigenseis.run.executors.executor import Executor
@@ -55,7 +54,7 @@ class Loop:
         self._check_inputs()
         advice, faults = self._log.conclude(), [e.fault for e in self._inputs if e.fault]
         if self._review:
-            self._review.finish(advice, faults, _refiltered)
+            self._review.finish(advice, faults, lambda e, b: evaluate(e.program, e.plan, b).out)
         for each in still_open:
             each.close()
         if self._review:
@@ -105,9 +104,8 @@ class Loop:
                 return
             self._log.introduce(source, plan)
             for job in given.program.jobs(source, plan):
-                job.program, job.plan = given.program, plan.for_workers()
-                if schedule:
-                    job.program = schedule.at(given.program, job.shot, source)
+                own = schedule.at(given.program, job.shot, source) if schedule else given.program
+                job.program, job.plan = own.for_workers(), plan.for_workers()
                 yield job
                 if given.fault:
                     return
@@ -124,11 +122,9 @@ class Loop:
             yield from alike
 
     def _evaluation(self, job: Job) -> Task:
-        own = self._inputs[job.input_number]
-        has_noise = bool(own.outputs and "noise" in own.outputs.sinks)
-        is_measured = bool(self._review and self._review.wants_measures)
-        given = job.program, job.plan, job.block
-        return partial(_attempted, evaluate, *given, has_noise, is_measured)
+        wanted = ["noise"] * (getattr(job.program, "noise", None) is not None)
+        wanted += ["measures"] * bool(self._review and self._review.wants_measures)
+        return partial(_attempted, evaluate, job.program, job.plan, job.block, wanted)
 
     def _write(self, results: Iterator[tuple[Job, Any]], advance: Advance) -> Sequence[Input]:
         """Write the results, and return the inputs that are still open."""
@@ -147,10 +143,6 @@ class Loop:
                     self._review.see(own.source, job, result)
             advance(job.done)
         return self._inputs[closed:]
-
-
-def _refiltered(job: Job, block: Block) -> Array:
-    return evaluate(job.program, job.plan, block, wants_noise=False, wants_measures=False).out
 
 
 def _attempted(function: Callable[..., Any], *arguments: Any) -> Any:

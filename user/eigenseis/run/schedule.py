@@ -31,9 +31,8 @@ class Schedule:
         plan = program.plan(source)
         for shot in self._table.shots:
             for name, reshape in self._at(program, shot, source)[1].shapes.items():
-                is_wanted = name == "out" or getattr(program, name, None) is not None
                 is_alike = reshape(source.axes) == plan.shapes.get(name, list)(source.axes)
-                if is_wanted:
+                if name == "out" or program.given(name):
                     require(is_alike, f"{program.settings} changes the shape of {name}=")
         return plan
 

@@ -10,6 +10,7 @@ from eigenseis.arrays import Array
 from eigenseis.dsp.windows import median
 from eigenseis.errors import InputError
 from eigenseis.formats.segy.fields import Headers
+from eigenseis.formats.segy.layout import STACKED
 from eigenseis.formats.traces import CUBE, GATHERS, STACK
 from eigenseis.survey.boundaries import Witness, changes, gather_starts
 
@@ -27,7 +28,6 @@ _CMPS = [_Numbering(keys, "CMP gathers", (2, 8, 9)) for keys in (("cdp",), ("ili
 _OFFSET = _Numbering(("offset",), "offset gathers", (7,))
 #: The fields that may number gathers, from the most trusted.
 _NUMBERINGS = (*_SHOTS, *_CMPS, _Numbering(("gx", "gy"), "receiver gathers", (6,)), _OFFSET)
-_STACKED = 4
 #: Runs are gathers from this many traces if offsets or channels bear them out, else twice as many.
 TINY_GATHER = 4
 #: In a stack, a left-over `fldr` holds for fewer traces than the usual small recorder has channels.
@@ -120,7 +120,7 @@ def choose_grouping(headers: Headers, offsets: Array, code: int, given: Hints) -
     if grid and grid.kind == CUBE and fields.runs_on(grid.crossline):
         # The lines of a cube start again. This is one line, which crosses them obliquely.
         grid = None
-    is_stacked = code == _STACKED or median(headers.word("nhs")) > 1
+    is_stacked = code == STACKED or median(headers.word("nhs")) > 1
     # Raw shots may carry line numbers too, which then hold within each record.
     is_raw = fields.offsets_vary and fields.is_filled("fldr") and not is_stacked
     if grid and grid.kind == CUBE and not (is_raw and fields.lie_within(grid.keys, "fldr")):
@@ -128,7 +128,7 @@ def choose_grouping(headers: Headers, offsets: Array, code: int, given: Hints) -
     if fields.count_traces("cdp") or fields.count_traces("xline"):
         is_short = not gathers or median(fields.run_lengths(*gathers.keys)) < _SMALL_RECORDER
         signs = int(is_stacked) + int(is_short) + int(not fields.offsets_vary)
-        if code == _STACKED or signs >= 2:
+        if code == STACKED or signs >= 2:
             return grid if grid and grid.kind == STACK else _ONE_STACK
         if gathers and not (fields.offsets_vary or fields.is_filled("tracf")):
             doubt = f"the input is taken as {gathers.describe()}: if it is a stack, give key=trid"

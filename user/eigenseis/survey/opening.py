@@ -37,8 +37,8 @@ def _surveyed(file: Any, name: str, hints: Hints) -> Source:
     from eigenseis.survey.source import SurveySource
 
     require(not (hints.key and (hints.iline or hints.xline)), "give key=, or iline= and xline=")
-    for name in (each for each in _FIELDS if getattr(hints, each)):
-        place_of(getattr(hints, name), name)
+    for parameter in (each for each in _FIELDS if getattr(hints, each)):
+        place_of(getattr(hints, parameter), parameter)
     return SurveySource(file, name, hints)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from eigenseis.arrays import Array
 from eigenseis.errors import require, warn
+from eigenseis.formats.arrays.headers import file_of, offsets_of
 from eigenseis.formats.arrays.plain import ArraySource, plain_array
 from eigenseis.formats.traces import Axis
 
@@ -27,30 +28,6 @@ class _Coordinate(NamedTuple):
     unit: str
 
 
-class LabelledSource(ArraySource):
-    """The `order` of the axes of `data` ends in time."""
-
-    def __init__(self, data: Array, order: Sequence[int] = ()) -> None:
-        self._order = list(order or range(data.ndim))
-        self.samples = data.transpose(self._order)
-        super().__init__(self.samples)
-
-    def take_header(self, header: Mapping[str, Any]) -> None:
-        """Take the axes or the trace headers from what `read` gave."""
-        from eigenseis.formats.arrays.with_header import described_axes, held_file
-
-        self.axes = described_axes(self.axes, header)
-        self.file, self.history = held_file(self._traces, header), str(header.get("history", ""))
-
-    def as_given(self, result: Array) -> Array:
-        """Return a result of the data's size with its axes in the order of the data's own."""
-        is_alike = result.shape == tuple(axis.n for axis in reversed(self.axes))
-        is_alike |= bool(self.file) and result.size == self.samples.size and result.ndim <= 3
-        if not is_alike or result.shape[-1] != self.samples.shape[-1]:
-            return result
-        return result.reshape(self.samples.shape).transpose(np.argsort(self._order))
-
-
 def _kind(data: object) -> str:
     """Return the package and the class of a labelled array, or nothing."""
     known = ("xarray.DataArray", "dascore.Patch", "obspy.Stream", "obspy.Trace")
@@ -58,13 +35,13 @@ def _kind(data: object) -> str:
     return next((name for name in names if name in known), "")
 
 
-def source_of(data: Any, name: str = "the data") -> LabelledSource:
+def source_of(data: Any, name: str = "the data") -> ArraySource:
     """Return any array as a source, with the axes and the offsets that its labels give."""
     kind = _kind(data)
     if kind.startswith("obspy"):
         return _from_obspy(data, kind == "obspy.Trace")
     if not kind:
-        return LabelledSource(plain_array(data, name))
+        return ArraySource(plain_array(data, name))
     is_xarray, coordinates = kind == "xarray.DataArray", {}
     for key, each in (data.coords if is_xarray else data.coords.coord_map).items():
         dims = each.dims if is_xarray else data.coords.dim_map[key]
@@ -96,7 +73,7 @@ def holding(data: Any, samples: Array) -> Any:
     return copy
 
 
-def _from_dimensions(given: Any, coordinates: dict[str, _Coordinate], name: str) -> LabelledSource:
+def _from_dimensions(given: Any, coordinates: dict[str, _Coordinate], name: str) -> ArraySource:
     data, dims = plain_array(given.data, name), given.dims
     time = _time_dimension(dims, coordinates, name)
     sizes = dict(zip(dims, data.shape, strict=True))
@@ -113,7 +90,7 @@ def _from_dimensions(given: Any, coordinates: dict[str, _Coordinate], name: str)
         spread = offset.values.transpose(order).reshape(shape)
         offsets = np.broadcast_to(spread, [sizes[dim] for dim in others]).astype(float).ravel()
         require(np.isfinite(offsets).all(), f"the offsets of {name} are not all finite")
-    source = LabelledSource(data, [list(dims).index(dim) for dim in (*others, time)])
+    source = ArraySource(data, [list(dims).index(dim) for dim in (*others, time)])
     source.offsets, source.axes = offsets, [_time_axis(sizes[time], coordinates.get(time), name)]
     source.axes += [Axis(sizes[dim], label=str(dim)) for dim in reversed(others)]
     if offset and others:
@@ -160,9 +137,7 @@ def _time_axis(count: int, time: _Coordinate | None, name: str) -> Axis:
     return axis
 
 
-def _from_obspy(data: Any, is_one_trace: bool) -> LabelledSource:
-    from eigenseis.formats.arrays.obspy_headers import file_of, offsets_of
-
+def _from_obspy(data: Any, is_one_trace: bool) -> ArraySource:
     traces = [data] if is_one_trace else list(data)
     samplings = {(trace.stats.npts, float(f"{trace.stats.delta:.7g}")) for trace in traces}
     require(len(samplings) == 1, "the stream needs traces of one length and one interval")
@@ -170,7 +145,7 @@ def _from_obspy(data: Any, is_one_trace: bool) -> LabelledSource:
     rows = np.array([plain_array(trace.data, "a trace") for trace in traces])
     time = Axis(count, 0.0, interval, "Time", "s")
     file = file_of(data, [trace.stats for trace in traces], rows, time)
-    source = LabelledSource(rows[0] if is_one_trace else rows)
+    source = ArraySource(rows[0] if is_one_trace else rows)
     source.file, source.offsets = file, offsets_of(traces, file)
     source.axes[0] = time._replace(o=float(file.chunk.delays[0]) if file else 0.0)
     return source

@@ -1,6 +1,6 @@
 """Arrays as a source and as a sink."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,18 +22,28 @@ def plain_array(data: Any, name: str = "the data") -> Array:
 
 
 class ArraySource(GridSource):
-    def __init__(self, data: Array) -> None:
+    def __init__(self, data: Array, order: Sequence[int] = ()) -> None:
+        """The `order` of the axes of `data` ends in time."""
         require(data.dtype.kind in "biufc", f"the data must be numbers, not {data.dtype}")
         require(data.ndim and data.size, f"the data has no samples: its shape is {data.shape}")
-        self.axes = [Axis(size) for size in reversed(data.shape)]
-        self.is_complex = data.dtype.kind == "c"
-        self._traces = data.reshape(-1, data.shape[-1])
+        self._order, self.is_complex = list(order or range(data.ndim)), data.dtype.kind == "c"
+        self.samples = data.transpose(self._order)
+        self.axes = [Axis(size) for size in reversed(self.samples.shape)]
+        self.traces = self.samples.reshape(-1, self.axes[0].n)
 
     def mapped(self) -> Array:
-        return self._traces.reshape([axis.n for axis in reversed(self.axes)])
+        return self.samples
 
     def take(self, start: int, count: int) -> Array:
-        return self._traces[start : start + count]
+        return self.traces[start : start + count]
+
+    def as_given(self, result: Array) -> Array:
+        """Return a result of the data's size with its axes in the order of the data's own."""
+        is_alike = result.shape == tuple(axis.n for axis in reversed(self.axes))
+        is_alike |= bool(self.file) and result.size == self.samples.size and result.ndim <= 3
+        if not is_alike or result.shape[-1] != self.samples.shape[-1]:
+            return result
+        return result.reshape(self.samples.shape).transpose(np.argsort(self._order))
 
 
 class ArraySink(Sink):

@@ -149,7 +149,6 @@ class SegySink(Sink):
         self.targets = [target]
         code = code or (layout.code if layout.code in (IBM, DOUBLE) else IEEE)
         self._layout = layout.with_fields(code=code)._replace(code=code)
-        self._preamble = self._layout.preamble
         held, endings = ("SEG-Y", (".su",)) if layout.preamble else ("SU", (".sgy", ".segy"))
         if target.name.lower().endswith(endings):
             cure = "`eigenseis.write` converts it"
@@ -157,11 +156,11 @@ class SegySink(Sink):
 
     def record(self, command: str, count: int | None) -> None:
         layout = with_command(self._layout, command)
-        self._preamble = (layout if count is None else recounted(layout, count)).preamble
+        self._layout = layout if count is None else recounted(layout, count)
 
     def write(self, values: Array, headers: Array | None = None) -> None:
         assert headers is not None
-        self.targets[0].write(self._preamble)
-        self._preamble, layout = b"", self._layout
+        layout, target = self._layout, self.targets[0]
+        target.write(b"" if target.has_draft else layout.preamble)
         encoded = encode(values, layout.code, layout.sample_order)
-        self.targets[0].write(np.concatenate([headers, encoded], axis=1).data)
+        target.write(np.concatenate([headers, encoded], axis=1).data)

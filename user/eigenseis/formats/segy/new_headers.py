@@ -162,7 +162,7 @@ def _numbering(shape: Shape, header: Keys) -> dict[str, Array]:
     traces, size = np.arange(math.prod(shape[:-1])), (1, *shape)[-2]
     shots, channels = np.divmod(traces, size)
     fields = {"tracl": traces + 1, "tracr": traces + 1, "fldr": shots + 1, "tracf": channels + 1}
-    axis = Axis(size, *(header.get(f"{name}2") for name in Axis._fields[1:]))
+    axis = Axis(size).described(header, 2)
     if "offset" in str(axis.label).lower():
         unit = units.known_unit(axis.unit, "unit2")
         factor = units.factor(unit, units.stored_unit(unit)) * (1 + axis.holds_half_offsets())

@@ -80,9 +80,8 @@ class RowReader:
         last, extra = self._columns[-1], words[self._size :]
         cells, has_numbers = self._named(words), any(map(A_NUMBER.fullmatch, extra))
         is_edited = any(e and not e.is_needed and cells[e.name] for e in self._columns)
-        is_doubtful = self._heading.delimiter == "," and not _has_points(words)
+        is_doubtful = bool(extra) and self._heading.delimiter == "," and not _has_points(words)
         is_doubtful &= self._may_be_commas or sum(bool(A_NUMBER.fullmatch(e)) for e in extra) > 1
-        is_doubtful &= bool(extra)
         if is_doubtful and (has_numbers or is_edited or not self._makes_sense(words[: self._size])):
             return cells, (
                 f"has {len(words)} cells under {self._size} headings: with decimal commas or "

@@ -1,10 +1,11 @@
-"""A table of parameters by shot. Values are linear between its rows, and constant beyond them."""
+"""Tables of a method's parameters: settings by shot, and a cone's velocities by frequency."""
 
 import re
 from collections.abc import Sequence
 
 import numpy as np
 
+from eigenseis.arrays import Array
 from eigenseis.errors import require, warn
 from eigenseis.formats.tables.cells import A_NUMBER
 from eigenseis.formats.tables.headings import Column
@@ -14,9 +15,16 @@ from eigenseis.units import HERTZ, SECONDS, SPEEDS
 
 #: By a parameter's first letter, the units that its column may name.
 _UNITS = {"v": SPEEDS, "f": HERTZ, "t": SECONDS | HERTZ}
+_PICKS = (
+    Column("frequency", r"fr[eé]q\w*|hertz", r"f|hz", HERTZ),
+    Column("slowest velocity", r"(v ?)?(slow|min|low)\w*( v\w*)?", r"v1", SPEEDS),
+    Column("fastest velocity", r"(v ?)?(fast|max|high)\w*( v\w*)?", r"v2", SPEEDS),
+)
 
 
 class Settings:
+    """Values are linear between the rows, and constant beyond them."""
+
     def __init__(self, path: str, names: Sequence[str], fixed: Sequence[str]) -> None:
         """The table may set the parameters `names`, and not those that are `fixed`."""
         every = (*names, *fixed)
@@ -51,3 +59,12 @@ class Settings:
             * (max(values) if shot is None else float(np.interp(shot, shots, values)))
             for name, (shots, values) in self._points.items()
         }
+
+
+def read_picks(path: str, unit: str = "") -> Array:
+    """Return rows of the `_PICKS`, with any named speeds in the offsets' `unit`."""
+    names = [each.name for each in _PICKS]
+    table = Table(path, _PICKS, names)
+    rows = [[table.number(row, name) for name in names] for row in table.rows if table.is_data(row)]
+    require(rows, f"{path} holds no picks")
+    return np.array(rows) * [table.in_usual_unit(name, unit) for name in names]

@@ -115,9 +115,6 @@ class Stations:
             warn(f"{self.path}: station {number:g} does not fit the rows beside it, and {fate}")
         return values[~is_wild]
 
-    def scale(self, factor: float) -> None:
-        self.places, self.elevations = self.places * factor, self.elevations * factor
-
     def at(self, numbers: Array, shot: str, is_source: bool = False) -> tuple[Array, Array]:
         """Return the places and the elevations of stations, on straight lines between those known.
 

@@ -54,6 +54,7 @@ class Table:
         """
         self.path, self._columns, self._notable = path, columns, notable
         self._order = [column for name in order for column in columns if column.name == name]
+        self._known = {column.name: column.units for column in columns}
         text = read_text(path).translate(_PLAIN_SIGNS)
         require(text.count("\n") <= MOST_ROWS, f"{path} is over the limit of {MOST_ROWS} rows")
         lines = enumerate(text.split("\n"), 1)
@@ -71,8 +72,7 @@ class Table:
     def number(self, row: Row, name: str) -> float:
         """Return a cell's number as it is written."""
         cell = row.cells[name]
-        if row.doubt:
-            raise InputError(f"{row.place} {row.doubt}")
+        require(not row.doubt, f"{row.place} {row.doubt}")
         if not A_NUMBER.fullmatch(cell):
             raise InputError(f"{row.place}: the {name} is {cell[:40]!r}, and no number")
         if (unclear := _UNCLEAR.fullmatch(cell)) and unclear[1] not in self._decimal_signs:
@@ -84,8 +84,7 @@ class Table:
 
     def factor(self, name: str, unit: str) -> float:
         """Return what turns a column into this unit. One with no unit is taken to be in it."""
-        known = next(column.units for column in self._columns if column.name == name)
-        own = self.units.get(name, unit)
+        known, own = self._known[name], self.units.get(name, unit)
         fault = f"{self.path}: the {name} is in {own}, and must be in {' or '.join(known)}"
         require(own in known, fault)
         return known[own] / known[unit]
@@ -96,8 +95,7 @@ class Table:
         Offsets with no unit are taken to be in that of the speeds, unless those are in km/s.
         """
         speed = f"{offsets or ('ft' if 'ft/s' in self.units.values() else 'm')}/s"
-        known = next(column.units for column in self._columns if column.name == name)
-        return self.factor(name, next(e for e in (speed, "s", "hz", "") if e in known))
+        return self.factor(name, next(e for e in (speed, "s", "hz", "") if e in self._known[name]))
 
     def is_data(self, row: Row) -> bool:
         """Return whether a row has numbers where they belong, and is no note."""
@@ -170,7 +168,7 @@ class Table:
         return f"{self.path}, line {number}"
 
     def _by_heading(self, start: int, heading: Heading) -> Iterator[Row]:
-        reader, known = self._opened(start, heading), [e.name for e in self._columns]
+        reader = self._opened(start, heading)
         for at, (number, line) in enumerate(self._lines[start + 1 :], start + 1):
             text = _COMMENT.split(line)[0] if self._order and "#" in line else line
             if line.lstrip().startswith("# ") or not text.strip():
@@ -182,8 +180,8 @@ class Table:
                 yield row
             elif again := self._heading(line):
                 units, reader = dict(self.units), self._opened(at, again)
-                is_same = all(self.units.get(name) == units.get(name) for name in known)
-                require(is_same, f"{row.place}: this heading has other units than the first")
+                fault = f"{row.place}: this heading has other units than the first"
+                require(self.units == units, fault)
             elif not self._takes_units(row):
                 yield row
         if reader.has_extra:
@@ -199,15 +197,15 @@ class Table:
             if is_free and (column.is_needed or own < _FEWEST):
                 heading.columns[own] = column
                 warn(f"{place}: the column {title!r} is taken as {column.name}, by its place")
-        unused = [title for title, e in zip(heading.titles, heading.columns, strict=True) if not e]
-        for title in (each for each in unused if self._notable and re.match(self._notable, each)):
+        titled = list(zip(heading.columns, heading.titles, strict=True))
+        self.unused = [title for column, title in titled if not column]
+        for title in (e for e in self.unused if self._notable and re.match(self._notable, e)):
             names = [e.name for e in self._columns if e not in heading.columns and not e.is_needed]
             near = [name for name in names if title.startswith(name)]
             used = listed([each.name for each in heading.columns if each])
             cure = f"to use it, name it {near[0]}" if near else f"those used are {used}"
             warn(f"{place}: the column {title!r} is ignored; {cure}")
-        self.unused = unused
-        self.titles = {e.name: t for e, t in zip(heading.columns, heading.titles, strict=True) if e}
+        self.titles = {column.name: title for column, title in titled if column}
         stated = zip(heading.columns, heading.units, strict=True)
         self.units |= {each.name: unit for each, unit in stated if each and unit and each.units}
         return RowReader(heading, [line for _, line in self._lines[at + 1 : at + _TOP]])

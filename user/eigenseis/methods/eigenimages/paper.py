@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.dsp.neighbours import window_members
+from eigenseis.dsp.tiles import window_members
 from eigenseis.linalg.eigen import decompose
 from eigenseis.methods.eigenimages.frames import Windows, frame_taper, gram, map_frames
 from eigenseis.threads import parallel_map, spans

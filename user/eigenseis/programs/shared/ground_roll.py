@@ -76,8 +76,7 @@ class GroundRollFilter(ShotFilter):
         return found
 
     def separation_plan(self, source: Source) -> Plan:
-        self.check_delays(source)
-        self.check_offsets(source)
+        self.check_geometry(source)
         return Plan(is_default=True, rounds=ROUNDS)
 
     def with_checks(self, block: Block, result: Result) -> Result:
@@ -85,9 +84,6 @@ class GroundRollFilter(ShotFilter):
         checked = with_geometry_checked(block, result, picks=self.separates())
         speeds = self.speed_warnings(block, vsignal=self.vsignal)
         return checked._replace(warnings=(*speeds, *checked.warnings))
-
-    def check_delays(self, source: Source) -> None:
-        require(not source.delay_fault, f"{source.delay_fault}: give t0=")
 
     def gentler(self) -> str:
         if self.separates():
@@ -124,12 +120,9 @@ class GroundRollFilter(ShotFilter):
                 f"next to nothing was removed, because the cone of vroll={self.vroll:g} shows no "
                 "waves that are slower than the signal; sfftx vmax= mutes a cone whatever it holds"
             )
-        if "has_offsets" not in findings:
-            return ""
-        return (
-            "next to nothing was removed, and the input has no offsets, which ground roll may need "
-            f"to be found: {_GIVE_OFFSETS}"
-        )
+        cause = "the input has no offsets, which ground roll may need to be found"
+        doubt = f"next to nothing was removed, and {cause}: {_GIVE_OFFSETS}"
+        return doubt if "has_offsets" in findings else ""
 
     def speed_warnings(self, block: Block, **speeds: float | None) -> tuple[str, ...]:
         """Return a warning for each given speed whose ray the record cannot hold."""

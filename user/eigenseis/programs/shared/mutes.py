@@ -11,7 +11,7 @@ from eigenseis.declare import parameters as par
 from eigenseis.dsp.windows import rounded
 from eigenseis.errors import require, warn
 from eigenseis.formats.stream import file_name
-from eigenseis.formats.tables.picks import read_picks
+from eigenseis.formats.tables.settings import read_picks
 from eigenseis.formats.traces import Source, Traces
 from eigenseis.methods.ftx.paper import MuteVelocities, apply_mask, mute_cone
 from eigenseis.methods.shot_noise.chain import Overrides
@@ -37,8 +37,7 @@ class PaperMute(Sections):
     def mute_plan(self, source: Source, dt: float) -> Plan:
         if self.mask is not None:
             return Plan(mask=self._load_mask(source, dt), needs_alignment=False)
-        self.check_delays(source)
-        self.check_offsets(source, is_needed=True)
+        self.check_geometry(source, needs_offsets=True)
         if source.axis(2).holds_half_offsets() and self.offset is None and not self.dx:
             warn("axis 2 holds half-offsets, and the mute goes by those: give half the velocities")
         if self.vmax:

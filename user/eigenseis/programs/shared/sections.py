@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.blocks.jobs import Job, Recipe, TraceJob
+from eigenseis.blocks.jobs import Job, Recipe
 from eigenseis.declare import Block, Plan
 from eigenseis.declare import parameters as par
 from eigenseis.errors import InputError, require
@@ -122,6 +122,6 @@ class Sections(GroundRollFilter):
             for place, run in zip(bins, runs, strict=True):
                 check_finite(run.samples, run.table.number)
                 spectra[:, place] = run.samples.sum(axis=1, dtype=complex) * (place <= top)
-            job = TraceJob([run._replace(samples=spectra)], slice(0, 1), Recipe(dt))
+            job = Job([run._replace(samples=spectra)], slice(0, 1), Recipe(dt))
             job.block, job.done = job.block._replace(part=slice(length)), len(spectra) * len(bins)
             yield job

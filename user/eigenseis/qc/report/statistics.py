@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eigenseis.arrays import Array
-from eigenseis.declare.result import Measures
+from eigenseis.declare.plan import Measures
 from eigenseis.qc.measures import HIGH_LEAKAGE
 from eigenseis.qc.pictures.thumbnails import Thumbnails
 

@@ -43,7 +43,8 @@ class LogGeometry(Geometry):
         if self._log.unit:
             warn(f"with receivers=, {self._log.path} counts stations, so its unit is ignored")
         self._stations, self.unit = (own, others), own.unit or others.unit
-        others.scale(units.factor(others.unit, self.unit))
+        factor = units.factor(others.unit, self.unit)
+        others.places, others.elevations = factor * others.places, factor * others.elevations
         self.origin += f" and the stations in {' and '.join(self.files[1:])}"
         self._line = Course(own.places, own.numbers)
         self.course = self._line if is_one_line(own.places, own.numbers) else None

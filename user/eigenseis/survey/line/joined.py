@@ -28,6 +28,9 @@ Piece = tuple[Source, Traces]
 
 
 class JoinedSource(Source):
+    #: None for RSF.
+    layout: Layout | None = None
+
     def __init__(self, paths: list[str], reading: Reading) -> None:
         geometry, self._reading = reading.geometry, reading
         self.t0, self.dt = reading.t0, reading.dt
@@ -65,6 +68,7 @@ class JoinedSource(Source):
         reading.selected(self)
         if self._headers:
             self._headers.settle(paths, sizes)
+            self.layout = self._headers.layout
             if reading.dx or reading.offset is not None:
                 self.edits += (self._headers.with_offsets,)
         elif geometry:
@@ -134,11 +138,6 @@ class JoinedSource(Source):
             if self._headers and isinstance(source, SurveySource):
                 run = self._headers.rewritten(source, run)
             yield run
-
-    @property
-    def layout(self) -> Layout | None:
-        """None for RSF."""
-        return self._headers.layout if self._headers else None
 
     def is_cube(self) -> bool:
         return False
