@@ -213,3 +213,18 @@ def test_channels_in_a_well_are_no_part_of_the_spread(shared):
 def test_files_as_crews_hand_them_over(sh, shared, case, printed):
     done = sh(f"cp -r '{shared}/reported/{case}/.' . && chmod -R u+w . && bash cmd 2>&1", False)
     assert printed in done.stdout and "Traceback" not in done.stdout
+
+
+@pytest.mark.parametrize("held", ["sgy", "su", "rsf"])
+def test_an_output_whose_name_says_another_format_gets_a_warning(sh, held):
+    eigenseis.write(f"in.{held}", *eigenseis.example("shot"))
+    for named in ("sgy", "su", "rsf", "sg2", "out"):
+        said = sh(f"sfsvdfd fhi=20 < in.{held} > out.{named}").stderr
+        assert ("whatever its name says" in said) == (named not in (held, "out"))
+
+
+def test_a_message_about_a_file_that_is_grouped_by_key_names_the_file():
+    save("in.sgy", np.ones((CHANNELS, 64)), fldr=1)
+    Path("in.sgy").write_bytes(Path("in.sgy").read_bytes()[:3600])
+    with pytest.raises(ValueError, match=r"in\.sgy holds no traces"):
+        eigenseis.slssa("in.sgy", key="fldr")

@@ -24,14 +24,13 @@ from eigenseis.formats.seg2 import Seg2File
 from eigenseis.formats.segy.fields import POSITION_FIELDS
 from eigenseis.formats.stored_headers import FIELDS, LENGTHS, Header, StoredHeaders, part_of
 from eigenseis.formats.stream import Stream, file_name
-from eigenseis.formats.targets import NamedFile
+from eigenseis.formats.targets import NamedFile, format_named
 from eigenseis.formats.text import listed
 from eigenseis.formats.traces import AT_ONCE, Axis, Source, Traces
 from eigenseis.survey.opening import open_source
 from eigenseis.survey.selection import Written
 from eigenseis.survey.source import SurveySource
 
-_FORMATS = {".sgy": "SEG-Y", ".segy": "SEG-Y", ".su": "SU", ".sg2": "SEG-2", ".seg2": "SEG-2"}
 _STORAGE_KEY = re.compile(r"in|esize|data_format|history|n[1-9]")
 
 
@@ -163,17 +162,15 @@ def write(
     axes, array = source.axes, source.samples
     labels = {key: value for key, value in axis_keys(axes, {}).items() if key[0] != "n"}
     given = plain_header({**labels, **(header or {}), **keys})
-    if form := _FORMATS.get(os.path.splitext(name)[1].lower()):
-        _storable(array)
+    form, samples = format_named(name) or "RSF", _storable(array)
+    with guarding():
+        if form == "RSF":
+            return _write_rsf(name, samples, axes, given)
         if source.offsets is not None and "offset" not in given:
             unit = units.known_unit(given.get("unit2"), "the offsets' unit")
             given["unit2"] = stored = units.stored_unit(unit)
             given["offset"] = source.offsets * units.factor(unit, stored)
-    with guarding():
-        if form:
-            write_traces(name, form, array, given)
-        else:
-            _write_rsf(name, _storable(array), axes, given)
+        write_traces(name, form, array, given)
 
 
 def _write_rsf(name: str, samples: Array, axes: list[Axis], given: Mapping[str, Any]) -> None:

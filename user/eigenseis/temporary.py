@@ -2,7 +2,6 @@
 
 import tempfile
 import weakref
-from typing import Protocol
 
 import numpy as np
 
@@ -10,12 +9,6 @@ from eigenseis.arrays import Array
 
 #: A new file is begun after this many bytes. Each goes when its last array does.
 _FILE_BYTES = 1 << 27
-
-
-class Rows(Protocol):
-    """An array, or one in a temporary file."""
-
-    def __getitem__(self, rows: slice, /) -> Array: ...
 
 
 class _File:
@@ -44,6 +37,10 @@ class _Stored:
             self._file.file.seek(self._start + start * out[0].nbytes)
             self._file.file.readinto(out.reshape(-1).view(np.uint8).data)
         return out
+
+
+#: An array, or one in a temporary file.
+Rows = Array | _Stored
 
 
 class TemporaryStore:

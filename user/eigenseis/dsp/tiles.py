@@ -23,11 +23,6 @@ def taper(sizes: Sequence[int]) -> Array:
     return np.asarray(math.prod(np.ix_(*edges)))
 
 
-def grown(box: Box, lags: Sequence[int]) -> Box:
-    """Return the samples that the patches starting in `box` cover."""
-    return tuple(slice(e.start, e.stop + lag - 1) for e, lag in zip(box, lags, strict=True))
-
-
 def _others(count: int, size: int) -> Array:
     """Return the steps from each item to the other items of its window."""
     size = min(size, count)

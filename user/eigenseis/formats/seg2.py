@@ -145,8 +145,8 @@ class Seg2Sink(Sink):
 
     def __init__(self, target: Target, descriptors: Descriptors) -> None:
         self.targets, self._descriptors = [target], descriptors
-        self._traces: list[Array] = []
-        self._rows: list[Array] = []
+        self._traces, self._rows = list[Array](), list[Array]()
+        target.will_hold("SEG-2")
 
     def write(self, values: Array, headers: Array | None = None) -> None:
         self._traces.extend(values)

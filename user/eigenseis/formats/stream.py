@@ -1,5 +1,6 @@
 """Bytes from a file or a pipe, with look-ahead."""
 
+import mmap
 import os
 import stat
 import sys
@@ -48,13 +49,8 @@ class Stream:
 
     def last_bytes(self, count: int) -> bytes:
         """Return the end of a regular file, and stay in place."""
-        if not count:
-            return b""
-        position = self.file.tell()
-        self.file.seek(-count, os.SEEK_END)
-        data = self.file.read(count)
-        self.file.seek(position)
-        return data
+        with mmap.mmap(self.file.fileno(), 0, access=mmap.ACCESS_READ) as whole:
+            return whole[-count:]
 
     def close(self) -> None:
         self.file.close()

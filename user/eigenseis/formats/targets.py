@@ -6,9 +6,17 @@ import stat
 from collections.abc import Iterator
 from typing import IO
 
-from eigenseis.errors import require
+from eigenseis.errors import require, warn
 from eigenseis.formats.guard import STANDARD_OUTPUT, guard
 from eigenseis.formats.stream import path_of
+
+_ENDINGS = {".rsf": "RSF", ".h": "RSF", ".sgy": "SEG-Y", ".segy": "SEG-Y", ".su": "SU"}
+_ENDINGS |= {".sg2": "SEG-2", ".seg2": "SEG-2"}
+
+
+def format_named(path: str) -> str:
+    """Return the format that a name's ending stands for, or nothing."""
+    return _ENDINGS.get(os.path.splitext(path)[1].lower(), "")
 
 
 class Target:
@@ -18,6 +26,11 @@ class Target:
     path: str | None
     is_regular: bool
     has_draft = False
+
+    def will_hold(self, form: str) -> None:
+        if (named := format_named(self.name)) not in (form, ""):
+            cure = "rename it" + ", or convert it with `eigenseis.write`" * (named != "SEG-2")
+            warn(f"{self.name} gets {form}, whatever its name says: {cure}")
 
     def write(self, data: bytes | memoryview) -> None:
         self.has_draft, view = True, memoryview(data).cast("B")

@@ -12,7 +12,7 @@ from eigenseis.formats.guard import guard
 from eigenseis.formats.rsf.datapath import binary_name
 from eigenseis.formats.rsf.header import format_keys
 from eigenseis.formats.rsf.sink import RsfSink
-from eigenseis.formats.targets import NamedFile, Target
+from eigenseis.formats.targets import NamedFile, Target, format_named
 from eigenseis.formats.traces import Axis, Sink, Source
 from eigenseis.survey.selection import Written
 
@@ -87,7 +87,7 @@ class Outputs:
         if not isinstance(given, Target | str):
             return ArraySink(axes)
         target = NamedFile(given) if isinstance(given, str) else given
-        is_named_rsf = name != "out" and target.name.endswith((".rsf", ".H"))
+        is_named_rsf = name != "out" and format_named(target.name) == "RSF"
         if not (name in self._plan.shapes or is_named_rsf) and (own := source.sink(target)):
             count = source.kept_count if source.drops_traces else None
             own.record(command_of(self._program), count)

@@ -44,6 +44,7 @@ class RsfSink(Sink):
         self._dtype: np.dtype[np.generic] | None = None
         fault = f"an RSF header cannot name {binary!r}: it holds a quote or a line break"
         require(binary is None or quoted(binary) == f'"{binary}"', fault)
+        target.will_hold("RSF")
         self._binary = NamedFile(binary) if binary else None
         self.targets = [*filter(None, [self._binary]), target]
         self._spool = None if binary or sized else tempfile.TemporaryFile()  # noqa: SIM115

@@ -110,7 +110,7 @@ class SegyFile(TraceFile):
             done, is_padded = done + len(rows), len(rest) > 0
             # A truncated file is refused at once, and not after all its whole traces.
             whole, left = (done, 0) if self._size is None else divmod(self._size, size)
-            is_cut = rest.any() or any(self._stream.last_bytes(left))
+            is_cut = rest.any() or (left and any(self._stream.last_bytes(left)))
             require(not is_cut, f"{self._name} is truncated: it ends in trace {whole + 1}")
             end = len(rows)
             if length and end and not rows[-1].any():
@@ -149,10 +149,7 @@ class SegySink(Sink):
         self.targets = [target]
         code = code or (layout.code if layout.code in (IBM, DOUBLE) else IEEE)
         self._layout = layout.with_fields(code=code)._replace(code=code)
-        held, endings = ("SEG-Y", (".su",)) if layout.preamble else ("SU", (".sgy", ".segy"))
-        if target.name.lower().endswith(endings):
-            cure = "`eigenseis.write` converts it"
-            warn(f"{target.name} gets {held}, whatever its name says; {cure}")
+        target.will_hold("SEG-Y" if layout.preamble else "SU")
 
     def record(self, command: str, count: int | None) -> None:
         layout = with_command(self._layout, command)

@@ -18,7 +18,7 @@ from eigenseis.formats.segy.file import SegySink
 from eigenseis.formats.segy.joined_text import wrapped
 from eigenseis.formats.segy.layout import STACKED, Layout
 from eigenseis.formats.segy.new_headers import put_scaled, segy_headers
-from eigenseis.formats.targets import NamedFile
+from eigenseis.formats.targets import NamedFile, format_named
 from eigenseis.formats.traces import Axis
 from eigenseis.qc.stacks.brute import stack
 from eigenseis.qc.stacks.line import AGC_SHARE, Held, Line, agc_gain
@@ -86,7 +86,7 @@ class Section:
         np.add.at(sums, bins[~is_beside], every.midpoints[~is_beside])
         places = np.interp(np.arange(len(folds)), live, sums[live] / folds[live])
         across = Axis(len(folds), first if has_cdps else 1, step, "CDP")
-        if given.stack.lower().endswith((".sgy", ".segy", ".su")):
+        if format_named(given.stack) in ("SEG-Y", "SU"):
             known = places if line.is_located else None
             layout, rows = self._headers(found.time, across, folds, known, unit)
             sink = SegySink(self.target, layout.with_text(self._text(found, unit, flow)))
@@ -121,7 +121,7 @@ class Section:
     ) -> tuple[Layout, Array]:
         fields = {"fldr": 0, "tracf": 0, "cdp": cdps.values(), "offset": 0, "unit2": unit}
         fields["trid"], path = np.where(folds > 0, _LIVE, _DEAD), self._given.stack
-        is_su = path.lower().endswith(".su")
+        is_su = format_named(path) == "SU"
         layout, rows = segy_headers(path, is_su, (cdps.n, time.n), fields, time, None)
         headers = layout.headers(rows)
         headers.put(nhs=np.minimum(folds, _MOST_FOLD))

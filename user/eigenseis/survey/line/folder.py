@@ -14,10 +14,9 @@ from eigenseis.formats.rsf.header import Header
 from eigenseis.formats.segy.joined_text import files_in
 from eigenseis.formats.segy.layout import TEXT_BYTES
 from eigenseis.formats.stream import Stream, file_name
+from eigenseis.formats.targets import format_named
 from eigenseis.formats.text import listed
 
-#: A file with such a name is meant as data, so it fails if it holds none.
-_SEISMIC_ENDINGS = (".rsf", ".h", ".sgy", ".segy", ".su", ".sg2", ".seg2")
 #: The first bytes of pictures, PDF files and office documents.
 _DOCUMENTS = re.compile(rb"\x89PNG|\xff\xd8\xff[\xe0\xe1]|%PDF|PK\x03\x04|\xd0\xcf\x11\xe0")
 
@@ -44,8 +43,8 @@ def folder_inputs(files: Any, name: str = "files") -> list[str]:
         is_header = {"n1", "in"} <= (keys[path] or {}).keys()
         if identity(path) in of_binaries and not is_header:
             continue
-        is_notes = keys[path] is not None and not is_header
-        is_other = is_notes and not path.lower().endswith(_SEISMIC_ENDINGS)
+        # A file with a format's ending is meant as data, so it fails if it holds none.
+        is_other = keys[path] is not None and not (is_header or format_named(path))
         # Picks and notes end in .dat too, but an empty file is a record that failed.
         is_other = is_other and not (path.lower().endswith(".dat") and not os.path.getsize(path))
         is_special = os.path.exists(path) and not (os.path.isfile(path) or path in given)
@@ -53,7 +52,7 @@ def folder_inputs(files: Any, name: str = "files") -> list[str]:
     require(paths, f"{name}= names no file{' that holds seismic data' if matches else ''}")
     if skipped:
         warn(f"skipped, as no seismic data: {listed(skipped)}")
-    if lines := [path for path in paths if _is_joined_from(path, paths)]:
+    if lines := [path for path in filter(os.path.isfile, paths) if _is_joined_from(path, paths)]:
         warn(f"skipped, as joined from these files before: {listed(lines)}")
         paths = [path for path in paths if path not in lines]
     guard().reads(*paths, *binaries)
@@ -61,8 +60,6 @@ def folder_inputs(files: Any, name: str = "files") -> list[str]:
 
 
 def _is_joined_from(path: str, paths: list[str]) -> bool:
-    if len(paths) < 2 or not os.path.isfile(path):
-        return False
     with contextlib.suppress(OSError), open(path, "rb") as file:
         own = {os.path.basename(each) for each in files_in(file.read(TEXT_BYTES))}
         return bool(own) and any(os.path.basename(e) in own for e in paths if e != path)
