@@ -228,3 +228,15 @@ def test_a_message_about_a_file_that_is_grouped_by_key_names_the_file():
     Path("in.sgy").write_bytes(Path("in.sgy").read_bytes()[:3600])
     with pytest.raises(ValueError, match=r"in\.sgy holds no traces"):
         eigenseis.slssa("in.sgy", key="fldr")
+
+
+@pytest.mark.parametrize("record", [1, 101])
+def test_shots_count_from_1_where_the_source_moves_and_their_number_does_not(sh, record):
+    shots, channels = np.arange(3).repeat(CHANNELS), np.tile(1 + np.arange(CHANNELS), 3)
+    fields = {"tracf": channels, "offset": 5 * channels, "sx": 10 + 10 * shots}
+    save("in.sgy", np.ones((len(shots), 64)), fldr=record, gx=fields["sx"] + 5 * channels, **fields)
+    assert seen("in.sgy")[0]["shot"] == (1 + shots).tolist()
+    said = sh("python -m eigenseis join shots=2 < in.sgy > one.sgy").stderr
+    assert ("numbered anew" in said) == (record > 1)
+    header = eigenseis.read("one.sgy")[1]
+    assert set(header["fldr"]) == {2} and set(header["sx"]) == {20}

@@ -37,9 +37,7 @@ class Compare(par.Declared):
     sources: Any = par.input_table("with geometry=: the sources' stations")
     tnmo: tuple[float, ...] | None = par.reals("the times of vnmo=, in s")
     vnmo: tuple[float, ...] | None = par.reals("the NMO velocities (default: from the data)")
-    band: tuple[float, ...] | None = par.reals(
-        "show the stacks between these two frequencies, in Hz"
-    )
+    band: tuple[float, ...] | None = par.reals("the band in which to show the stacks, in Hz")
 
     def run(self, names: Sequence[str]) -> list[str]:
         """Write the page, and return the lines to print."""

@@ -62,9 +62,12 @@ class SurveySource(Source):
         sizes = np.diff([0, *np.flatnonzero(self._starts(headers)) + 1, len(kinds)])
         self._is_one_gather = sizes[0] == file.trace_count
         # A source that never moves while `cdp` does was not filled in shot by shot.
-        cdps = used.word("cdp")
+        cdps, records = used.word("cdp"), used.word("fldr")
         is_fixed = not (np.ptp(used.word("sx")) or np.ptp(used.word("sy")))
         self._bins_by_cdp = is_fixed and len(np.unique(cdps)) > sizes.max()
+        is_moving = len(sizes) > 1 and self._grouping.keys[:1] == ("sx",)
+        #: A `fldr` that stays while the source moves. It numbers nothing, so shots count from 1.
+        self.idle_number = int(records[0]) * (is_moving and not np.ptp(records))
         time = file.time if file.stored_axes else file.time._replace(o=float(first.delays[0]))
         self.axes = [time, Axis(int(sizes.max()), label="Trace"), Axis(len(sizes))]
         self.description = self._described(sizes, kinds)
@@ -178,7 +181,7 @@ class SurveySource(Source):
         source = self.file.origin + sources(headers)
         table = TraceTable.of(
             start + np.arange(len(kinds)),
-            shot=number,
+            shot=0 if self.idle_number else number,
             channel=headers.word("tracf"),
             component=components_of(headers),
             kind=kinds,

@@ -37,7 +37,7 @@ class LineHeaders:
     def __init__(self, first: SurveySource, time: Axis, unit: str, reading: Reading) -> None:
         file, self._time, self._unit, self._geometry = first.file, time, unit, reading.geometry
         self.layout = file.layout or Layout.new(unit)
-        self._is_new, self._gain = not file.layout, file.gain
+        self._is_new, self._gain, self._idle_number = not file.layout, file.gain, first.idle_number
         #: SEG-Y and SU keep their own positions and times, unless something overrules those.
         self._is_placed = self._is_new or bool(self._geometry)
         self._is_timed = self._is_placed or first.t0 is not None or reading.is_edited
@@ -103,6 +103,7 @@ class LineHeaders:
             f"its text header has no room for the last {lost} lines of that of {paths[0]}": lost,
             "some times are not whole milliseconds, so they have the scalar of bytes 215 and 216; "
             "Madagascar, Seismic Unix and ObsPy ignore it, and read them wrong": has_scalar,
+            "its shots are numbered anew, because `fldr` never changes": self._idle_number > 1,
             f"{new_headers.IN_COORDINATES} rounded": self._is_coarse,
             "the receivers lie on several lines, so `cdp` is left empty": is_3d,
             "SU cannot say that its distances are in ft, and they will pass for metres": is_unsaid,
