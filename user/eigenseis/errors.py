@@ -48,8 +48,7 @@ def naming(path: str, tell: Callable[[str], object] = warn) -> Iterator[None]:
     """Name the file in a fault of some work, and in its warnings, which `tell` gets at its end."""
 
     def named(text: str) -> str:
-        is_named = os.path.basename(path) in text.split(", and that of")[0]
-        return text if is_named else f"{path}: {text}"
+        return text if os.path.basename(path) in text else f"{path}: {text}"
 
     caught: list[warnings.WarningMessage] = []
     try:

@@ -67,9 +67,8 @@ def _shot(random: np.random.Generator) -> tuple[Array, Array, dict[str, Any]]:
     speeds = 420 + 280 * np.exp(-frequencies / 12)
     source = (frequencies / 12) ** 3 * np.exp(-1.5 * (frequencies / 12) ** 2)
     phases = 2 * np.pi * frequencies * (0.1 + OFFSETS[:, None] / speeds)
-    roll = np.fft.irfft(source * np.exp(-1j * phases) / np.sqrt(OFFSETS[:, None] + 100))[
-        :, :_LENGTH
-    ]
+    spectra = source * np.exp(-1j * phases) / np.sqrt(OFFSETS[:, None] + 100)
+    roll = np.fft.irfft(spectra)[:, :_LENGTH]
     noise = 3 * roll / roll.std() + 0.2 * random.standard_normal(signal.shape)
     return signal, noise, {"o2": float(OFFSETS[0]), "d2": SPACING, "label2": "Offset"}
 

@@ -89,12 +89,12 @@ class TraceTable:
         """The receivers about the source, complex or as offsets; None if they do not differ."""
         # Map coordinates are large, and their last digits must not tell two ways in apart.
         places = (self.receiver - self.source).round(6) if self.has_places else self.offset
-        return places if places.ndim == 1 and _step(places) else None
+        return places if places.ndim == 1 and usual_step(places) else None
 
     @cached_property
     def metres(self) -> tuple[float, ...]:
         """A metre in each unit that the places may be in, the likeliest first."""
-        return () if self.places is None else units.metre_in(self.unit, _step(self.places))
+        return () if self.places is None else units.metre_in(self.unit, usual_step(self.places))
 
     @property
     def midpoints(self) -> Array | None:
@@ -119,5 +119,6 @@ _FIELDS = TraceTable.__annotations__
 _COLUMNS = [name for name, kind in _FIELDS.items() if kind is Array]
 
 
-def _step(places: Array) -> float:
+def usual_step(places: Array) -> float:
+    """Return the median distance from one trace to the next."""
     return median(np.abs(np.diff(places, append=places[-1:]))) if len(places) else 0.0

@@ -7,6 +7,7 @@ import numpy as np
 from eigenseis.arrays import Array
 from eigenseis.dsp.windows import median, rounded
 from eigenseis.formats.segy.fields import Headers, is_standard, scaled
+from eigenseis.formats.trace_table import usual_step
 from eigenseis.survey.line.course import direction_of
 
 COORDINATES = "coordinates"
@@ -96,7 +97,7 @@ def choose_offsets(headers: Headers, given: str | None, has_source: bool | None)
         return plain
     if plain.field and np.mean(np.abs(field - distances) <= _TOLERANCE * distances + 1) > 0.5:
         return Offsets("offset", True)
-    step = median(np.abs(np.diff(distances, append=distances[-1])))
+    step = usual_step(distances)
     is_sourced = _is_filled(headers, "s") if has_source is None else has_source
     if plain.field:
         ratio = median(field) / (median(distances) or 1)

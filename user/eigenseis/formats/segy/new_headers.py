@@ -7,12 +7,12 @@ import numpy as np
 
 from eigenseis import units
 from eigenseis.arrays import Array
-from eigenseis.dsp.windows import median
 from eigenseis.errors import require, warn
 from eigenseis.formats.segy.fields import POSITION_FIELDS, SCALED_FIELDS, TIME_FIELDS, Headers
 from eigenseis.formats.segy.layout import AS_RECORDED, Layout, short_interval
 from eigenseis.formats.segy.samples import IEEE, LONG, SHORT
 from eigenseis.formats.stored_headers import FIELDS, LENGTHS, Keys, StoredHeaders, given_starts
+from eigenseis.formats.trace_table import usual_step
 from eigenseis.formats.traces import Axis
 
 #: The bytes of a trace header that SU and SEG-Y share.
@@ -192,5 +192,4 @@ def nearest_offsets(offsets: Array) -> tuple[Array, bool]:
     Halves go away from 0, so that equal steps stay equal.
     """
     rounded = np.copysign(np.floor(np.abs(offsets).round(6) + 0.5), offsets)
-    step = median(np.abs(np.diff(offsets, append=offsets[-1])))
-    return rounded, bool(np.abs(offsets - rounded).max() > 0.1 * step + 1e-6)
+    return rounded, bool(np.abs(offsets - rounded).max() > 0.1 * usual_step(offsets) + 1e-6)

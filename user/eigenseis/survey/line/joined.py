@@ -112,8 +112,9 @@ class JoinedSource(Source):
             if not self._reading.geometry:
                 form["second axis"] = "o2={1} d2={2}".format(*source.axis(2))
         for what, first in self._form.items():
-            own, other = form.get(what), f"that of {self._members.paths[0]} is {first}"
-            require(own == first, f"its {what} is {own}, and {other}: they cannot be joined")
+            own = f"{source.name}: its {what} is {form.get(what)}"
+            other = f"that of {self._members.paths[0]} is {first}"
+            require(form.get(what) == first, f"{own}, and {other}: they cannot be joined")
         self.files = [*self.files, *source.files]
         self.doubts = list(dict.fromkeys([*self.doubts, *source.doubts]))
         self.delay_fault = self.delay_fault or source.delay_fault
